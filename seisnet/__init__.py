@@ -1,0 +1,1 @@
+"""Rock properties from seismic data and a few wells."""

@@ -1,0 +1,23 @@
+"""Choosing where tensors live."""
+
+from typing import TYPE_CHECKING
+
+from seisnet.core.errors import InputError
+
+if TYPE_CHECKING:
+    import torch
+
+
+def resolve_device(name: "str | torch.device" = "auto") -> "torch.device":
+    """`auto` is CUDA when there is one, else the CPU."""
+    import torch  # reading files must not wait for torch
+
+    if name == "auto":
+        return torch.device("cuda" if torch.cuda.is_available() else "cpu")
+    try:
+        device = torch.device(name)
+    except RuntimeError:
+        raise InputError(f"device={name} is unknown. Use auto, cpu, cuda or cuda:N.") from None
+    if device.type == "cuda" and (device.index or 0) >= torch.cuda.device_count():
+        raise InputError(f"device={name}: PyTorch finds no such GPU. Use device=cpu.")
+    return device

@@ -1,0 +1,118 @@
+"""Where the traces are: their numbers, coordinates and place on a regular grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisnet.core.arrays import Array
+from seisnet.core.errors import InputError
+
+MAX_GRID_CELLS = 2**30
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """Traces in file order, laid on a (rows, columns) grid. A 2-D line is a single row.
+
+    Attributes:
+        grid: (rows, columns) index of the trace in each cell, -1 where there is none.
+        cells: (traces,) flat grid index of each trace. Duplicate traces share a cell.
+        inline, crossline: (traces,) header numbers, if known.
+        x, y: (traces,) coordinates in metres, if known.
+    """
+
+    grid: Array
+    cells: Array
+    inline: Array | None = None
+    crossline: Array | None = None
+    x: Array | None = None
+    y: Array | None = None
+
+    @classmethod
+    def line(
+        cls,
+        count: int,
+        inline: Array | None = None,
+        crossline: Array | None = None,
+        x: Array | None = None,
+        y: Array | None = None,
+    ) -> "Geometry":
+        """`count` traces side by side, in the order given."""
+        order = np.arange(count, dtype=np.int32)
+        return cls(order[None], order, inline, crossline, x, y)
+
+    @classmethod
+    def cube(
+        cls, inline: Array, crossline: Array, x: Array | None = None, y: Array | None = None
+    ) -> "Geometry":
+        """Traces in any order, with inlines as rows and crosslines as columns, both ascending."""
+        row, column = _grid_index(inline), _grid_index(crossline)
+        rows, columns = int(row.max()) + 1, int(column.max()) + 1
+        if rows * columns > MAX_GRID_CELLS:
+            raise InputError(
+                f"The inline and crossline numbers imply a grid of {rows} x {columns}, past the "
+                f"limit of {MAX_GRID_CELLS} cells. Check headers.inline and headers.crossline."
+            )
+        cells = (row * columns + column).astype(np.int32)
+        grid = np.full(rows * columns, -1, dtype=np.int32)
+        grid[cells[::-1]] = np.arange(len(cells), dtype=np.int32)[::-1]  # the first duplicate wins
+        return cls(grid.reshape(rows, columns), cells, inline, crossline, x, y)
+
+    @classmethod
+    def regular(cls, rows: int, columns: int, spacing: float | None = None) -> "Geometry":
+        """A full grid in row order, numbered from 1, `spacing` metres between traces."""
+        row, column = np.divmod(np.arange(rows * columns, dtype=np.int32), columns)
+        x, y = (None, None) if spacing is None else (column * float(spacing), row * float(spacing))
+        return cls.cube(row + 1, column + 1, x, y)
+
+    @property
+    def count(self) -> int:
+        return len(self.cells)
+
+    @property
+    def is_cube(self) -> bool:
+        return self.grid.shape[0] > 1
+
+    def to_grid(self, values: Array, fill: float = 0.0) -> Array:
+        """(traces, ...) to (rows, columns, ...), with `fill` in the empty cells."""
+        gridded = values[np.maximum(self.grid, 0)]
+        gridded[self.grid < 0] = fill
+        return gridded
+
+    def from_grid(self, gridded: Array) -> Array:
+        """(rows, columns, ...) to (traces, ...) in file order."""
+        return gridded.reshape(-1, *gridded.shape[2:])[self.cells]
+
+    def positions(self, traces: Array) -> Array:
+        """(..., 2) map positions of `traces`: metres if there are coordinates, else grid cells."""
+        if self.x is not None and self.y is not None:
+            return np.stack([self.x[traces], self.y[traces]], axis=-1).astype(np.float64)
+        row, column = np.divmod(self.cells[traces], self.grid.shape[1])
+        return np.stack([column, row], axis=-1).astype(np.float64)
+
+    def neighbours(self, traces: Array, offsets: Array) -> Array:
+        """The traces at (k, 2) row and column `offsets` from each of `traces`, (..., k).
+
+        The edge of the grid repeats; an empty cell gives -1.
+        """
+        rows, columns = self.grid.shape
+        row, column = np.divmod(self.cells[traces][..., None], columns)
+        return self.grid[
+            np.clip(row + offsets[:, 0], 0, rows - 1),
+            np.clip(column + offsets[:, 1], 0, columns - 1),
+        ]
+
+    def crop(self, rows: slice, columns: slice) -> tuple["Geometry", Array]:
+        """A block of the grid, and the (n,) indices here of the traces that it holds."""
+        block = self.grid[rows, columns]
+        cells = np.flatnonzero(block >= 0).astype(np.int32)
+        traces = block.ravel()[cells]
+        grid = np.full(block.shape, -1, dtype=np.int32)
+        grid.ravel()[cells] = np.arange(len(cells))
+        headers = (self.inline, self.crossline, self.x, self.y)
+        return Geometry(grid, cells, *(h if h is None else h[traces] for h in headers)), traces
+
+
+def _grid_index(numbers: Array) -> Array:
+    offset = numbers.astype(np.int64) - int(numbers.min())
+    return offset // max(int(np.gcd.reduce(np.unique(offset))), 1)

@@ -1,0 +1,62 @@
+"""What every method returns, and what it is scored against."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from seisnet.core.arrays import Array, Traces
+from seisnet.core.survey import Survey
+from seisnet.core.time_axis import TimeAxis
+from seisnet.core.well import Well
+
+Progress = Callable[[int, int, Mapping[str, float]], None]
+"""Called with the steps done, the most there can be, and current figures such as the misfit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Horizon:
+    """A surface: `times` is (traces,) in seconds, NaN where it is absent."""
+
+    name: str
+    times: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Named volumes on one time axis, in the survey's trace order.
+
+    Attributes:
+        volumes: name to (traces, axis.count); each is written as NAME.sgy. Properties are in
+            their own units, `classes` counts from 1, and `X_std` is the standard deviation of X.
+        diagnostics: plain JSON values for metrics.json. `seconds` maps stages to their time.
+        history: name to one value an iteration or step, for convergence plots.
+        notes: what the user should know about this result, for the report.
+        class_names: the meaning of classes 1, 2, ...
+    """
+
+    volumes: Mapping[str, Traces]
+    axis: TimeAxis
+    diagnostics: Mapping[str, Any] = field(default_factory=dict)
+    history: Mapping[str, list[float]] = field(default_factory=dict)
+    horizons: tuple[Horizon, ...] = ()
+    notes: tuple[str, ...] = ()
+    class_names: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """What only scoring may see: blind wells, and true volumes (traces, samples) on `axis`."""
+
+    wells: tuple[Well, ...] = ()
+    volumes: Mapping[str, Array] = field(default_factory=dict)
+    axis: TimeAxis | None = None
+    horizons: tuple[Horizon, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A survey with its truth, kept apart; `classes` are impedance values given to solvers."""
+
+    survey: Survey
+    truth: Truth = field(default_factory=Truth)
+    classes: tuple[float, ...] = ()

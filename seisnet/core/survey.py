@@ -1,0 +1,138 @@
+"""Everything that a method may see."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from seisnet.core.arrays import Array, Traces
+from seisnet.core.errors import InputError
+from seisnet.core.geometry import Geometry
+from seisnet.core.target import Target
+from seisnet.core.time_axis import TimeAxis, interpolate
+from seisnet.core.wavelet import Wavelet
+from seisnet.core.well import Tie, Well
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Seismic data with the wells, wavelets and background that go with it.
+
+    Blind wells and true models are never in here; see `Truth`.
+
+    Attributes:
+        seismic: (traces, channels, samples) float32. Channels are angle stacks if there are
+            `angles`, else vintages. A dead trace is all zeros.
+        wavelets: one for each channel, or none yet.
+        background: curve name to (traces, samples) low-frequency model on `axis`, in its units.
+        angles: incidence angle of each channel in degrees.
+        target_name: what to estimate; see `Target.named`.
+        upsample: output samples for each seismic sample.
+        ties: one for each well that was tied.
+        physics_trust: 0 to 1, how well the convolutional model explains the data at the wells.
+        relative: no well or model fixes the level, so results are relative impedance.
+        notes: every assumption made about the input, for the report.
+        source: the SEG-Y whose headers the results keep, if any.
+    """
+
+    seismic: Traces
+    axis: TimeAxis
+    geometry: Geometry
+    wells: tuple[Well, ...] = ()
+    wavelets: tuple[Wavelet, ...] = ()
+    background: Mapping[str, Traces] = field(default_factory=dict)
+    angles: tuple[float, ...] = ()
+    target_name: str = "impedance"
+    upsample: int = 1
+    ties: tuple[Tie, ...] = ()
+    physics_trust: float = 1.0
+    relative: bool = False
+    notes: tuple[str, ...] = ()
+    source: Any = None
+
+    def __post_init__(self) -> None:
+        shape, count = self.seismic.shape, self.geometry.count
+        if len(shape) != 3 or (shape[0], shape[2]) != (count, self.axis.count):
+            raise InputError(
+                f"The seismic has shape {shape}; its geometry and time axis call for "
+                f"({count}, channels, {self.axis.count})."
+            )
+        for what, items in (("angles", self.angles), ("wavelets", self.wavelets)):
+            if len(items) not in (0, shape[1]):
+                raise InputError(f"{len(items)} {what} for {shape[1]} stacks: give one for each.")
+        if not all(0 <= angle < 90 for angle in self.angles):
+            raise InputError(f"angles={list(self.angles)}: give degrees from 0 to below 90.")
+        if not isinstance(self.upsample, int) or not 1 <= self.upsample <= 64:
+            raise InputError(f"upsample={self.upsample}: give a whole number from 1 to 64.")
+        for well in self.wells:
+            if not 0 <= well.trace < count:
+                raise InputError(f"Well {well.name} is at trace index {well.trace} of {count}.")
+
+    @property
+    def channels(self) -> int:
+        return self.seismic.shape[1]
+
+    @property
+    def target(self) -> Target:
+        return Target.named(self.target_name, self.angles)
+
+    @property
+    def output_axis(self) -> TimeAxis:
+        return self.axis.upsampled(self.upsample)
+
+    def noted(self, *notes: str) -> "Survey":
+        """This survey with `notes` added."""
+        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))
+
+    def seismic_at(self, well: Well) -> Array:
+        """(channels, samples) seismic along a well's path."""
+        return along_path(self.seismic, well.traces_on(self.axis))
+
+    def background_at(self, curves: tuple[str, ...], traces: Array | slice) -> Array:
+        """(n, curves, output samples) background of `traces`."""
+        stacked = np.stack([self.background[curve][traces] for curve in curves], axis=1)
+        return interpolate(stacked, self.axis, self.output_axis)
+
+    def sample_traces(self, count: int = 2000) -> Array:
+        """Indices of up to `count` live traces, spread over the grid; the same every time."""
+        present = self.geometry.grid[self.geometry.grid >= 0]
+        for tried in (count, 16 * count):
+            spread = np.random.default_rng(0).choice(
+                len(present), min(tried, len(present)), replace=False
+            )
+            live: list[Array] = []
+            for part in np.array_split(present[spread], -(-len(spread) // count)):
+                live.append(part[is_live(self.seismic[part])])
+                if sum(map(len, live)) >= count // 8:
+                    break
+            found = np.concatenate(live)[:count]
+            if len(found) >= min(count // 8, len(present)):
+                break
+        if not len(found):
+            raise InputError("Every seismic trace is dead (all zeros). Check the file and window=.")
+        return found[np.argsort(self.geometry.cells[found])]
+
+    def crop(self, rows: slice, columns: slice) -> tuple["Survey", Array]:
+        """A block of the grid, read into memory and without wells, and its traces' indices."""
+        geometry, traces = self.geometry.crop(rows, columns)
+        block = replace(
+            self,
+            seismic=self.seismic[traces],
+            geometry=geometry,
+            wells=(),
+            background={name: model[traces] for name, model in self.background.items()},
+            source=None,
+        )
+        return block, traces
+
+
+def is_live(seismic: Array) -> Array:
+    """(..., channels, samples) to (...,): False for dead traces."""
+    return np.asarray(np.any(seismic != 0, axis=(-2, -1)))
+
+
+def along_path(volume: Traces, path: Array) -> Array:
+    """From (traces, ..., samples), sample k of trace `path[k]`: (..., samples)."""
+    traces, which = np.unique(path, return_inverse=True)
+    return np.moveaxis(volume[traces][which, ..., np.arange(len(path))], 0, -1)

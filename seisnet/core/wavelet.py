@@ -1,0 +1,47 @@
+"""The seismic wavelet as a value."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisnet.core.arrays import Array
+from seisnet.core.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Wavelet:
+    """An odd number of `samples`, `interval` seconds apart, with time zero at the middle one.
+
+    Amplitudes are the data's response to a reflection coefficient of 1, whatever the interval.
+    """
+
+    samples: Array
+    interval: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "samples", np.asarray(self.samples, dtype=np.float64))
+        if self.samples.ndim != 1 or len(self.samples) % 2 == 0:
+            raise InputError("A wavelet needs an odd number of samples, centred on time zero.")
+        if not (np.isfinite(self.samples).all() and self.samples.any() and self.interval > 0):
+            raise InputError("A wavelet needs finite, non-zero amplitudes and a positive interval.")
+
+    @property
+    def centre(self) -> int:
+        return len(self.samples) // 2
+
+    @property
+    def times(self) -> Array:
+        """Sample times in seconds."""
+        return (np.arange(len(self.samples)) - self.centre) * self.interval
+
+    def scaled(self, factor: float) -> "Wavelet":
+        return Wavelet(self.samples * factor, self.interval)
+
+    def resampled(self, interval: float) -> "Wavelet":
+        """Band-limited resampling; what a coarser `interval` cannot carry is removed."""
+        if np.isclose(interval, self.interval):
+            return self
+        half = int(np.ceil(self.centre * self.interval / interval - 1e-9))
+        lags = np.arange(-half, half + 1)[:, None] * interval - self.times
+        coarser = max(interval, self.interval)
+        return Wavelet(np.sinc(lags / coarser) @ self.samples * self.interval / coarser, interval)

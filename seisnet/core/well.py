@@ -1,0 +1,80 @@
+"""A well in two-way time, and the record of its tie."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from seisnet.core.arrays import Array
+from seisnet.core.errors import InputError
+from seisnet.core.time_axis import TimeAxis, average_onto, interpolate
+
+
+@dataclass(frozen=True, eq=False)
+class Well:
+    """Logs on a regular time axis, which may be finer than the seismic's.
+
+    Attributes:
+        curves: name to (axis.count,) values, NaN where there is no measurement. The standard
+            names are `vp`, `vs` (m/s), `density` (g/cm³), `impedance` ((m/s)(g/cm³)) and
+            `elastic_impedance_K`; any other curve goes by its lower-case mnemonic.
+        trace: index of the well's trace; for a deviated well, the one at the middle of its logs.
+        path: (axis.count,) index of the trace at each sample, for a deviated well.
+        notes: what was assumed or changed while reading it.
+        aligned: its times are known to match the seismic, so a tie must not move it.
+    """
+
+    name: str
+    axis: TimeAxis
+    curves: Mapping[str, Array]
+    trace: int
+    path: Array | None = None
+    notes: tuple[str, ...] = ()
+    aligned: bool = False
+
+    def __post_init__(self) -> None:
+        for name, values in self.curves.items():
+            if np.shape(values) != (self.axis.count,):
+                raise InputError(
+                    f"Well {self.name}: curve {name} has shape {np.shape(values)}, but its time "
+                    f"axis has {self.axis.count} samples."
+                )
+
+    def log(self, curve: str, axis: TimeAxis) -> Array:
+        """A curve averaged onto `axis`, (axis.count,); NaN where missing, or if it is absent."""
+        if curve not in self.curves:
+            return np.full(axis.count, np.nan)
+        return average_onto(np.asarray(self.curves[curve], dtype=np.float64), self.axis, axis)
+
+    def valid(self, curve: str, axis: TimeAxis) -> Array:
+        """The validity mask of `log`."""
+        return np.isfinite(self.log(curve, axis))
+
+    def traces_on(self, axis: TimeAxis) -> Array:
+        """(axis.count,) index of the trace that the well is in at each sample of `axis`."""
+        if self.path is None:
+            return np.full(axis.count, self.trace)
+        sample = interpolate(np.arange(self.axis.count, dtype=np.float64), self.axis, axis)
+        return self.path[np.rint(sample).astype(int)]
+
+
+@dataclass(frozen=True, eq=False)
+class Tie:
+    """How one well was matched to the seismic.
+
+    Attributes:
+        correlation_before, correlation: of synthetic and seismic, before and after moving it.
+        shift: bulk shift in seconds, positive downward.
+        max_stretch: largest relative change of interval velocity.
+        seismic, synthetic, shifts: (axis.count,) on the seismic axis, for the first channel; the
+            synthetic and the total shift (seconds) are NaN outside the tie window.
+    """
+
+    well: str
+    correlation_before: float
+    correlation: float
+    shift: float
+    max_stretch: float
+    seismic: Array = field(repr=False)
+    synthetic: Array = field(repr=False)
+    shifts: Array = field(repr=False)

@@ -1,0 +1,1 @@
+"""Built-in and benchmark cases."""

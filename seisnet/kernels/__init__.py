@@ -1,0 +1,1 @@
+"""Fused CPU loops, each with a plain-tensor twin. Internal."""

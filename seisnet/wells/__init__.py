@@ -1,0 +1,1 @@
+"""From logs to tied wells, a wavelet and a background."""
