@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import segyio
+import segyio._segyio  # tools.native uses it without importing it
 import torch
 from scipy.ndimage import gaussian_filter1d
 
