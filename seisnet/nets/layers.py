@@ -1,0 +1,45 @@
+"""Layers that several networks share. Features are (batch, channels, time)."""
+
+import torch
+from torch import Tensor, nn
+
+from seisnet.kernels.gru import fused_gru
+
+
+class FusedGRU(nn.Module):
+    """An `nn.GRU` over (batch, channels, time) that takes a fused kernel for float32 on the CPU.
+
+    Both paths use the parameters of `gru`. Set `fused` to False to force PyTorch's own.
+    """
+
+    def __init__(self, inputs: int, hidden: int, layers: int = 1, bidirectional: bool = True):
+        super().__init__()
+        self.gru = nn.GRU(inputs, hidden, layers, batch_first=True, bidirectional=bidirectional)
+        self.fused = True
+
+    def forward(self, series: Tensor) -> Tensor:
+        series = series.to(self.gru.weight_ih_l0.dtype)  # type: ignore[arg-type]
+        if not (self.fused and series.device.type == "cpu" and series.dtype == torch.float32):
+            return self.gru(series.mT)[0].mT
+        weights, sides = self.gru.all_weights, 1 + self.gru.bidirectional
+        layers = [weights[first : first + sides] for first in range(0, len(weights), sides)]
+        return fused_gru(series, layers)  # type: ignore[arg-type]
+
+
+class SubPixel(nn.Module):
+    """A linear map from each sample's features to `upsample` samples of each output."""
+
+    def __init__(self, inputs: int, outputs: int, upsample: int) -> None:
+        super().__init__()
+        self.linear, self.upsample = nn.Linear(inputs, outputs * upsample), upsample
+
+    def forward(self, features: Tensor) -> Tensor:
+        phases = self.linear(features.mT).unflatten(-1, (-1, self.upsample))
+        return phases.transpose(1, 2).flatten(2)
+
+
+def batch_norm_block(inputs: int, outputs: int, kernel: int) -> nn.Sequential:
+    """Convolution, batch normalisation and ReLU."""
+    return nn.Sequential(
+        nn.Conv1d(inputs, outputs, kernel, padding=kernel // 2), nn.BatchNorm1d(outputs), nn.ReLU()
+    )
