@@ -10,6 +10,7 @@ from seisnet.core import Array, TimeAxis
 _COLUMN_STEP = 0.0005  # seconds between the samples of a stratigraphic column
 _UNCONFORMITY, _CHANNEL, _RESERVOIR = 0.36, 0.2, 0.64  # depths, as fractions of the section
 _RESERVOIR_THICKNESS = 0.036
+_TRAP = 0.2  # half-width of the dome that holds the gas, as a fraction of the map
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ class Basin:
         seal = old & (below_top > -0.8) & (below_top <= 0)
         sand = np.where(reservoir, 0.8 + 0.2 * sand, np.where(seal, 0.1 * sand, sand))
         lime = lime * ~(reservoir | seal)
-        gas = reservoir & (depth < self._contact(thickness)) & (np.abs(u - self._crest) < 0.2)
+        gas = reservoir & (depth < self._contact(thickness)) & (np.abs(u - self._crest) < _TRAP)
 
         across = (u - self._channel - 0.07 * self._meander(0 * u, v)) / 0.075
         into = (age - _CHANNEL * self._height) / thickness
@@ -98,9 +99,10 @@ class Basin:
 
     def _contact(self, thickness: float) -> float:
         """The flat base of the gas, in seconds below the top of the section."""
-        u = self._crest + np.linspace(-0.15, 0.15, 31)[:, None]
-        crest = float(self._structure(u, np.full_like(u, 0.5)).min())
-        return _RESERVOIR * self._height + crest + 0.9 * thickness
+        u = self._crest + np.linspace(-_TRAP, _TRAP, 41)[:, None]
+        top = self._structure(u, np.full_like(u, 0.5))[:, 0]
+        spill = min(top[0], top[-1])
+        return _RESERVOIR * self._height + float(min(top.min() + 0.9 * thickness, spill))
 
     def _unfaulted(self, u: Array, v: Array, depth: Array) -> Array:
         fraction = depth / self._height

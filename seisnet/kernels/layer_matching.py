@@ -42,7 +42,7 @@ def match_layers(
                 running[lag] = min(running[lag], running[lag - 1] + bend)
             for lag in range(width - 2, -1, -1):
                 running[lag] = min(running[lag], running[lag + 1] + bend)
-        best = np.argmin(totals[-1])
+        best = int(np.argmin(totals[-1]))
         for k in range(layers - 1, -1, -1):
             after, least = best, totals[k, best]
             for lag in range(width):

@@ -108,11 +108,14 @@ def _decimated(logs: Array, axis: TimeAxis, coarse: TimeAxis) -> Array:
 
 
 def _trust(structure: Structure, logs: Array, axis: TimeAxis) -> float:
-    """The blend of structure and constant time that best predicts each well from the others."""
+    """How far to follow the structure: fully, unless constant time predicts left-out wells better.
+
+    The two predict equally well when the best blend is half of each.
+    """
     along, level = (structure.left_out(logs, axis, follow=follow) for follow in (1.0, 0.0))
     gain, wanted = along - level, logs - level
     known = np.isfinite(gain + wanted)
     gain, wanted = gain[known], wanted[known]
     if not gain.any():
         return 1.0
-    return float(np.clip(gain @ wanted / (gain @ gain), 0, 1))
+    return float(np.clip(2 * gain @ wanted / (gain @ gain), 0, 1))

@@ -11,7 +11,7 @@ from seisnet.core.survey import is_live
 from seisnet.wells.lazy_volume import bridge_gaps
 from seisnet.wells.tracking import Tracker
 
-_LINE_NODES, _CUBE_NODES, _MIN_STRIDE = 700, 4096, 2
+_LINE_NODES, _CUBE_NODES, _MIN_STRIDE = 700, 4096, 3
 # A well is followed as far as it is among this many nearest.
 _LINE_WELLS, _CUBE_WELLS = 4, 8
 _MAX_PICKS = 20_000  # of a horizon, to fill its gaps from

@@ -14,12 +14,12 @@ _MAX_LAYERS = 768
 _FINE = 2  # lags tried for each layer interval
 # Lengths in time are in dominant periods, and costs in units of a trace's mean square.
 _LAYERS_PER_PERIOD = 5
-_MAX_LAG = 2.0
+_MAX_LAG = 2.0  # from one node to the next
 _LAG_COST = 0.15  # for each layer and period of lag
-_BEND_COST = 8.0  # for each period by which the lag changes
-_WINDOW = 1.0
+_BEND_COST = 4.0  # for each layer interval by which the lag changes
+_WINDOW = 0.7  # over which the fraction of a sample is fitted
 _MEMORY = 0.15  # the share of each new trace in the running reference
-_RELAX = 0.5
+_RELAX = 0.3  # over which whole lags are smoothed
 
 
 @dataclass(frozen=True)

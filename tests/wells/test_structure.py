@@ -1,0 +1,133 @@
+import itertools
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from seisnet.core import Geometry, Horizon, InputError, Survey, TimeAxis, Well
+from seisnet.kernels.layer_matching import match_layers
+from seisnet.wells.structure import Structure
+
+AXIS = TimeAxis(0.5, 0.004, 160)
+INSIDE = slice(35, 125)
+
+
+def layered(shifts):
+    """Band-limited layers, moved down by `shifts` samples in each trace."""
+    rng = np.random.default_rng(0)
+    age = np.arange(AXIS.count) - np.ravel(shifts)[:, None]
+    waves = np.cos(age[..., None] * rng.uniform(0.3, 1.1, 30) + rng.uniform(0, 7, 30))
+    return waves.sum(-1).astype(np.float32)
+
+
+def survey_of(shifts, traces):
+    wells = tuple(Well(f"W{trace}", AXIS, {}, trace) for trace in traces)
+    geometry = Geometry.regular(*np.atleast_2d(shifts).shape, 25.0)
+    return Survey(layered(shifts)[:, None], AXIS, geometry, wells)
+
+
+def age_error(survey, shifts, horizons=()):
+    """How far from the truth, in samples, the ages at the wells are carried."""
+    ages = np.arange(AXIS.count) - np.ravel(shifts)[:, None]
+    series = [ages[well.traces_on(AXIS), np.arange(AXIS.count)] for well in survey.wells]
+    return np.abs(Structure.of(survey, horizons).spread(series, AXIS)[:] - ages)[:, INSIDE]
+
+
+FOLD = 12 * np.sin(np.arange(120) / 20)
+DOME = 10 * np.exp(-(((np.indices((31, 37)) - 16) / 12) ** 2).sum(0))
+
+
+@pytest.mark.parametrize(
+    ("shifts", "wells"), [(FOLD, [7]), (FOLD, [0, 50, 119]), (DOME, [40]), (DOME, [5, 600, 1100])]
+)
+def test_folds_are_followed_to_a_fraction_of_a_sample(shifts, wells):
+    error = age_error(survey_of(shifts, wells), shifts)
+    assert error.mean() < 0.3 and error.max() < 1
+
+
+def test_a_fault_is_crossed_despite_noise_and_dead_traces():
+    shifts = FOLD / 2 + 9 * (np.arange(120) > 70)
+    survey = survey_of(shifts, [10])
+    survey.seismic[:] += np.random.default_rng(1).normal(0, 1.2, survey.seismic.shape)
+    survey.seismic[[10, *range(28, 40)]] = 0
+    assert age_error(survey, shifts)[80:].mean() < 0.5
+
+
+def test_a_deviated_well_is_placed_along_its_path():
+    path = np.linspace(40, 90, AXIS.count).astype(int)
+    survey = replace(survey_of(FOLD, []), wells=(Well("bent", AXIS, {}, 65, path),))
+    assert age_error(survey, FOLD).mean() < 0.4
+
+
+@pytest.mark.parametrize("shifts", [FOLD, DOME])
+def test_horizons_replace_the_seismic_and_their_gaps_are_filled(shifts):
+    survey = survey_of(0 * shifts, [40])
+    top, base = (time + AXIS.interval * shifts.ravel() for time in (0.7, 0.9))
+    top[::3], base[50:] = np.nan, np.nan
+    assert age_error(survey, shifts, [Horizon("base", base), Horizon("top", top)]).mean() < 0.2
+
+
+def test_layers_thicken_in_proportion_between_horizons():
+    base = np.linspace(0.7, 0.9, 30)
+    horizons = [Horizon("top", np.full(30, 0.6)), Horizon("base", base)]
+    volume = Structure.of(survey_of(np.zeros(30), [0]), horizons).spread(AXIS.times[None], AXIS)
+    assert volume[29][55] == pytest.approx(0.6 + 0.12 / 3, abs=1e-4)  # 0.72 s
+
+
+def test_flat_layers_are_linear_between_wells_and_decay_on_request():
+    structure = Structure.of(survey_of(np.zeros(61), [10, 50]))
+    series = np.array([[1.0], [3.0]]) * np.ones(AXIS.count)
+    expected = np.interp(np.arange(61), [10, 50], [1, 3])
+    np.testing.assert_allclose(structure.spread(series, AXIS)[:, 80], expected, atol=0.02)
+    series[1] = np.nan
+    decayed = np.exp(-np.abs(np.arange(61) - 10) / 8)
+    np.testing.assert_allclose(structure.spread(series, AXIS, reach=8)[:, 80], decayed, atol=1e-4)
+
+
+def test_gaps_are_filled_from_other_wells_and_values_are_kept_on_any_axis():
+    survey, axis = survey_of(FOLD, [10, 10, 60, 100]), AXIS.upsampled(3)
+    truth = np.sin((np.arange(axis.count) / 3 - FOLD[:, None]) / 4)
+    series = truth[[10, 10, 60, 100]]
+    series[2, 150:300] = np.nan
+    volume = pickle.loads(pickle.dumps(Structure.of(survey).spread(series, axis)))
+    np.testing.assert_allclose(volume[100], series[3], atol=0.02)
+    np.testing.assert_allclose(volume[60][150:300], truth[60, 150:300], atol=0.15)
+
+
+def test_a_huge_ragged_cube_is_read_at_a_bounded_number_of_traces():
+    class Counted:
+        shape, read = (1500 * 1500 - 10_000, 1, 32), 0
+
+        def __getitem__(self, traces):
+            self.read += len(traces)
+            return np.tile(layered([0])[:, :32], (len(traces), 1, 1))
+
+    row, column = np.divmod(np.arange(10_000, 1500 * 1500), 1500)
+    axis, seismic = TimeAxis(0, 0.004, 32), Counted()
+    survey = Survey(seismic, axis, Geometry.cube(row, column), (Well("W", axis, {}, 777_777),))
+    volume = Structure.of(survey).spread(np.arange(32.0)[None], axis)
+    assert seismic.read < 5000
+    np.testing.assert_allclose(volume[-1], np.arange(32), atol=0.3)
+
+
+def test_bad_input_is_named():
+    survey = survey_of(np.zeros(5), [1])
+    with pytest.raises(InputError, match="Horizon empty"):
+        Structure.of(survey, [Horizon("empty", np.full(5, np.nan))])
+    with pytest.raises(InputError, match="shape"):
+        Structure.of(survey).spread(np.ones((2, 3)), AXIS)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_kernel_finds_the_cheapest_of_all_paths(seed):
+    rng = np.random.default_rng(seed)
+    reference, trace = rng.standard_normal((2, 5), dtype=np.float32)
+    costs, guesses = np.float32([0.2, 0, 0.1]), np.arange(5)
+
+    def cost(lags):
+        fit = reference @ np.pad(trace, 1)[guesses + lags + 1]
+        return costs[lags + 1].sum() + 0.3 * np.abs(np.diff(lags)).sum() - fit
+
+    best = min(map(np.array, itertools.product((-1, 0, 1), repeat=5)), key=cost)
+    assert (match_layers(reference[None], trace[None], guesses[None], costs, 0.3) == best).all()
