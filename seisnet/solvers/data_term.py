@@ -1,0 +1,149 @@
+"""The quadratic part of every objective, factored once for all traces."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from seisnet.kernels.cosine import cosine_basis, cosine_transform
+from seisnet.solvers.problem import Block, Problem
+
+# The background holds what lies below the frequency where G first reaches this share of its peak.
+_LOW_CUT_RESPONSE = 0.1
+_NEGLIGIBLE = 1e-6  # of the largest eigenvalue
+
+
+@dataclass(frozen=True, eq=False)
+class _Factors:
+    """Aᵀ A = vectors diag(values) vectorsᵀ for the traces that have the same channels alive.
+
+    `traces` is None for the commonest pattern, which is applied everywhere and then overwritten.
+    """
+
+    parameters: slice
+    traces: Tensor | None
+    vectors: Tensor
+    values: Tensor
+
+
+class DataTerm:
+    """f(x) = ‖d - G x‖² / 2 + background_weight ‖L (x - x0)‖² / 2, over the live traces.
+
+    x0 is the background, and L keeps the frequencies below the wavelet's band.
+    """
+
+    def __init__(self, problem: Problem, background_weight: float = 0.0) -> None:
+        self.problem, self.background_weight = problem, background_weight
+        self.pull = problem.back_projected(problem.residual(problem.background))
+        self._low_pass = _low_pass(problem)
+        self.factors = [part for block in problem.blocks for part in self._factor(block)]
+
+    def value(self, model: Tensor) -> float:
+        low = (model - self.problem.background) @ self._low_pass.to(model).T
+        misfit = self.problem.residual(model).square().sum()
+        return float(misfit + self.background_weight * low.square().sum()) / 2
+
+    def curvature(self, update: Tensor) -> Tensor:
+        """The Hessian of f times `update`."""
+        out = torch.empty_like(update)
+        for part in self.factors:
+            where = (slice(None) if part.traces is None else part.traces,)
+            image = _rows(update, part)[where] @ part.vectors
+            _rows(out, part)[where] = image.mul_(part.values) @ part.vectors.T
+        return out
+
+    def spectrum(self) -> Tensor:
+        """(samples, parameters, parameters): a live trace's Hessian at each cosine frequency."""
+        parameters, count = self.problem.background.shape[2:]
+        blocks = self.pull.new_zeros(count, parameters, parameters)
+        for part in self.factors:
+            if part.traces is None:
+                root = (part.vectors * part.values.sqrt()).unflatten(0, (-1, count))
+                root = cosine_transform(root, (1,)).transpose(0, 1)
+                blocks[:, part.parameters, part.parameters] = root @ root.transpose(1, 2)
+        return blocks
+
+    def _factor(self, block: Block) -> Iterator[_Factors]:
+        live = self.problem.live[:, :, block.channels].reshape(-1, block.operator.outputs)
+        patterns, which, counts = np.unique(live, axis=0, return_inverse=True, return_counts=True)
+        matrix = block.operator.matrix.cpu().double().unflatten(0, (block.operator.outputs, -1))
+        tie = torch.block_diag(*[self._low_pass] * block.operator.parameters)
+        for rank, index in enumerate(np.argsort(-counts * patterns.any(1), kind="stable")):
+            seen = matrix[torch.from_numpy(patterns[index])].flatten(0, 1)
+            vectors, values = _eigenpairs(torch.cat([seen, self.background_weight**0.5 * tie]))
+            members = torch.from_numpy(np.flatnonzero(which == index)).to(self.pull.device)
+            traces = members if rank else None
+            yield _Factors(block.parameters, traces, vectors.to(self.pull), values.to(self.pull))
+
+
+class DataProx:
+    """v ↦ argmin f(x) + stiffness ‖x‖² / 2 - ⟨force, x⟩ + ‖x - v‖² / (2 step), exactly.
+
+    It is affine in v: one product with a matrix that all traces share, or two thin ones where the
+    wavelet's band is narrow.
+    """
+
+    def __init__(self, term: DataTerm, step: float, stiffness: float = 0.0) -> None:
+        self._term, self._step, self._keep = term, step, 1 / (1 + step * stiffness)
+        self._products: list[tuple[_Factors, Tensor | None, Tensor]] = []
+        for part in term.factors:
+            gain = 1 / (1 / self._keep + step * part.values) - self._keep
+            right = gain[:, None] * part.vectors.T
+            size, rank = part.vectors.shape
+            if 2.2 * rank < size:
+                self._products.append((part, part.vectors, right.contiguous()))
+            else:
+                whole = part.vectors @ right
+                whole.diagonal().add_(self._keep)
+                self._products.append((part, None, whole))
+        self.push(torch.zeros_like(term.pull))
+
+    def push(self, force: Tensor) -> None:
+        """Set the linear term."""
+        start = self._term.problem.background
+        self._offset = start.clone()
+        shifted = torch.empty_like(start)
+        self(self._step * (self._term.pull + force) - start / self._keep, shifted)
+        self._offset = shifted
+
+    def __call__(self, point: Tensor, out: Tensor) -> None:
+        for part, left, right in self._products:
+            values, offset, target = (_rows(each, part) for each in (point, self._offset, out))
+            if part.traces is not None:
+                values, offset = values[part.traces], offset[part.traces]
+                target = torch.empty_like(values)
+            if left is None:
+                torch.addmm(offset, values, right, out=target)
+            else:
+                torch.add(offset, values, alpha=self._keep, out=target).addmm_(values @ left, right)
+            if part.traces is not None:
+                _rows(out, part)[part.traces] = target
+
+
+def _rows(volume: Tensor, part: _Factors) -> Tensor:
+    """A (traces, parameters x samples) view of the parameters that `part` acts on."""
+    rows, columns, _, count = volume.shape
+    columns_kept = slice(part.parameters.start * count, part.parameters.stop * count)
+    return volume.view(rows * columns, -1)[:, columns_kept]
+
+
+def _eigenpairs(matrix: Tensor) -> tuple[Tensor, Tensor]:
+    """The eigenvectors (columns) and eigenvalues of matrixᵀ matrix that are not negligible."""
+    wide = matrix.shape[0] < matrix.shape[1]
+    values, vectors = torch.linalg.eigh(matrix @ matrix.T if wide else matrix.T @ matrix)
+    kept = values > _NEGLIGIBLE * values[-1]
+    values, vectors = values[kept], vectors[:, kept]
+    return (matrix.T @ vectors / values.sqrt() if wide else vectors), values
+
+
+def _low_pass(problem: Problem) -> Tensor:
+    """L, (modes, samples): the slowest cosines, tapered to zero at twice the low cut."""
+    count = problem.background.shape[-1]
+    matrix = problem.blocks[0].operator.matrix.cpu()[: problem.data.shape[-1], :count]
+    response = cosine_transform(matrix.double(), (1,)).norm(dim=0)
+    cut = max(int((response >= _LOW_CUT_RESPONSE * response.max()).int().argmax()), 1)
+    modes = min(2 * cut, count)
+    taper = torch.cos(torch.arange(modes) * torch.pi / (4 * cut)) ** 2
+    return taper[:, None] * cosine_basis(count)[:modes]

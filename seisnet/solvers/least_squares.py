@@ -1,0 +1,66 @@
+"""Least-squares inversion: Tikhonov trace by trace, or with a Laplacian across traces."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import torch
+
+from seisnet.core import Progress, Result, Survey
+from seisnet.solvers.base import Inversion, volume_bytes
+from seisnet.solvers.data_term import DataProx, DataTerm
+from seisnet.solvers.iteration import ConjugateGradients, Monitor
+from seisnet.solvers.operators import Laplacian, laplacian_spectrum
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeastSquares(Inversion):
+    """Minimises ‖d - G m‖² + damping ‖m - m0‖² + laplacian_weight ‖∇²(m - m0)‖².
+
+    Attributes:
+        laplacian_weight: 0 inverts every trace alone, in closed form.
+        iterations, tolerance: limits of the conjugate gradients that the Laplacian needs.
+    """
+
+    damping: float | None = None
+    laplacian_weight: float | None = None
+    iterations: int = 100
+    tolerance: float = 1e-3
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check_numbers("damping", above=0)
+        self._check_numbers("laplacian_weight", "tolerance")
+        self._check_counts("iterations")
+
+    @property
+    def halo(self) -> int:
+        return 0 if self.laplacian_weight == 0 else super().halo
+
+    def bytes_per_trace(self, survey: Survey) -> int:
+        return volume_bytes(survey, 20)
+
+    def _weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
+        ratio = (noise / contrast) ** 2 / survey.upsample
+        return self._filled(damping=0.015 * ratio, laplacian_weight=0.2 * ratio)
+
+    def _run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
+        assert self.damping is not None and self.laplacian_weight is not None
+        damping, weight = self.damping, self.laplacian_weight
+        problem = self._problem(survey, device)
+        term, start = DataTerm(problem), problem.background
+        monitor = Monitor(self.iterations, self.tolerance, progress)
+        if weight == 0:
+            model = torch.empty_like(start)
+            DataProx(term, 1 / damping)(start, model)
+            monitor.converged = True
+            return self._result(survey, problem, model, monitor)
+        # Curvature along time is measured in seismic samples, whatever the output's interval.
+        laplacian = Laplacian(vertical=survey.upsample**2)
+        solver = ConjugateGradients(
+            term,
+            lambda update: laplacian(laplacian(update)).mul_(weight).add_(update, alpha=damping),
+            damping + weight * laplacian_spectrum(start, laplacian.vertical, 1) ** 2,
+            term.pull,
+        )
+        monitor.run(solver, self.iterations, origin=0.0, every=1)
+        return self._result(survey, problem, start + solver.model, monitor)
