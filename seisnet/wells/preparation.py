@@ -1,0 +1,157 @@
+"""From a survey as it was read to one that every method can invert."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from seisnet.core import Horizon, InputError, Survey, Wavelet
+from seisnet.wells.background_choice import BackgroundSpec, with_background
+from seisnet.wells.curves import complete_curves, has_curves, with_elastic
+from seisnet.wells.spectra import matched_to_vintage, sampled_seismic, scaled_without_wells
+from seisnet.wells.synthetics import MIN_SAMPLES, WellTrace
+from seisnet.wells.ties import DEFAULT_TIE, TieSettings, tie_wells
+from seisnet.wells.wavelet_choice import WaveletChoice, WaveletSpec
+from seisnet.wells.wavelet_fit import amplitude_ratio, phase_of, restored_amplitude
+
+_POOR_TIE = 0.5
+_DESCRIPTIONS = {
+    "fixed": "was given, and is used as it is",
+    "scaled": "has the shape given, scaled to the wells",
+    "statistical": "is statistical, with its phase and scale from the wells",
+    "least_squares": "is a least-squares estimate from the wells",
+}
+
+
+def prepare(
+    survey: Survey,
+    *,
+    wavelet: WaveletSpec | Sequence[WaveletSpec] = "auto",
+    background: BackgroundSpec | Sequence[BackgroundSpec] = "auto",
+    horizons: Sequence[Horizon] = (),
+    tie: TieSettings = DEFAULT_TIE,
+) -> Survey:
+    """Complete the wells' curves, tie the wells, and set the wavelets and the background.
+
+    Args:
+        wavelet: `auto`, `statistical`, `ricker:25`, `ormsby:5-10-60-80`, a file or a `Wavelet`;
+            or one of these for each channel. `auto` keeps the survey's own, if it has any.
+        background: `auto`, `none`, a SEG-Y file or a constant; or one for each of the target's
+            curves. `auto` keeps the survey's own, or builds one from the wells.
+        horizons: surfaces for the background to follow.
+    """
+    choices = WaveletChoice.parse(wavelet, survey)
+    stacks = max(len(survey.angles), 1)
+    _check_target(_completed(survey))
+    survey, traces = tie_wells(survey, choices[:stacks], tie)
+    survey = _completed(survey)
+    survey = survey.noted(*(f"Well {w.name}: {note}" for w in survey.wells for note in w.notes))
+    survey = _with_wavelets(survey, choices, traces, tie)
+    survey = _judged(survey, tie)
+    if not survey.wells and any(choice.kind != "fixed" for choice in choices):
+        survey = replace(survey, relative=True)
+    survey = with_background(survey, background, horizons)
+    if survey.relative:
+        return survey.noted("No well fixes the level and scale, so the results are relative.")
+    return survey
+
+
+def _completed(survey: Survey) -> Survey:
+    wells = [complete_curves(well, survey) for well in survey.wells]
+    if survey.target.name == "elastic":
+        wells = [with_elastic(well) for well in wells]
+    return replace(survey, wells=tuple(wells))
+
+
+def _check_target(survey: Survey) -> None:
+    target, axis = survey.target, survey.axis
+    if not survey.wells and not target.reflects:
+        raise InputError(f"target={target.name} can only be learned from logs. Give wells=.")
+    for curve in target.curves if survey.wells else ():
+        logged = [well for well in survey.wells if has_curves(well, (curve,))]
+        if not logged:
+            found = sorted({name for well in survey.wells for name in well.curves})
+            raise InputError(
+                f"No training well has {curve}; they have {', '.join(found) or 'no curves'}. "
+                "Set target= to one of these, or name the curves with the logs. keys."
+            )
+        if not any(well.valid(curve, axis).any() for well in logged):
+            times = np.concatenate([w.axis.times[np.isfinite(w.curves[curve])] for w in logged])
+            raise InputError(
+                f"The {curve} logs run from {times.min() * 1e3:.0f} to {times.max() * 1e3:.0f} ms "
+                f"and the seismic from {axis.start * 1e3:g} to {axis.end * 1e3:g} ms. Check "
+                "window= and the units of the time-depth tables."
+            )
+
+
+def _with_wavelets(
+    survey: Survey, choices: list[WaveletChoice], traces: list[WellTrace], tie: TieSettings
+) -> Survey:
+    stacks = max(len(survey.angles), 1)
+    length = tie.wavelet_length and tie.wavelet_length / 1e3
+    wavelets: list[Wavelet] = []
+    notes = []
+    shaped = choices if traces else WaveletChoice.with_shapes(choices[:stacks], survey, (), length)
+    for channel, choice in enumerate(choices):
+        subject = "The wavelet" + f" of stack {channel + 1}" * (survey.channels > 1)
+        note = _DESCRIPTIONS[choice.kind]
+        if choice.kind == "fixed" and choice.shape:
+            wavelet = choice.shape
+            if traces and channel < stacks:
+                ratio = amplitude_ratio(traces, channel, wavelet)
+                if not 0.4 < ratio < 2.5:
+                    note += (
+                        f". Warning: the seismic is {ratio:.3g} times as strong as its synthetic"
+                    )
+        elif channel >= stacks:
+            wavelet = matched_to_vintage(wavelets[0], survey, channel, choice.shape is None)
+            if choice.shape and choices[0].shape:
+                gain = wavelet.samples[wavelet.centre] / choices[0].shape.samples.max()
+                wavelet = choice.shape.scaled(gain)
+            note = "is the first vintage's, matched to this one"
+        elif traces:
+            wavelet = restored_amplitude(traces, channel, survey.wavelets[channel])
+            phase = phase_of(wavelet)
+            note += f"; its phase is {round(phase)}°" + " (reversed polarity)" * (abs(phase) > 135)
+        else:
+            shape = shaped[channel].shape
+            assert shape is not None
+            seismic = sampled_seismic(survey)[:, channel]
+            wavelet = scaled_without_wells(shape, seismic, survey.axis.interval)
+            note = "is taken as zero-phase with normal polarity, scaled to typical reflectivity"
+        wavelets.append(wavelet.resampled(survey.output_axis.interval))
+        notes.append(f"{subject} {note}.")
+    ties = tuple(
+        replace(record, synthetic=np.where(trace.used, trace.synthetic(wavelets)[0], np.nan))
+        for record, trace in zip(survey.ties if traces else (), traces, strict=True)
+    )
+    return replace(survey, wavelets=tuple(wavelets), ties=ties).noted(*notes)
+
+
+def _judged(survey: Survey, settings: TieSettings) -> Survey:
+    """The survey with its trust in the physics, and notes on the ties."""
+    tied = {tie.well for tie in survey.ties}
+    notes = [
+        f"Warning: well {well.name} is not tied; that needs {MIN_SAMPLES} samples of impedance "
+        "beside live seismic."
+        for well in survey.wells
+        if well.name not in tied
+    ]
+    for tie in survey.ties:
+        furthest = np.nanmax(np.abs(tie.shifts)) * 1e3
+        if furthest:
+            notes.append(
+                f"Well {tie.well} was moved by {tie.shift * 1e3:+.1f} ms on average, with interval "
+                f"velocities changed by up to {tie.max_stretch:.0%}"
+                + ("; it reached tie.max_shift." if furthest > 0.97 * settings.max_shift else ".")
+            )
+        if tie.correlation < _POOR_TIE:
+            notes.append(
+                f"Warning: well {tie.well} ties poorly (correlation {tie.correlation:.2f}). Check "
+                "its position, time-depth table and logs, and the wavelet's polarity."
+            )
+    if not survey.ties:
+        return survey.noted(*notes)
+    explained = np.mean([max(tie.correlation, 0) ** 2 for tie in survey.ties])
+    trust = float(np.clip((explained - 0.1) / 0.6, 0.05, 1))
+    return replace(survey, physics_trust=trust).noted(*notes)
