@@ -4,7 +4,7 @@ import importlib
 import inspect
 import pkgutil
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import torch
@@ -42,6 +42,8 @@ class Network(nn.Module):
 
     gives_spread = False
     """If set, `outputs` more channels follow the properties: the ln of their expected error."""
+    recipe: ClassVar[dict[str, Any]] = {}
+    """The training settings in which this network departs from the general defaults."""
 
     def __init__(self, layout: Layout, offsets: Array | None = None) -> None:
         super().__init__()

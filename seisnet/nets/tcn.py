@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any, ClassVar
 
 import torch
 from torch import Tensor, nn
@@ -39,6 +40,13 @@ class _TemporalBlock(nn.Module):
 
 
 class _Tcn(Network):
+    recipe: ClassVar[dict[str, Any]] = {
+        "max_steps": 500,
+        "pseudo_wells": 12,
+        "wells": 2,
+        "unlabelled": 2,
+    }
+
     def __init__(
         self, layout: Layout, channels: Sequence[int], kernel: int, dropout: float, width: int
     ) -> None:

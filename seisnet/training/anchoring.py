@@ -1,0 +1,235 @@
+"""Tying a trained network to the wells: levelling, blending and calibration, done once on nodes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import distance_transform_edt
+from scipy.spatial.distance import cdist
+
+from seisnet.core import Array, Horizon, Survey, TimeAxis
+from seisnet.core.survey import along_path
+from seisnet.core.time_axis import average_onto, interpolate
+from seisnet.nets import Network
+from seisnet.training.blending import BANDS, FARTHEST, Blend, best_weights, error_scale
+from seisnet.training.footprint import Nodes
+from seisnet.training.inference import remove_stripes, run_network, smooth_sideways
+from seisnet.training.levelling import level
+from seisnet.training.scaling import Scaling, to_value
+from seisnet.wells.background import _Background, _trust
+from seisnet.wells.structure import Structure
+
+Fold = tuple[Array, Network]
+"""The wells that were held out, and the network trained without them."""
+
+_FOLD_NODES = 700
+_REACHES = (0.0, 0.1, 0.4, 1.0)  # in well spacings
+_KNOT_PERIODS = 3  # of the seismic's mean frequency, between the knots of the correction
+_LOG_MEMORY = 0.1  # seconds beyond the logs over which their level stops being known
+
+
+@dataclass(frozen=True, eq=False)
+class Anchor:
+    """Fields on the footprint's nodes and the seismic axis, in the network's units.
+
+    Attributes:
+        correction, background: (nodes, curves, samples). The background is empty without `blend`.
+        remoteness: (nodes,) distance to the nearest well, in well spacings.
+        unlogged: (curves, samples) further standard deviation at times that no well logged.
+        scatter: (curves,) standard deviation of the logs about their trend.
+        low_frequency: Hz; stripes are removed below it. 0 leaves them.
+    """
+
+    correction: Array
+    background: Array
+    remoteness: Array
+    unlogged: Array
+    scatter: Array
+    low_frequency: float
+    blend: Blend | None
+
+
+def stripe_terms(low_frequency: float, axis: TimeAxis) -> int:
+    return max(round(2 * low_frequency * axis.count * axis.interval), 1)
+
+
+class Anchoring:
+    """The steps that make an `Anchor`, for the target's curves alone."""
+
+    def __init__(self, survey: Survey, scaling: Scaling, horizons: Sequence[Horizon] = ()) -> None:
+        self.survey, self.scaling, self.horizons = survey, scaling, horizons
+        self.curves = [scaling.curves.index(curve) for curve in survey.target.curves]
+        self.logs = scaling.logs(survey, survey.output_axis)[:, self.curves]
+        self.coarse_logs = scaling.logs(survey, survey.axis)[:, self.curves]
+        self.sites = self._places(np.array([well.trace for well in survey.wells]))
+        apart = cdist(self.sites, self.sites)
+        self.gaps = np.where(np.eye(len(apart)), np.inf, apart).min(axis=1)
+        alone = max(survey.geometry.grid.shape) / 2
+        self.spacing = max(float(np.median(self.gaps)) if len(apart) > 1 else alone, 1.0)
+        power = (
+            np.abs(np.fft.rfft(survey.seismic[survey.sample_traces(256)])).mean(axis=(0, 1)) ** 2
+        )
+        frequencies = np.fft.rfftfreq(survey.axis.count, survey.axis.interval)
+        self.frequency = float(np.average(frequencies[1:], weights=power[1:] + 1e-30))
+
+    def anchor(
+        self, network: Network, nodes: Nodes, folds: Sequence[Fold], levelled: bool, blended: bool
+    ) -> tuple[Anchor, dict[str, object]]:
+        """The anchor of the final `network`, and what was decided on the way."""
+        survey, everyone = self.survey, np.arange(len(self.logs))
+        low_frequency = self.frequency / _KNOT_PERIODS / 2 if levelled else 0.0
+        reach, held_out, spreads = self._try_folds(folds, _REACHES if levelled else (0.0,))
+        if levelled and not folds:
+            reach = _REACHES[1]
+        fitted, spread = self._at_wells(network, everyone)
+        values = self._on_nodes(network, nodes, low_frequency)
+        correction = self._correction(values, nodes, everyone, fitted, reach)
+        if nodes.stride > 1:  # a node's own noise must not be printed on its neighbours
+            correction = _smoothed(correction, nodes.grid)
+        report: dict[str, object] = {"levelling_reach_traces": reach * self.spacing}
+        blend, background = None, np.zeros((0, *correction.shape[1:]))
+        if blended:
+            background, left_out = self._background(nodes)
+            if folds:
+                blend = self._blend(held_out, spreads, left_out, report)
+            else:
+                blend = self._untested_blend(fitted, spread)
+        scatter = np.sqrt(np.nanmean(self.logs**2, axis=(0, 2)))
+        beyond = [distance_transform_edt(gap) for gap in np.isnan(self.coarse_logs).all(axis=0)]
+        unlogged = -np.expm1(-np.array(beyond) * survey.axis.interval / _LOG_MEMORY)
+        remoteness = cdist(self._places(nodes.traces), self.sites).min(axis=1) / self.spacing
+        anchor = Anchor(
+            correction.astype(np.float16),
+            background.astype(np.float16),
+            np.minimum(remoteness, FARTHEST),
+            unlogged * scatter[:, None],
+            scatter,
+            low_frequency,
+            blend,
+        )
+        return anchor, report
+
+    def _places(self, traces: Array) -> Array:
+        geometry = self.survey.geometry
+        return np.stack(np.divmod(geometry.cells[traces], geometry.grid.shape[1]), axis=1)
+
+    def _at_wells(self, network: Network, wells: Array) -> tuple[Array, Array]:
+        """The estimate and its expected error along each of `wells`, like `self.logs`."""
+        pairs = []
+        for well in wells:
+            path = self.survey.wells[well].traces_on(self.survey.output_axis)
+            traces, path = np.unique(path, return_inverse=True)
+            estimate = run_network(network, self.scaling, self.survey, traces)
+            spread = 0 * estimate.values if estimate.spread is None else estimate.spread
+            pairs.append([along_path(v, path)[self.curves] for v in (estimate.values, spread)])
+        values, spreads = np.array(pairs).swapaxes(0, 1)
+        return values, spreads
+
+    def _on_nodes(self, network: Network, nodes: Nodes, low_frequency: float = 0.0) -> Array:
+        """(nodes, curves, samples) estimate on the seismic axis."""
+        survey, parts = self.survey, []
+        for traces in np.array_split(nodes.traces, 1 + len(nodes.traces) // 512):
+            values = run_network(network, self.scaling, survey, traces).values[:, self.curves]
+            parts.append(average_onto(values, survey.output_axis, survey.axis).astype(np.float32))
+        values = np.concatenate(parts)
+        if low_frequency and nodes.stride == 1:
+            terms = stripe_terms(low_frequency, survey.axis)
+            values = remove_stripes(values, np.ones(len(values), bool), nodes.geometry, terms)
+        return values
+
+    def _nearest_nodes(self, nodes: Nodes, wells: Array) -> Array:
+        return cdist(self.sites[wells], self._places(nodes.traces)).argmin(axis=1)
+
+    def _correction(
+        self, values: Array, nodes: Nodes, wells: Array, fitted: Array, reach: float
+    ) -> Array:
+        """Like `values`; `fitted` is the estimate along each of the `wells` that may be used."""
+        if reach == 0:
+            return np.zeros_like(values)
+        axis = self.survey.axis
+        misfits = average_onto(self.logs[wells] - fitted, self.survey.output_axis, axis)
+        knots = int(axis.count * axis.interval * self.frequency / _KNOT_PERIODS) + 2
+        at, span = self._nearest_nodes(nodes, wells), reach * self.spacing / nodes.stride
+        pairs = zip(values.swapaxes(0, 1), misfits.swapaxes(0, 1), strict=True)
+        return np.stack([level(v, nodes.grid, at, misfit, span, knots) for v, misfit in pairs], 1)
+
+    def _try_folds(
+        self, folds: Sequence[Fold], reaches: Sequence[float]
+    ) -> tuple[float, Array, Array]:
+        """The best of `reaches`, and each well's estimate and expected error when held out."""
+        survey, everyone = self.survey, np.arange(len(self.logs))
+        estimates = np.zeros((len(reaches), *self.logs.shape))
+        spreads = np.zeros(self.logs.shape)
+        nodes = Nodes.of(survey, _FOLD_NODES)
+        for held, network in folds:
+            kept = np.setdiff1d(everyone, held)
+            fitted, spread = self._at_wells(network, everyone)
+            estimates[:, held], spreads[held] = fitted[held], spread[held]
+            values = self._on_nodes(network, nodes) if any(reaches) else None
+            for estimate, reach in zip(estimates, reaches, strict=True):
+                if values is not None:
+                    correction = self._correction(values, nodes, kept, fitted[kept], reach)
+                    nearest = correction[self._nearest_nodes(nodes, held)]
+                    estimate[held] += interpolate(nearest, survey.axis, survey.output_axis)
+        best = int(np.nanmean((estimates - self.logs) ** 2, axis=(1, 2, 3)).argmin())
+        return reaches[best], estimates[best], spreads
+
+    def _background(self, nodes: Nodes) -> tuple[Array, Array]:
+        """The model without the network: on the nodes, and at each well without that well."""
+        survey, scaling, axis = self.survey, self.scaling, self.survey.axis
+        structure, fields, at_wells = None, [], []
+        for k, curve in enumerate(survey.target.curves):
+            if curve in survey.background and not _is_from_wells(survey.background[curve]):
+                given, index = survey.background[curve], self.curves[k]
+                paths = [along_path(given, well.traces_on(axis)) for well in survey.wells]
+                field, left_out = (
+                    (to_value(curve, model) - scaling.trend_on(axis)[index]) / scaling.spread[index]
+                    for model in (given[nodes.traces], np.array(paths))
+                )
+            else:
+                structure = structure or Structure.of(survey, self.horizons)
+                logs = self.coarse_logs[:, k]
+                follow = 1.0 if self.horizons else _trust(structure, logs, axis)
+                field = structure.spread(logs, axis, follow=follow)[nodes.traces]
+                left_out = structure.left_out(logs, axis, follow=follow)
+            fields.append(np.nan_to_num(field))
+            at_wells.append(interpolate(np.nan_to_num(left_out), axis, survey.output_axis))
+        return np.stack(fields, 1), np.stack(at_wells, 1)
+
+    def _blend(
+        self, held_out: Array, spreads: Array, left_out: Array, report: dict[str, object]
+    ) -> Blend:
+        axis, frequencies = self.survey.output_axis, self.frequency * np.array(BANDS)
+        errors = np.stack([held_out, left_out, np.zeros_like(held_out)]) - self.logs
+        weights = [best_weights(each, frequencies, axis) for each in np.moveaxis(errors, 2, 0)]
+        remoteness = self.gaps / self.spacing
+        blend = Blend(frequencies, np.array(weights), *np.zeros((2, len(weights))))
+        blended = blend.mix(held_out, left_out, remoteness, axis) - self.logs
+        for name, error in (("network", errors[0]), ("background", errors[1]), ("blend", blended)):
+            size = np.sqrt(np.nanmean(error**2, axis=(0, 2))) * self.scaling.spread[self.curves]
+            report[f"held_out_rmse_{name}"] = size.tolist()
+        return _calibrated(blend, blended, spreads, remoteness)
+
+    def _untested_blend(self, fitted: Array, spread: Array) -> Blend:
+        """With a single well, the quality of its tie is all there is to go by."""
+        trust = self.survey.physics_trust * np.array([0.3, 0.8, 1.0, 1.0])
+        weights = np.tile(np.stack([trust, 1 - trust], 1), (len(self.curves), 1, 1))
+        blend = Blend(self.frequency * np.array(BANDS), weights, *np.zeros((2, len(weights))))
+        return _calibrated(blend, fitted - self.logs, spread, np.zeros(len(fitted)))
+
+
+def _calibrated(blend: Blend, errors: Array, spreads: Array, remoteness: Array) -> Blend:
+    floor = 0.5 * np.nanmedian(np.abs(errors), axis=(0, 2)) + 1e-6
+    blend = replace(blend, error_scale=np.ones(len(floor)), error_floor=floor)
+    pairs = zip(errors.swapaxes(0, 1), blend.std(spreads, remoteness).swapaxes(0, 1), strict=True)
+    return replace(blend, error_scale=np.array([error_scale(*pair) for pair in pairs]))
+
+
+def _smoothed(field: Array, grid: Array) -> Array:
+    present = (grid >= 0)[..., None, None].astype(np.float32)
+    total, count = (smooth_sideways(f, 2) for f in (field[grid] * present, present))
+    return total[grid >= 0] / count[grid >= 0]
+
+
+def _is_from_wells(model: object) -> bool:
+    return isinstance(getattr(model, "compute", None), _Background)

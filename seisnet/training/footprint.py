@@ -1,0 +1,148 @@
+"""Recognising the training survey in another file, trace by trace."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from seisnet.core import Array, Geometry, Survey, TimeAxis
+from seisnet.core.survey import is_live
+
+_SIGNATURE_SAMPLES = 24
+_SAME_DATA = 0.5  # the least correlation of signatures; a later vintage still passes
+_CHECKED = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Every `stride`-th live trace of a survey in each direction."""
+
+    traces: Array
+    grid: Array
+    stride: int
+
+    @classmethod
+    def of(cls, survey: Survey, most: int) -> "Nodes":
+        full, stride = survey.geometry.grid, 1
+        while full[::stride, ::stride].size > most:
+            stride += max(stride // 16, 1)
+        rows, columns = (slice((size - 1) % stride // 2, None, stride) for size in full.shape)
+        kept = full[rows, columns].copy()
+        present = kept[kept >= 0]
+        live = [
+            is_live(survey.seismic[part])
+            for part in np.array_split(present, 1 + len(present) // 512)
+        ]
+        kept[kept >= 0] = np.where(np.concatenate(live), present, -1)
+        if (kept < 0).all():  # the live traces all lie between the nodes
+            kept.flat[0] = survey.sample_traces(8)[0]
+        grid = np.where(kept >= 0, np.cumsum(kept >= 0).reshape(kept.shape) - 1, -1)
+        return cls(kept[kept >= 0], grid, stride)
+
+    @property
+    def geometry(self) -> Geometry:
+        return Geometry(self.grid, np.flatnonzero(self.grid >= 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Footprint:
+    """Where the nodes were, and a few of their samples.
+
+    Attributes:
+        places: (nodes, 2) positions in each of the systems that the survey had.
+        signature: (nodes, channels, times) seismic at `times` seconds.
+        traces: how many the survey had.
+    """
+
+    places: dict[str, Array]
+    times: Array
+    signature: Array
+    traces: int
+    cube: bool
+
+    @classmethod
+    def of(cls, survey: Survey, nodes: Nodes) -> "Footprint":
+        samples = np.unique(np.linspace(0, survey.axis.count - 1, _SIGNATURE_SAMPLES).astype(int))
+        places = {
+            system: points
+            for system, points in _places(survey.geometry, nodes.traces).items()
+            if len(np.unique(points, axis=0)) == len(points)
+        }
+        signature = survey.seismic[nodes.traces][..., samples].astype(np.float32)
+        geometry = survey.geometry
+        return cls(places, survey.axis.times[samples], signature, geometry.count, geometry.is_cube)
+
+    def find_in(self, survey: Survey) -> "Match | None":
+        """How `survey` lies on this footprint, or None if it is somewhere or something else."""
+        count = survey.geometry.count
+        tried = np.sort(np.random.default_rng(0).choice(count, min(count, 200_000), replace=False))
+        for system, points in _places(survey.geometry, tried).items():
+            if system not in self.places or (system == "order" and count != self.traces):
+                continue
+            tree = KDTree(self.places[system])
+            spacing = float(np.median(tree.query(tree.data, 2)[0][:, 1])) if tree.n > 1 else 1.0
+            distance, node = tree.query(points, distance_upper_bound=2 * spacing)
+            shared = np.flatnonzero(distance < 0.02 * spacing)
+            shared = shared[np.argsort(distance[shared], kind="stable")[:_CHECKED]]
+            gain = self._gain(survey, tried[shared], node[shared])
+            # Coordinates can be believed alone. Line numbers repeat from survey to survey.
+            if gain is not None or (
+                system == "xy" and not len(shared) and (distance < spacing).any()
+            ):
+                return Match(system, tree, spacing, 4 if self.cube else 2, gain)
+        return None
+
+    def _gain(self, survey: Survey, traces: Array, nodes: Array) -> Array | None:
+        """(channels,) amplitude of `survey` over the signature's, if they are the same data."""
+        samples, inside = _nearest_samples(self.times, survey.axis)
+        if not (len(traces) and inside.any()):
+            return None
+        new = survey.seismic[traces]
+        live = is_live(new)
+        new, old = new[live][..., samples[inside]], self.signature[nodes[live]][..., inside]
+        new, old = new.astype(np.float64), old.astype(np.float64)
+        energies = [np.sum(side**2, axis=(0, 2)) for side in (new, old)]
+        product = np.sum(new * old, axis=(0, 2))
+        if not np.all(np.abs(product) > _SAME_DATA * np.sqrt(energies[0] * energies[1])):
+            return None
+        return np.sign(product) * np.sqrt(energies[0] / energies[1])
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    """`gain` is (channels,) amplitude relative to training, if shared traces show it."""
+
+    system: str
+    tree: KDTree
+    spacing: float
+    neighbours: int
+    gain: Array | None
+
+    def weights(self, survey: Survey, traces: Array) -> tuple[Array, Array, Array]:
+        """(n, k) nodes around `traces`, their weights, and (n,) 1 on the footprint to 0 off it."""
+        points = _places(survey.geometry, traces)[self.system]
+        distance, node = self.tree.query(points, self.neighbours + 1)
+        # Each weight vanishes just as its node stops being a neighbour, so there are no seams.
+        inverse = 1 / (distance + 1e-9 * self.spacing)
+        weights = inverse[:, :-1] - inverse[:, -1:] + 1e-12 * inverse[:, :-1]
+        outside = np.maximum(distance[:, 0] / self.spacing - 2, 0)
+        inside = np.exp(-((outside / 10) ** 2))
+        return node[:, :-1] % self.tree.n, weights / weights.sum(1, keepdims=True), inside
+
+
+def _places(geometry: Geometry, traces: Array) -> dict[str, Array]:
+    order = np.divmod(geometry.cells[traces], geometry.grid.shape[1])
+    pairs = {"xy": (geometry.x, geometry.y), "lines": (geometry.inline, geometry.crossline)}
+    places = {
+        system: (first[traces], second[traces])
+        for system, (first, second) in pairs.items()
+        if first is not None and second is not None
+    }
+    return {
+        name: np.stack(pair, 1).astype(float) for name, pair in (places | {"order": order}).items()
+    }
+
+
+def _nearest_samples(times: Array, axis: TimeAxis) -> tuple[Array, Array]:
+    samples = np.rint((times - axis.start) / axis.interval).astype(int)
+    return samples, (samples >= 0) & (samples < axis.count)

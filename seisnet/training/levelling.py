@@ -1,0 +1,90 @@
+"""Correcting the lowest frequencies for lateral continuity and the wells.
+
+A network's error is nearly constant down a trace, and changes from trace to trace in a way that
+rock does not. So a correction c, smooth in time, is found that minimises
+
+    reach² Σ ρ(change of (m + c) along the layers) + Σ c² + 10 reach Σ (m + c - log)² at wells,
+
+where ρ is quadratic for small changes and linear for large ones, such as faults.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.ndimage import gaussian_filter1d
+from scipy.sparse.linalg import splu
+
+from seisnet.core import Array
+
+_ITERATIONS = 5
+_WELL_WEIGHT = 10
+_ROBUST = 5.0  # ρ turns linear at this many median changes
+
+
+def hat_basis(samples: int, knots: int) -> Array:
+    """(knots, samples) linear interpolation weights."""
+    return np.maximum(0, 1 - np.abs(np.linspace(0, knots - 1, samples) - np.arange(knots)[:, None]))
+
+
+def level(
+    values: Array, grid: Array, wells: Array, misfits: Array, reach: float, knots: int
+) -> Array:
+    """The correction of one curve, (nodes, samples).
+
+    Args:
+        values: (nodes, samples) estimate.
+        grid: (rows, columns) index of each node, -1 where there is none.
+        wells: (wells,) node of each well.
+        misfits: (wells, samples) log minus estimate, NaN where not logged.
+        reach: how far, in nodes, the correction is drawn from.
+    """
+    nodes, samples = values.shape
+    difference = _differences(grid, nodes)
+    basis = hat_basis(samples, knots).astype(np.float32)
+    slope = np.gradient(values, axis=1)
+    change, slope = difference @ values, abs(difference) @ slope / 2
+    # What a dip explains is geology.
+    energy = gaussian_filter1d(slope**2, 4.0)
+    change -= (
+        slope * gaussian_filter1d(change * slope, 4.0) / (energy + 0.05 * energy.mean() + 1e-20)
+    )
+    typical = _ROBUST * float(np.median(np.abs(change))) + 1e-9 if len(change) else 1.0
+    flatness = reach**2 / (1 + energy / (np.median(energy) + 1e-20) / 4)
+
+    logged = np.isfinite(misfits) * np.float32(_WELL_WEIGHT * max(reach, 1.0))
+    at_wells = sparse.csr_array(
+        (np.ones(len(wells)), (wells, np.arange(len(wells)))), (nodes, len(wells))
+    )
+    held = basis.sum(axis=1) + at_wells @ (logged @ basis.T)
+    correction = np.zeros((nodes, samples), np.float32)
+    for _ in range(_ITERATIONS):
+        left = change + difference @ correction
+        weights = flatness / np.sqrt(1 + (left / typical) ** 2)
+        pull = logged * (np.nan_to_num(misfits) - correction[wells])
+        descent = at_wells @ (pull @ basis.T) - correction @ basis.T
+        descent -= difference.T @ ((weights * left) @ basis.T)
+        # Lumping the overlap of the hats bounds the curvature, and separates the knots.
+        stiffness = weights @ basis.T
+        steps = [
+            splu(
+                (
+                    difference.T @ sparse.diags_array(edges.astype(float)) @ difference
+                    + sparse.diags_array(diagonal)
+                ).tocsc(),
+                permc_spec="MMD_AT_PLUS_A",
+            ).solve(right)
+            for edges, diagonal, right in zip(stiffness.T, held.T, descent.T, strict=True)
+        ]
+        correction += np.array(steps, np.float32).T @ basis
+    return correction
+
+
+def _differences(grid: Array, nodes: int) -> sparse.csr_array:
+    """(edges, nodes) difference between each pair of adjacent nodes."""
+    pairs = np.concatenate(
+        [np.stack([side[:, :-1].ravel(), side[:, 1:].ravel()], 1) for side in (grid, grid.T)]
+    )
+    pairs = pairs[(pairs >= 0).all(axis=1)]
+    signs = np.tile(np.array([-1, 1], np.float32), len(pairs))
+    return sparse.csr_array(
+        (signs, (np.arange(len(signs)) // 2, pairs.ravel())), (len(pairs), nodes)
+    )

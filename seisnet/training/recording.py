@@ -1,0 +1,127 @@
+"""Making synthetic traces look as this survey's do: its noise and its dips."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from scipy.ndimage import gaussian_filter1d
+from scipy.spatial.distance import cdist
+from torch import Generator, Tensor
+from torch.nn.functional import interpolate
+
+from seisnet.core import Array, Survey
+from seisnet.training.patches import gather_patches, well_patch
+from seisnet.training.scaling import Scaling
+from seisnet.training.well_data import WellData
+
+_OVERSAMPLE = 8  # dips move samples by whole steps of this finer axis
+_NOISE_FLOOR = 0.01  # of the seismic RMS
+_POOR_SHARE = 0.1  # of traces get much more noise, so that the network learns to notice it
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Whatever the forward model leaves unexplained at the wells counts as noise.
+
+    Attributes:
+        spectrum: (channels, frequencies) noise amplitude.
+        lateral, between: square roots of its correlation between offsets and between channels.
+        dips: (n, 2) RMS dip of sampled traces along rows and columns, in samples a trace.
+    """
+
+    offsets: Tensor
+    spectrum: Tensor
+    lateral: Tensor
+    between: Tensor
+    dips: Tensor
+
+    @classmethod
+    def of(
+        cls, survey: Survey, scaling: Scaling, wells: WellData, synthetic: Tensor, offsets: Array
+    ) -> "Recording":
+        mask = wells.modelled.numpy()[:, None]
+        noise = (wells.traces - synthetic).numpy() * mask
+        samples = survey.axis.count
+        power = (np.abs(np.fft.rfft(noise)) ** 2).sum(0) * samples / max(mask.sum(), 1)
+        power = gaussian_filter1d(power, max(samples / 64, 1)) + samples * _NOISE_FLOOR**2
+        between = np.einsum("wct,wdt->cd", noise, noise) + 1e-9 * np.eye(survey.channels)
+        separations = cdist(offsets, offsets)
+        correlation = _lateral_correlation(survey, scaling, noise, int(np.ceil(separations.max())))
+        lateral = np.interp(separations, np.arange(len(correlation)), correlation)
+        parts = (offsets, np.sqrt(power), _root(lateral), _root(between), _dips(survey))
+        return cls(*(torch.tensor(part).float() for part in parts))
+
+    def record(self, clean: Tensor, random: Generator) -> Tensor:
+        """(batch, channels, samples) to a noisy, dipping (batch, channels, offsets, samples)."""
+        batch, channels, samples = clean.shape
+        shape = (batch, channels, len(self.offsets), self.spectrum.shape[1], 2)
+        white = torch.randn(shape, generator=random) / 2**0.5
+        mixed = torch.einsum("cd,kl,bdlfz->bckfz", self.between, self.lateral, white)
+        level = torch.exp(0.1 * torch.randn(batch, generator=random))
+        poor = torch.rand(batch, generator=random) < _POOR_SHARE
+        level = level * (1 + 2 * poor * torch.rand(batch, generator=random))
+        noise = torch.view_as_complex(mixed.contiguous()) * self.spectrum[:, None]
+        signal = clean[:, :, None]
+        if len(self.offsets) > 1:
+            drift = smooth_noise(2 * batch, samples, 8, random).view(batch, 1, 2, samples)
+            signal = signal * (1 + 0.03 * self.offsets @ drift)
+        traces = signal + torch.fft.irfft(noise * level[:, None, None, None], samples)
+        return self._dipped(traces, random) if len(self.offsets) > 1 else traces
+
+    def _dipped(self, traces: Tensor, random: Generator) -> Tensor:
+        batch, channels, _, samples = traces.shape
+        size = self.dips[torch.randint(len(self.dips), (batch,), generator=random), :, None]
+        broad, fine = (smooth_noise(2 * batch, samples, span, random) for span in (60, 8))
+        dips = 1.5 * size * (broad + 0.3 * fine).view(batch, 2, samples)
+        times = (torch.arange(samples) + self.offsets @ dips).clamp(0, samples - 1)
+        index = (times * _OVERSAMPLE).round().long()[:, None].expand(-1, channels, -1, -1)
+        spectrum = torch.fft.rfft(traces)
+        if samples % 2 == 0:  # the Nyquist term splits in two on the finer axis
+            spectrum[..., -1] /= 2
+        return torch.fft.irfft(spectrum, samples * _OVERSAMPLE).gather(-1, index) * _OVERSAMPLE
+
+
+def smooth_noise(count: int, samples: int, span: float, random: Generator) -> Tensor:
+    """(count, samples): unit normal values about `span` samples apart, joined by straight lines."""
+    knots = torch.randn(count, 1, int(samples / span) + 2, generator=random)
+    return interpolate(knots, samples, mode="linear", align_corners=True)[:, 0]
+
+
+def _lateral_correlation(survey: Survey, scaling: Scaling, noise: Array, reach: int) -> Array:
+    """The noise's correlation at 0 to `reach` traces.
+
+    It is known only at the wells. But the signal is independent of it and changes slowly, so its
+    product with the change of the data away from a well measures how much of it is lost there.
+    """
+    steps = np.arange(reach + 1)
+    directions = [(0, 1), (0, -1), (1, 0), (-1, 0)][: 4 if survey.geometry.is_cube else 2]
+    lost, total = np.zeros((2, reach + 1))
+    for well, at_well in zip(survey.wells, noise, strict=True):
+        for direction in directions:
+            patch = (
+                well_patch(survey, well, np.outer(steps, direction)) / scaling.rms[:, None, None]
+            )
+            change = patch[:, :1] - patch
+            lost += np.einsum("ct,ckt->k", at_well, change)
+            total += change.any(axis=(0, 2)) * np.sum(at_well**2)
+    correlation = np.where(total > 0, 1 - lost / np.maximum(total, 1e-30), 1.0)
+    return np.minimum.accumulate(correlation.clip(0, 1))
+
+
+def _root(covariance: Array) -> Array:
+    """A matrix that gives white noise this correlation, at unit variance."""
+    scale = np.sqrt(covariance.diagonal())
+    values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
+    # The symmetric root, because the signs of eigenvectors hang on rounding.
+    root = (vectors * np.sqrt(values.clip(1e-4))) @ vectors.T
+    return root / np.linalg.norm(root, axis=1, keepdims=True)
+
+
+def _dips(survey: Survey) -> Array:
+    cross = np.array([(0, 0), (-1, 0), (1, 0), (0, -1), (0, 1)])
+    patches = gather_patches(survey, survey.sample_traces(256), cross)[0][:, 0].astype(np.float64)
+    patches = gaussian_filter1d(patches, 1.0)
+    sideways, down = (patches[:, 2::2] - patches[:, 1::2]) / 2, np.gradient(patches[:, :1], axis=-1)
+    energy = gaussian_filter1d(down**2, 10.0)
+    dips = gaussian_filter1d(sideways * down, 10.0) / (energy + 0.1 * energy.mean() + 1e-300)
+    return np.sqrt(np.mean(dips**2, axis=-1))

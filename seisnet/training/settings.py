@@ -1,0 +1,86 @@
+"""How a network is trained: the `trainer.` keys."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from seisnet.core import InputError
+from seisnet.nets.network import complete_options, networks
+
+_CHOICES = {
+    "optimizer": ("muon", "adam"),
+    "schedule": ("one_cycle", "constant"),
+    "precision": ("32-true", "bf16-mixed", "16-mixed"),
+}
+
+
+@dataclass(frozen=True)
+class TrainSettings:
+    """General defaults, which a network's `recipe` and then the user may override.
+
+    Attributes:
+        max_steps: optimiser steps in all, those of the held-out folds included.
+        pseudo_wells, wells, unlabelled: how many of each are in a step's batch. `wells` are real
+            traces with their logs.
+        optimizer: `muon` orthogonalises the updates of hidden weights, and uses Adam for the rest.
+        property_weight, seismic_weight, synthesis_weight, reconstruction_weight: of the losses on
+            the logs, on the unlabelled traces, on a learned forward model at the wells, and on a
+            network's own copy of its input.
+        trend: give the network time and the wells' mean trend, and let it estimate the departure.
+        flip: mirror and rotate the neighbourhoods of the wells.
+        refine_wavelet: let the wavelet vary with time, as far as held-out log intervals support.
+        level: correct the lowest frequencies for lateral continuity and the wells.
+        holdout_folds: short runs without some wells, to weigh the network against the background
+            and to calibrate its uncertainty; 0 for neither.
+        stop_at_correlation: stop once the estimate correlates this well with the logs; 0 is never.
+        snapshot_seconds: how often the state is saved for `resume`.
+    """
+
+    max_steps: int = 1500
+    pseudo_wells: int = 24
+    wells: int = 2
+    unlabelled: int = 6
+    optimizer: str = "muon"
+    learning_rate: float = 0.006
+    weight_decay: float = 0.01
+    schedule: str = "one_cycle"
+    property_weight: float = 1.0
+    seismic_weight: float = 0.05
+    synthesis_weight: float = 1.0
+    reconstruction_weight: float = 0.5
+    trend: bool = True
+    flip: bool = True
+    refine_wavelet: bool = False
+    level: bool = False
+    holdout_folds: int = 0
+    stop_at_correlation: float = 0.0
+    precision: str = "32-true"
+    snapshot_seconds: float = 10.0
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            kind = type(getattr(TrainSettings, name))
+            if name in _CHOICES:
+                valid, wanted = value in _CHOICES[name], " or ".join(_CHOICES[name])
+            elif kind is bool:
+                valid, wanted = isinstance(value, bool), "true or false"
+            else:
+                least = 1 if name == "max_steps" else 0
+                valid = type(value) in (int, kind) and least <= value < float("inf")
+                wanted = f"a {'whole ' if kind is int else ''}number of {least} or more"
+            if not valid:
+                raise InputError(f"trainer.{name}={value}: give {wanted}.")
+        if self.wells + self.pseudo_wells == 0:
+            raise InputError("trainer.wells and trainer.pseudo_wells cannot both be 0.")
+        if self.holdout_folds == 1:
+            raise InputError(
+                "trainer.holdout_folds=1 would hold out every well: give 0, 2 or more."
+            )
+
+    @classmethod
+    def for_model(cls, model: str, **overrides: Any) -> "TrainSettings":
+        """The network's own settings, with those of `overrides` that are not None."""
+        complete_options(model, {})
+        if unknown := sorted(set(overrides) - {field.name for field in fields(cls)}):
+            raise InputError(f"trainer.{unknown[0]} is not a training setting.")
+        given = {name: value for name, value in overrides.items() if value is not None}
+        return cls(**(networks()[model].recipe | given))
