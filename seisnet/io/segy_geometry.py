@@ -1,0 +1,141 @@
+"""From header numbers to a geometry: cube or line, gathers, and matching one file to another."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from seisnet.core import Array, Geometry, InputError
+from seisnet.core.geometry import MAX_GRID_CELLS
+
+Pair = tuple[Array, Array]
+
+MAX_FOLD = 128
+_CELLS_PER_TRACE, _SMALL_GRID = 100, 2**24
+_LONGEST_STEP = 10_000  # line numbers between neighbours on an arbitrary line
+_TESTED = 2**18  # traces
+
+
+def is_grid(inline: Array, crossline: Array) -> bool:
+    """Whether the traces cover an area. An arbitrary line has next to no full 2 x 2 blocks."""
+    middle = slice(max(len(inline) - _TESTED, 0) // 2, (len(inline) + _TESTED) // 2)
+    row, column = (np.unique(n[middle], return_inverse=True)[1] for n in (inline, crossline))
+    width = int(column.max()) + 2
+    cells = np.unique(row * width + column)
+    blocks = np.all([np.isin(cells + step, cells) for step in (1, width, width + 1)], axis=0)
+    filled = len(cells) / ((row.max() + 1) * (width - 1))
+    return bool(
+        blocks.sum() > 0.05 * len(cells) or (filled > 0.1 and _is_broad(row, column, cells))
+    )
+
+
+def build_geometry(
+    path: Path, count: int, numbers: Pair | None, coordinates: Pair | None, kind: str | None
+) -> Geometry:
+    """A cube if the numbers cover an area or `kind` says so; else a line."""
+    x, y = coordinates or (None, None)
+    if numbers is None:
+        if kind == "cube":
+            raise InputError(
+                f"{path} has no line numbers. Set headers.inline and headers.crossline."
+            )
+        return Geometry.line(count, x=x, y=y)
+    inline, crossline = (np.ascontiguousarray(n, dtype=np.int32) for n in numbers)
+    line = Geometry.line(count, inline, crossline, x, y)
+    if kind == "line":
+        return line
+    rows, columns = _extent(inline), _extent(crossline)
+    if min(rows, columns) == 1:
+        if not count / 2 < rows * columns <= 2 * count:
+            return line
+        ordered = Geometry.cube(*((inline, crossline) if rows == 1 else (crossline, inline)))
+        return replace(line, grid=ordered.grid, cells=ordered.cells)
+    cube = kind == "cube" or is_grid(inline, crossline)
+    limit = min(max(_CELLS_PER_TRACE * count, _SMALL_GRID), MAX_GRID_CELLS)
+    if rows * columns > limit and (cube or _longest_step(inline, crossline) > _LONGEST_STEP):
+        raise InputError(
+            f"{path}: the inline and crossline numbers imply a grid of {rows} x {columns} for "
+            f"{count} traces, past the limit of {limit} cells. Set headers.inline and "
+            "headers.crossline to the right bytes, or headers.geometry=line."
+        )
+    return Geometry.cube(inline, crossline, x, y) if cube else line
+
+
+def find_gathers(path: Path, position: Pair | None, offsets: Array) -> tuple[Array, Array] | None:
+    """If positions repeat with different offsets: (positions, fold) records, and the offsets.
+
+    Positions keep the order of the file, and a missing trace is -1.
+    """
+    values, channel = np.unique(offsets, return_inverse=True)
+    if position is None:  # the n-th trace of each offset belongs to the n-th gather
+        counts = np.bincount(channel)
+        if np.ptp(counts) or (counts[0] == 1 and not 0 <= values[0] < values[-1] <= 60):
+            return None
+        keys = np.empty(len(offsets), np.int64)
+        keys[np.argsort(channel, kind="stable")] = np.arange(len(offsets)) % counts[0]
+    else:
+        keys = pair_keys(*position)
+    _, first, gather = np.unique(keys, return_index=True, return_inverse=True)
+    if len(np.unique(gather * len(values) + channel)) < 1.4 * len(first):
+        return None
+    if len(values) > MAX_FOLD:
+        raise InputError(
+            f"{path} holds pre-stack gathers with {len(values)} different offsets, past the limit "
+            f"of {MAX_FOLD}. Stack them, or set headers.angle to the byte that holds the angle."
+        )
+    records = np.full((len(first), len(values)), -1, np.int32)
+    records[gather[::-1], channel[::-1]] = np.arange(len(offsets))[::-1]
+    return records[np.argsort(first)], values
+
+
+def match_traces(wanted: Geometry, found: Geometry, path: Path) -> Array | None:
+    """The trace of `found` (the file at `path`) for each of `wanted`; None if they are in step."""
+    for names, scale in ((("inline", "crossline"), 1), (("x", "y"), 10)):
+        columns = [getattr(geometry, name) for geometry in (wanted, found) for name in names]
+        if any(column is None for column in columns):
+            continue
+        a, b, c, d = columns
+        if len(a) == len(c) and max(np.abs(a - c).max(), np.abs(b - d).max()) < 1:
+            return None
+        traces = look_up(*((np.rint(p * scale), np.rint(q * scale)) for p, q in ((a, b), (c, d))))
+        if traces.min() >= 0:
+            return traces
+        k = int(traces.argmin())
+        raise InputError(
+            f"{path} does not match the seismic's geometry: it lacks {(traces < 0).sum()} of the "
+            f"{len(a)} traces, such as {names[0]} {a[k]:.10g}, {names[1]} {b[k]:.10g}. Export the "
+            "files on one grid, or check the headers. keys."
+        )
+    if wanted.count != found.count:
+        raise InputError(
+            f"{path} has {found.count} traces and the seismic {wanted.count}, with no headers to "
+            "match them by. Export the files on one grid."
+        )
+    return None
+
+
+def look_up(wanted: Pair, among: Pair) -> Array:
+    """The first index in `among` of each `wanted` pair of whole numbers, or -1."""
+    keys, first = np.unique(pair_keys(*among), return_index=True)
+    sought = pair_keys(*wanted)
+    place = np.searchsorted(keys, sought).clip(max=len(keys) - 1)
+    return np.where(keys[place] == sought, first[place], -1).astype(np.int32)
+
+
+def pair_keys(first: Array, second: Array) -> Array:
+    return first.astype(np.int64) * 2**32 + second.astype(np.int64)
+
+
+def _is_broad(row: Array, column: Array, cells: Array) -> bool:
+    """Whether rows and columns both hold several traces each, as in a heavily decimated cube."""
+    return len(cells) >= 3 * (max(row.max(), column.max()) + 1)
+
+
+def _extent(numbers: Array) -> int:
+    low, high = int(numbers.min()), int(numbers.max())
+    steps = np.diff(numbers.astype(np.int64))
+    return (high - low) // max(int(np.gcd.reduce(steps[steps != 0])), 1) + 1
+
+
+def _longest_step(inline: Array, crossline: Array) -> int:
+    return max(int(np.abs(np.diff(n.astype(np.int64))).max()) for n in (inline, crossline))
