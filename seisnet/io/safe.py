@@ -1,4 +1,4 @@
-"""Writing that never leaves a half-finished file under its final name."""
+"""Opening inputs, and writing that never leaves a half-finished file under its final name."""
 
 import csv
 import os
@@ -6,10 +6,27 @@ import re
 import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from io import FileIO
 from pathlib import Path
+
+from seisnet.core import InputError
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[FileIO]:
+    """An input file, unbuffered; one that cannot be opened is an `InputError`."""
+    try:
+        if not path.is_file():
+            cause = "is a folder or a device, not a file" if path.exists() else "does not exist"
+            raise InputError(f"{path} {cause}. Check the path.")
+        file = FileIO(path)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+    with file:
+        yield file
 
 
 @contextmanager

@@ -3,7 +3,6 @@
 import re
 import struct
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from io import FileIO
 from pathlib import Path
@@ -14,6 +13,7 @@ import numpy as np
 from seisnet.core import Array, InputError
 from seisnet.io import headers as at
 from seisnet.io.headers import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, Headers
+from seisnet.io.safe import opened
 
 MAX_SAMPLES = 2**20
 MAX_TRACES = 2**30
@@ -166,20 +166,6 @@ def runs(indices: Array, single: bool = False) -> Iterator[tuple[int, int, int]]
     breaks = (np.flatnonzero((indices[1:] != indices[:-1] + 1) | single) + 1).tolist()
     starts = [0, *breaks]
     return zip(indices[starts].tolist(), starts, [*breaks, len(indices)], strict=True)
-
-
-@contextmanager
-def opened(path: Path) -> Iterator[FileIO]:
-    """An input file, unbuffered; one that cannot be opened is an `InputError`."""
-    try:
-        if not path.is_file():
-            cause = "is a folder or a device, not a file" if path.exists() else "does not exist"
-            raise InputError(f"{path} {cause}. Check the path.")
-        file = FileIO(path)
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
-    with file:
-        yield file
 
 
 def _read(file: FileIO, position: int, count: int) -> bytes:

@@ -10,8 +10,9 @@ from seisnet.core import Array, Geometry, InputError, Survey, TimeAxis, Traces
 from seisnet.io.headers import DETECTED, Headers, encode_delay
 from seisnet.io.segy_file import FORMATS, MAX_SAMPLES, SegyFile
 from seisnet.io.segy_geometry import Pair, build_geometry, find_gathers, match_traces
-from seisnet.io.segy_scan import FOOT, Scan, is_constant
+from seisnet.io.segy_scan import Scan, is_constant
 from seisnet.io.segy_traces import Channel, SegyStacks, SegyVolume
+from seisnet.io.units import FOOT
 
 _PROBED_SAMPLES = 2**18
 _WIDEST_ANGLE = 60

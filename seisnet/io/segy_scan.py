@@ -9,8 +9,8 @@ from seisnet.io import headers as at
 from seisnet.io.headers import Headers, apply_scalar, word
 from seisnet.io.segy_file import SegyFile
 from seisnet.io.segy_geometry import is_grid
+from seisnet.io.units import FOOT
 
-FOOT = 0.3048
 _NUMBER_BYTES = ((at.INLINE, at.CROSSLINE), (9, 21), (221, 21), (221, 225), (9, 13), (17, 13))
 _COORDINATE_BYTES = ((at.CDP_X, at.CDP_Y), (73, 77), (81, 85))
 _TIME_SCALARS = (0, 1, 10, 100, 1000, 10000)

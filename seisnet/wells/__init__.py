@@ -1,7 +1,17 @@
 """From logs to tied wells, a wavelet and a background."""
 
 from seisnet.wells.curves import complete_curves
+from seisnet.wells.logs import LogSettings
 from seisnet.wells.preparation import prepare
 from seisnet.wells.ties import TieSettings, tie_blind
+from seisnet.wells.well_list import read_wells, write_wells
 
-__all__ = ["TieSettings", "complete_curves", "prepare", "tie_blind"]
+__all__ = [
+    "LogSettings",
+    "TieSettings",
+    "complete_curves",
+    "prepare",
+    "read_wells",
+    "tie_blind",
+    "write_wells",
+]

@@ -1,0 +1,121 @@
+"""Text files in any common encoding, and numbers as people write them."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from io import BufferedReader, TextIOWrapper
+from pathlib import Path
+
+import numpy as np
+
+from seisnet.core import Array, InputError
+from seisnet.io.safe import opened
+
+MAX_LINE = 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PLAIN = str.maketrans(
+    dict.fromkeys("\xa0\u2007\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a\x00\x0c\n", "")
+    | {"\u2212": "-"}
+)
+NUMBER = re.compile(r"[+\-–]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?")
+GROUPED = re.compile(r"[+\-–]?\d{1,3}([ ,.'’_])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
+_AMBIGUOUS = re.compile(r"[+\-–]?[1-9]\d{0,2}[.,]\d{3}")
+MISSING = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—"))
+_NULLS = (-999.25, -999.99, -9999.25, -9999.99)
+_WHOLE_NULLS = (-999, -9999, -99999, -999999, -32767, -32768)
+
+
+def read_lines(path: Path, limit: int, what: str) -> Iterator[tuple[int, str]]:
+    """The numbered lines that are not blank, from a `what` of at most `limit` bytes."""
+    with opened(path) as raw:
+        size = raw.seek(0, 2)
+        if size > limit:
+            raise InputError(
+                f"{path} has {size / 2**20:.0f} MB, past the limit of {limit >> 20} MB for {what}. "
+                "Check the path, or export only what is needed."
+            )
+        raw.seek(0)
+        encoding = _encoding(path, raw.read(4096), what)
+        raw.seek(0)
+        file = TextIOWrapper(BufferedReader(raw), encoding, errors="seisnet.windows")
+        for number, line in enumerate(iter(lambda: file.readline(MAX_LINE + 1), ""), 1):
+            if len(line) > MAX_LINE:
+                raise InputError(
+                    f"{path}, line {number} is past the limit of {MAX_LINE} characters, so this is "
+                    f"not {what}. Check the path."
+                )
+            if (line := line.translate(_PLAIN)).strip():
+                yield number, line
+
+
+def is_number(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell) or GROUPED.fullmatch(cell))
+
+
+def decimal_marks(cells: Array) -> set[str]:
+    """The decimal marks that `cells` prove to be in use. 1,234 alone proves nothing."""
+    marks = set()
+    for cell in cells[:2000].tolist():
+        if _AMBIGUOUS.fullmatch(cell):
+            continue
+        if (grouped := GROUPED.fullmatch(cell)) and not NUMBER.fullmatch(cell):
+            marks |= set(cell) & {".", ","} - {grouped[1]} or {".": {","}, ",": {"."}}.get(
+                grouped[1], set()
+            )
+        elif NUMBER.fullmatch(cell):
+            marks |= set(cell) & {".", ","}
+    return marks
+
+
+def parse_number(cell: str, decimal: str | None) -> float:
+    """A number, or NaN for a blank. The ValueError says what is wrong with anything else."""
+    if cell.lower() in MISSING:
+        return np.nan
+    if not is_number(cell):
+        raise ValueError("is not a number. Correct it or leave it blank")
+    ambiguous = _AMBIGUOUS.fullmatch(cell)
+    if ambiguous and "," in cell and decimal is None:
+        raise ValueError("may hold a decimal comma or a thousands separator. Use a decimal point")
+    grouped = GROUPED.fullmatch(cell)
+    if grouped and (grouped[1] != (decimal or ".") if ambiguous else not NUMBER.fullmatch(cell)):
+        cell = cell.replace(grouped[1], "")
+    return float(cell.lower().replace(",", ".").replace("–", "-").replace("d", "e"))
+
+
+def without_nulls(values: Array) -> Array:
+    """`values` with NaN for the customary stand-ins for a missing value."""
+    values = np.where((np.abs(values) < 1e29) & ~np.isin(values, _NULLS), values, np.nan)
+    whole = np.isin(values, _WHOLE_NULLS)
+    return values if (values[~whole] < -500).any() else np.where(whole, np.nan, values)
+
+
+def _encoding(path: Path, head: bytes, what: str) -> str:
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    for name, ascii_half, zero_half in (
+        ("le", head[::2], head[1::2]),
+        ("be", head[1::2], head[::2]),
+    ):
+        if zero_half.count(0) > 0.7 * len(zero_half) > 0 and ascii_half.count(0) < 3:
+            return f"utf-16-{name}"
+    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise InputError(f"{path} is a workbook or an archive, not {what}. Save it as plain text.")
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head.rstrip(b"\0") or head)) > len(head) / 100:
+        raise InputError(f"{path} is a binary file, not {what}. Check the path.")
+    return "utf-8"
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not valid UTF-8 are nearly always Windows-1252."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("seisnet.windows", _as_windows)
