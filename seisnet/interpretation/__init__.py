@@ -1,1 +1,22 @@
-"""Horizons and texture labelling."""
+"""Structure labelling and retrieval by texture."""
+
+from seisnet.interpretation.exemplar_table import read_exemplars
+from seisnet.interpretation.exemplars import Exemplar
+from seisnet.interpretation.labelling import Labeller, fit_labeller, label_structures
+from seisnet.interpretation.retrieval import Match, Retrieval, find_similar
+from seisnet.interpretation.settings import LabelSettings
+from seisnet.interpretation.texture import texture_features, texture_similarity
+
+__all__ = [
+    "Exemplar",
+    "LabelSettings",
+    "Labeller",
+    "Match",
+    "Retrieval",
+    "find_similar",
+    "fit_labeller",
+    "label_structures",
+    "read_exemplars",
+    "texture_features",
+    "texture_similarity",
+]
