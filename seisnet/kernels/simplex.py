@@ -22,8 +22,8 @@ def project_simplex(values: Tensor, shift: Tensor, out: Tensor) -> None:
     if values.device.type != "cpu":
         project_simplex_reference(values, shift, out)
         return
-    arrays = [tensor.view(-1, *values.shape[-2:]).numpy() for tensor in (values, shift, out)]
-    _project(*arrays, np.array([0, 1], arrays[0].dtype))
+    v, s, x = (tensor.view(-1, *values.shape[-2:]).numpy() for tensor in (values, shift, out))
+    _project(v, s, x, np.array([0, 1], v.dtype))
 
 
 @njit(cache=True, error_model="numpy", nogil=True)

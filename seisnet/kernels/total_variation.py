@@ -96,8 +96,8 @@ def tv_sweep(
     if model.device.type != "cpu":
         tv_sweep_reference(model, trial, dual, out, *numbers, isotropic)
         return
-    arrays = [tensor.numpy() for tensor in (model, trial, dual, out)]
-    _sweep(*arrays, np.array([*numbers, _TINY, 0], arrays[0].dtype), isotropic)
+    constants = model.new_tensor([*numbers, _TINY, 0]).numpy()  # so that float32 stays float32
+    _sweep(model.numpy(), trial.numpy(), dual.numpy(), out.numpy(), constants, isotropic)
 
 
 @njit(cache=True, fastmath={"contract", "arcp"}, error_model="numpy", nogil=True)

@@ -10,7 +10,7 @@ from torch import Tensor
 
 from seisnet.core import DivergenceError, Progress
 from seisnet.kernels.cosine import cosine_transform
-from seisnet.kernels.total_variation import gradient_axes, project_dual, tv_sweep
+from seisnet.kernels.total_variation import gradient_axes, magnitude, project_dual, tv_sweep
 from seisnet.solvers.data_term import DataTerm
 from seisnet.solvers.operators import Gradient, Operator
 
@@ -40,8 +40,15 @@ class Monitor:
         self.steps, self.converged = 0, False
         self._passed = 0
 
-    def run(self, iteration: Iteration, most: int, origin: Tensor | float, every: int = 10) -> None:
-        """Take up to `most` steps, checking after each `every`."""
+    def run(
+        self,
+        iteration: Iteration,
+        most: int,
+        origin: Tensor | float,
+        every: int = 10,
+        name: str = "change",
+    ) -> None:
+        """Take up to `most` steps, checking after each `every` and recording that as `name`."""
         for done in range(1, most + 1):
             checked = done % every == 0 or done == most
             before = iteration.model.clone() if checked else None
@@ -51,10 +58,10 @@ class Monitor:
                 continue
             moved = before.sub_(iteration.model).norm()
             change = float(moved / (iteration.model - origin).norm().clamp_min(1e-20))
-            self.record(change=change)
+            self.record(**{name: change})
             self.converged = change < self.tolerance
             if self.progress:
-                latest = {name: values[-1] for name, values in self.history.items()}
+                latest = {key: values[-1] for key, values in self.history.items()}
                 self.progress(self._passed + (most if self.converged else done), self.total, latest)
             if self.converged:
                 break
@@ -84,6 +91,7 @@ class DualTerm:
 
     def __init__(self, operator: Operator, bound: float, weight: float, norm: str) -> None:
         self.operator, self.bound, self.weight, self.norm = operator, bound, weight, norm
+        self.relief: Tensor | float = 1.0  # multiplies the weight, sample by sample
         self.dual: Tensor | None = None
 
     def advance(self, ahead: Tensor, step: float, relaxation: float) -> Tensor:
@@ -92,12 +100,12 @@ class DualTerm:
         if self.dual is None:
             self.dual = torch.zeros_like(image)
         image += self.dual
+        weight = self.weight * self.relief
         if self.norm == "squared":
-            image *= self.weight / (self.weight + step)
-        elif self.norm == "absolute":
-            image.clamp_(-self.weight, self.weight)
+            image *= weight / (weight + step)
         else:
-            image = project_dual(image, self.weight, isotropic=True)
+            size = magnitude(image, isotropic=self.norm == "grouped")
+            image /= size.div_(weight).clamp_min_(1)
         return self.operator.adjoint(self.dual.lerp_(image, relaxation))
 
 

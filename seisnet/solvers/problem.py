@@ -73,7 +73,7 @@ class Problem:
         survey: Survey,
         device: torch.device,
         vs_vp: float | None = None,
-        covariance: Sequence[float] | None = None,
+        covariance: Sequence[Sequence[float]] | None = None,
     ) -> "Problem":
         """Read a survey that has been through `invertible`; Vp, Vs and density need the rest."""
         peaks = np.array([np.abs(wavelet.samples).max() for wavelet in survey.wavelets])
@@ -108,7 +108,7 @@ class Problem:
             raise InputError("The seismic holds NaN or infinite samples. Set them to zero.")
         return cls(
             torch.from_numpy(data).float().to(device),
-            data.any(-1),
+            np.asarray(data.any(-1)),
             torch.from_numpy(fill_grid(parameters.encode(properties), survey.geometry)).to(device),
             tuple(blocks),
             parameters,
@@ -190,9 +190,9 @@ def checked_background(survey: Survey, traces: Array | slice) -> Array:
     return values
 
 
-def elastic_basis(covariance: Sequence[float]) -> Array:
-    """The Cholesky factor of a flattened 3 x 3 covariance, scaled to unit variance of ln(Vp ρ)."""
-    basis = np.linalg.cholesky(np.reshape(covariance, (3, 3)))
+def elastic_basis(covariance: Sequence[Sequence[float]]) -> Array:
+    """The Cholesky factor of a 3 x 3 covariance, scaled to unit variance of ln(Vp ρ)."""
+    basis = np.linalg.cholesky(np.array(covariance))
     return basis / np.linalg.norm(basis[0] + basis[2])
 
 
@@ -216,7 +216,7 @@ class _Intercept:
 
     def __getitem__(self, index: Array | slice) -> Array:
         stacks = self._stacks[index]
-        return self._weights @ stacks * stacks.any(-1).all(-1)[..., None, None]
+        return self._weights @ stacks * np.asarray(stacks.any(-1).all(-1))[..., None, None]
 
 
 def _mix(matrix: Array, values: Array) -> Array:

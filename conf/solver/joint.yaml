@@ -1,0 +1,21 @@
+# See docs/solvers.md. A null is chosen from the data.
+name: joint
+tv_weight: null
+background_weight: null
+lateral_weight: null
+isotropic: true
+step: null
+relaxation: 1.8
+iterations: 300
+tolerance: 0.002
+classes: null
+class_count: null
+class_weight: null
+boundary_weight: null
+rounds: 4
+segmentation_iterations: 40
+bregman: true
+noise: null
+contrast: null
+vs_vp: null
+elastic_covariance: null

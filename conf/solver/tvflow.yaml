@@ -1,0 +1,22 @@
+# See docs/solvers.md. A null is chosen from the data.
+name: tvflow
+tv_weight: null
+background_weight: null
+lateral_weight: null
+isotropic: true
+step: null
+relaxation: 1.8
+iterations: 50
+tolerance: 0.002
+coupling: l1
+coupling_weight: null
+change_scale: null
+expected_change: any
+motion_smoothness: 2.0
+rounds: 5
+gains: null
+max_shift: null
+noise: null
+contrast: null
+vs_vp: null
+elastic_covariance: null
