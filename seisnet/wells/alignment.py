@@ -10,10 +10,11 @@ from seisnet.core import Array, TimeAxis, Wavelet, Well
 from seisnet.physics import rotate_phase
 from seisnet.wells.synthetics import WellTrace, independent_share, unit_rows
 
-_STEPS = 8  # trial shifts in a seismic sample
-_MAX_LAGS = 400  # on each side
+_STEPS = 16  # trial shifts in a seismic sample
+_MAX_LAGS = 320  # on each side
 _SHIFT_EVIDENCE = 4.0  # the gain in log-likelihood that a bulk shift must bring
-_KNOT_EVIDENCE = 1.0  # and that each knot of a stretch must bring
+_STRETCH_EVIDENCE = 12.0  # and that a stretch must bring for each second of log
+_STRETCH_COST = 3.0  # log-likelihood for each second of log at the greatest stretch
 _SHIFT_GAIN, _STRETCH_GAIN = 0.005, 0.03  # the least gains in correlation
 
 
@@ -103,7 +104,10 @@ class Aligner:
             at = np.arange(len(self.samples)), np.rint(np.interp(self.samples, knots, path))
             at = at[0], at[1].astype(int)
             stretched = products[at].sum() / np.sqrt(power[at].sum())
-            evidence = _SHIFT_EVIDENCE * (best == self.zero) + _KNOT_EVIDENCE * segments
+            evidence = (
+                _SHIFT_EVIDENCE * (best == self.zero)
+                + _STRETCH_EVIDENCE * span * self.axis.interval
+            )
             if self._better(stretched, scores[best], evidence, _STRETCH_GAIN):
                 return Warp(self.axis.start + knots * self.axis.interval, self.lags[path])
         return Warp.bulk(self.lags[best])
@@ -119,7 +123,9 @@ class Aligner:
         return -self.freedom / 2 * np.log1p(-(np.clip(correlation, 0, 0.9999) ** 2))
 
     def _better(self, new: Array, old: Array, evidence: float, gain: float) -> bool:
-        return bool(new - old > gain and self._likelihood(new) - self._likelihood(old) > evidence)
+        """Logs that came in time keep their times unless the gain is also beyond chance."""
+        significant = self._likelihood(new) - self._likelihood(old) > evidence
+        return bool(new - old > gain and (significant or self.trace.converted))
 
     def _best_path(self, gains: Array, knots: Array, max_stretch: float) -> Array:
         """The lag index at each knot that collects the most gain, by dynamic programming."""
@@ -127,14 +133,15 @@ class Aligner:
         ends = np.arange(count)
         gains = gains + self.prior / len(gains)
         segment = np.searchsorted(knots[1:-1], self.samples, side="right")
+        widening = (1 + max_stretch) / (1 - max_stretch)  # slowing by a share adds more time
         total, origins = np.zeros(count), []
         for number, length in enumerate(np.diff(knots)):
             limit = max_stretch / (1 + max_stretch) * length * self.axis.interval / self.step
-            most = min(int(limit), count - 1)
-            changes = np.arange(-most, most + 1)[:, None]
+            squeeze, stretch = (min(int(n), count - 1) for n in (limit, limit * widening))
+            changes = np.arange(-squeeze, stretch + 1)[:, None]
             starts = ends - changes
             options = np.where((starts >= 0) & (starts < count), total[starts % count], -np.inf)
-            options -= (changes / limit) ** 2
+            options -= _STRETCH_COST * length * self.axis.interval * (changes / limit) ** 2
             for row in np.flatnonzero(segment == number):
                 remaining = (knots[number + 1] - self.samples[row]) / length
                 options += gains[row].take(

@@ -8,6 +8,8 @@ from seisnet.core import Array, InputError, Survey, Well
 from seisnet.core.target import ELASTIC_CURVES
 from seisnet.physics import ElasticReference, elastic_impedance, gardner_density, mudrock_vs
 
+DEPTH_CURVE = "measured_depth"  # in metres, in wells that were converted from depth
+
 _RELATIONS = {
     "density": (gardner_density, "Gardner's relation"),
     "vs": (mudrock_vs, "the mudrock line"),

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import torch
 from scipy.ndimage import binary_erosion, binary_opening, uniform_filter1d
-from scipy.signal import fftconvolve
+from scipy.signal import fftconvolve, resample_poly
 
 from seisnet.core import Array, Survey, TimeAxis, Wavelet, Well
 from seisnet.core.target import ELASTIC_CURVES
 from seisnet.physics import reflectivity, zoeppritz
 from seisnet.physics.forward import stack_wavelets
-from seisnet.wells.curves import complete_curves, has_curves, with_elastic
+from seisnet.wells.curves import DEPTH_CURVE, complete_curves, has_curves, with_elastic
 from seisnet.wells.lazy_volume import bridge_gaps
 
 _MARGIN = 0.2  # s of log beyond the seismic whose reflections still reach into it
@@ -20,6 +20,7 @@ _EDGE = 0.012  # s left out at a log's ends, where unlogged reflectors interfere
 _SHORT_GAP = 0.012  # s
 _MUTE = 5  # zero samples in a row
 _LOUDNESS_WINDOW = 0.15  # s
+_OVERSAMPLING = 5
 MIN_SAMPLES = 16
 
 
@@ -31,6 +32,7 @@ class WellTrace:
         reflectivity: (channels, output samples), with `margin` seismic samples more at each end.
         seismic: (channels, samples) along the well.
         used: (samples,) the tie window: logged, and not muted.
+        converted: the well came from depth, so its times are an estimate from the start.
     """
 
     survey: Survey
@@ -38,6 +40,7 @@ class WellTrace:
     seismic: Array
     used: Array
     margin: int
+    converted: bool
 
     @classmethod
     def of(
@@ -47,12 +50,15 @@ class WellTrace:
         axis, step = survey.axis, survey.upsample
         margin = min(int(np.ceil(_MARGIN / axis.interval)), axis.count)
         wide = TimeAxis(axis.start - margin * axis.interval, axis.interval, axis.count + 2 * margin)
-        well, names = _reflecting(well, survey)
-        logs = np.stack([well.log(name, wide.upsampled(step)) for name in names])
+        completed, names = _reflecting(well, survey)
+        logs = np.stack([completed.log(name, wide.upsampled(step)) for name in names])
         known = (logs >= 0 if names == ELASTIC_CURVES else logs > 0).all(axis=0)
         seismic = survey.seismic_at(well)[: max(len(survey.angles), 1)].astype(np.float64)
 
-        logged = known[::step]
+        # Gardner's density is a poor guide to reflections, so it ties only for want of better.
+        measured = known & well.valid("density", wide.upsampled(step))
+        inside = slice(margin * step, -margin * step)
+        logged = (measured if measured[inside].sum() > known[inside].sum() / 2 else known)[::step]
         gaps = binary_opening(~logged, _span(_SHORT_GAP, axis), border_value=1)
         used = binary_erosion(~gaps, _span(2 * _EDGE, axis))[margin:-margin]
         used &= ~binary_opening(~seismic.any(axis=0), np.ones(_MUTE))
@@ -60,14 +66,16 @@ class WellTrace:
             used &= (axis.times >= window[0] - 1e-9) & (axis.times <= window[1] + 1e-9)
         if used.sum() < MIN_SAMPLES:
             return None
-        bridged = torch.tensor(np.array([bridge_gaps(np.where(known, x, np.nan)) for x in logs]))
+        bridged = torch.tensor(
+            np.array([_without_aliasing(completed, name, wide.upsampled(step)) for name in names])
+        )
         if names == ELASTIC_CURVES:
             series = zoeppritz(bridged[0], bridged[1], bridged[2], survey.angles).numpy()
         else:
             series = reflectivity(bridged.log()).numpy().repeat(len(seismic) // len(names), axis=0)
         if np.abs(series[:, margin * step : -margin * step]).max() < 1e-9:
             return None
-        return cls(survey, series, seismic, used, margin)
+        return cls(survey, series, seismic, used, margin, DEPTH_CURVE in well.curves)
 
     def convolved(self, wavelets: Array, channel: int | slice = slice(None)) -> Array:
         """(n, samples) synthetics for (n, odd length) wavelets at the output interval."""
@@ -116,6 +124,19 @@ def _reflecting(well: Well, survey: Survey) -> tuple[Well, tuple[str, ...]]:
     if target.name == "elastic" or (survey.angles and has_curves(well, ("vp",))):
         return with_elastic(well), ELASTIC_CURVES
     return well, ("impedance",)
+
+
+def _without_aliasing(well: Well, curve: str, axis: TimeAxis) -> Array:
+    """A log on `axis` with its gaps bridged, less the thin beds that averaging folds into band."""
+    factor = _OVERSAMPLING if well.axis.interval < 0.6 * axis.interval else 1
+    log = well.log(curve, axis.upsampled(factor))
+    log = bridge_gaps(np.where(log >= 0 if curve == "vs" else log > 0, log, np.nan))
+    if factor == 1:
+        return log
+    averaged = uniform_filter1d(np.log(np.maximum(log, 1e-6)), factor, mode="nearest")
+    return np.exp(
+        resample_poly(averaged - averaged.mean(), 1, factor, padtype="edge") + averaged.mean()
+    )
 
 
 def _span(seconds: float, axis: TimeAxis) -> Array:

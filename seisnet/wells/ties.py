@@ -31,7 +31,7 @@ class TieSettings:
 
     max_shift: float = 40.0
     max_stretch: float = 0.1
-    knot_spacing: float = 100.0
+    knot_spacing: float = 30.0
     wavelet_length: float | None = None
     window: tuple[float, float] | None = None
 

@@ -10,6 +10,7 @@ from seisnet.core import Array, InputError, Survey, TimeAxis, Well
 from seisnet.io.las import ALIGNED, PATH_CURVE, LasFile, read_las
 from seisnet.io.segy_read import metres_per_unit
 from seisnet.io.units import metres, seconds
+from seisnet.wells.curves import DEPTH_CURVE
 from seisnet.wells.logs import LogSettings, standard_logs
 from seisnet.wells.placement import place
 from seisnet.wells.time_depth import Borehole, Checkshots, log_times, read_checkshots
@@ -52,6 +53,7 @@ class WellFiles:
         else:
             hole = replace(hole, md=_measured_depths(las, hole))
             times, md = self._times(hole, las, settings, notes), hole.md
+            curves[DEPTH_CURVE] = md
 
         timed = np.flatnonzero(np.isfinite(times))
         timed = timed[np.diff(times[timed], prepend=-np.inf) > 0]
