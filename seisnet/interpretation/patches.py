@@ -119,7 +119,7 @@ class Patches:
         return columns, np.arange(0, samples, self.steps[1])
 
     def windows(self, section: Section) -> Array:
-        """A (traces, samples, *shape) view of the patch about each sample, mirrored at the edges."""
+        """A (traces, samples, *shape) view of the patch about each sample; edges are mirrored."""
         margins = [(size // 2, size // 2 - 1) for size in self.shape]
         return sliding_window_view(np.pad(section.values, margins, "reflect"), self.shape)
 

@@ -30,9 +30,11 @@ def gabor_bands(patches: Tensor) -> list[Tensor]:
 
 def wavelet_bands(patches: Tensor) -> list[Tensor]:
     """The periodic Daubechies-2 wavelet transform."""
-    coarse, *details = pywt.wavedec2(patches.cpu().numpy(), "db2", "periodization", SCALES - 1)
-    bands = [coarse, *(band for level in details for band in level)]
-    return [torch.from_numpy(band).to(patches) for band in bands]
+    coarse, bands = patches.cpu().numpy(), []
+    for _ in range(SCALES - 1):
+        coarse, details = pywt.dwt2(coarse, "db2", "periodization")
+        bands += details
+    return [torch.from_numpy(band).to(patches) for band in (coarse, *bands)]
 
 
 def pyramid_bands(patches: Tensor) -> list[Tensor]:
