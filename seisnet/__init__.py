@@ -1,1 +1,49 @@
-"""Rock properties from seismic data and a few wells."""
+"""Rock properties from seismic data and a few wells.
+
+The public interface is what `__all__` lists, here and in each subpackage.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from seisnet.api import from_arrays, invert, leave_one_out, load, predict, save, train
+    from seisnet.core import Case, InputError, Result, Survey
+    from seisnet.datasets import load_case
+    from seisnet.evaluation import score
+    from seisnet.training import load_checkpoint, save_checkpoint
+    from seisnet.wells import prepare
+
+__version__ = "0.1.0"
+__all__ = [
+    "Case",
+    "InputError",
+    "Result",
+    "Survey",
+    "from_arrays",
+    "invert",
+    "leave_one_out",
+    "load",
+    "load_case",
+    "load_checkpoint",
+    "predict",
+    "prepare",
+    "save",
+    "save_checkpoint",
+    "score",
+    "train",
+]
+_HOMES = ("core", "datasets", "wells", "training", "api")
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `seisnet --help` does not wait for torch.
+    for home in _HOMES if name in __all__ else ():
+        module = importlib.import_module(f"{__name__}.{home}")
+        if hasattr(module, name):
+            return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -45,12 +45,19 @@ class Result:
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """What only scoring may see: blind wells, and true volumes (traces, samples) on `axis`."""
+    """What only scoring may see: blind wells, and true volumes (traces, samples) on `axis`.
+
+    Attributes:
+        references: by name, logs to score a left-out training well against in place of its own.
+        window: start and end, in seconds, of the part of the logs that is scored.
+    """
 
     wells: tuple[Well, ...] = ()
     volumes: Mapping[str, Array] = field(default_factory=dict)
     axis: TimeAxis | None = None
     horizons: tuple[Horizon, ...] = ()
+    references: Mapping[str, Well] = field(default_factory=dict)
+    window: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,1 +1,44 @@
-"""Built-in and benchmark cases."""
+"""The built-in survey and the benchmark cases, by name."""
+
+import importlib
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from seisnet.core import Case, InputError
+
+__all__ = ["CASES", "load_case"]
+
+_MODULES = {
+    "synthetic": ("synthetic",),
+    "marmousi2": ("marmousi2", "marmousi2_few_wells", "marmousi2_mismatch", "marmousi2_elastic"),
+    "f3": ("f3",),
+    "hess": ("hess", "hess_4d", "hess_fluctuating", "hess_missing_classes"),
+    "layered": (
+        "faulted",
+        "faulted_fluctuating",
+        "faulted_missing_classes",
+        "six_segments",
+        "moving_body",
+    ),
+    "sleipner": ("sleipner",),
+}
+CASES = tuple(name for names in _MODULES.values() for name in names)
+
+
+def load_case(name: str = "synthetic", **options: Any) -> Case:
+    """One of `CASES`. Public data are found under $SEISNET_DATA, or else ./data."""
+    if unknown := sorted(set(options) - set(case_options(name))):
+        raise InputError(f"data={name} has no option {unknown[0]}.")
+    return _builder(name)(**options)
+
+
+def case_options(name: str) -> tuple[str, ...]:
+    return tuple(inspect.signature(_builder(name)).parameters)
+
+
+def _builder(name: str) -> Callable[..., Case]:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise InputError(f"data={name} is unknown. Choose from {', '.join(CASES)}.")

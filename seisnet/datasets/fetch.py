@@ -80,7 +80,9 @@ def fetch(
     return list(paths.values())
 
 
-def _members(source: IO[bytes], url: str, depth: int) -> Iterator[tuple[tarfile.TarInfo, IO[bytes]]]:
+def _members(
+    source: IO[bytes], url: str, depth: int
+) -> Iterator[tuple[tarfile.TarInfo, IO[bytes]]]:
     """The files of an archive and of the archives inside it."""
     unpacked = 0
     with tarfile.open(fileobj=source, mode="r|gz") as archive:
@@ -106,5 +108,8 @@ def _store(stream: IO[bytes], path: Path, sha256: str, url: str) -> None:
         if digest.hexdigest() != sha256:
             raise InputError(f"{member.name} from {url} has the wrong checksum, and was not kept.")
         unpacked.seek(0)
-        with atomic_path(path) as temporary, tarfile.open(temporary, "w:gz", compresslevel=3) as tar:
+        with (
+            atomic_path(path) as temporary,
+            tarfile.open(temporary, "w:gz", compresslevel=3) as tar,
+        ):
             tar.addfile(member, unpacked)

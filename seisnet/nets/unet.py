@@ -9,7 +9,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import interpolate, pad, silu
 
-from seisnet.nets.layers import SubPixel
+from seisnet.nets.layers import FusedGRU, SubPixel
 from seisnet.nets.network import Layout, Network, register
 
 
@@ -36,6 +36,8 @@ class UNet(Network):
         layout: Layout,
         widths: Sequence[int] = (24, 32, 48, 64, 64),
         neighbours: Sequence[int] = (1, 2, 4),
+        memory: int = 0,
+        top: int = 0,
     ) -> None:
         steps = [sign * distance for distance in neighbours for sign in (-1, 1)]
         offsets = [(0, 0), *((0, s) for s in steps), *((s, 0) for s in steps if layout.cube)]
@@ -43,7 +45,9 @@ class UNet(Network):
         self.stem = _convolution(self.inputs, widths[0], 7)
         self.encoder = nn.ModuleList(_Residual(width) for width in widths[:-1])
         self.down = nn.ModuleList(_convolution(a, b, 3, stride=2) for a, b in pairwise(widths))
-        self.bottom = nn.Sequential(_Residual(widths[-1]), _Residual(widths[-1]))
+        self.bottom = _Residual(widths[-1])
+        self.memory = _Memory(widths[-1], memory, 2) if memory else nn.Identity()
+        self.top = _Memory(widths[0], top, 1) if top else nn.Identity()
         self.up = nn.ModuleList(_convolution(b, a, 1) for a, b in pairwise(widths))
         self.decoder = nn.ModuleList(_Residual(width) for width in widths[:-1])
         self.head = SubPixel(3 * widths[0], layout.outputs, layout.upsample)
@@ -65,10 +69,10 @@ class UNet(Network):
         for block, down in zip(self.encoder, self.down, strict=True):
             skips.append(block(x))
             x = down(skips[-1])
-        x = self.bottom(x)
+        x = self.memory(self.bottom(x))
         for block, up in zip(reversed(self.decoder), reversed(self.up), strict=True):
             x = block(interpolate(up(x), scale_factor=(1, 2)) + skips.pop())
-        x = x[:, :, 0, :samples]
+        x = self.top(x)[:, :, 0, :samples]
         wide = pad(x.mT, (0, 0, 1, 1))
         around = torch.cat([wide[:, :-2], wide[:, 1:-1], wide[:, 2:]], -1).mT
         return torch.cat([self.head(around), self.spread(x)], 1)
@@ -83,6 +87,17 @@ class _Residual(nn.Module):
 
     def forward(self, x: Tensor) -> Tensor:
         return x + self.second(silu(self.first(silu(x))))
+
+
+class _Memory(nn.Module):
+    """Adds what a bidirectional GRU gathers from the whole trace."""
+
+    def __init__(self, width: int, hidden: int, layers: int) -> None:
+        super().__init__()
+        self.gru, self.back = FusedGRU(width, hidden, layers), nn.Linear(2 * hidden, width)
+
+    def forward(self, x: Tensor) -> Tensor:
+        return x + self.back(self.gru(x[:, :, 0]).mT).mT[:, :, None]
 
 
 def _convolution(inputs: int, outputs: int, kernel: int, stride: int = 1) -> nn.Conv2d:

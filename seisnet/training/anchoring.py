@@ -91,7 +91,7 @@ class Anchoring:
         if blended:
             background, left_out = self._background(nodes)
             if folds:
-                blend = self._blend(held_out, spreads, left_out, report)
+                blend = self._blend(held_out, spreads, spread, left_out, report)
             else:
                 blend = self._untested_blend(fitted, spread)
         scatter = np.sqrt(np.nanmean(self.logs**2, axis=(0, 2)))
@@ -197,14 +197,23 @@ class Anchoring:
         return np.stack(fields, 1), np.stack(at_wells, 1)
 
     def _blend(
-        self, held_out: Array, spreads: Array, left_out: Array, report: dict[str, object]
+        self,
+        held_out: Array,
+        spreads: Array,
+        final: Array,
+        left_out: Array,
+        report: dict[str, object],
     ) -> Blend:
         axis, frequencies = self.survey.output_axis, self.frequency * np.array(BANDS)
         errors = np.stack([held_out, left_out, np.zeros_like(held_out)]) - self.logs
-        weights = [best_weights(each, frequencies, axis) for each in np.moveaxis(errors, 2, 0)]
+        # The folds' networks had fewer steps. Credit the final one with half of the improvement
+        # that it expects of itself, since errors of the data do not shrink with training.
+        gained = np.sqrt(min(final.mean() / spreads.mean(), 1)) if spreads.any() else 1.0
+        fair = errors * np.array([gained, 1, 1])[:, None, None, None]
+        weights = [best_weights(each, frequencies, axis) for each in np.moveaxis(fair, 2, 0)]
         remoteness = self.gaps / self.spacing
         blend = Blend(frequencies, np.array(weights), *np.zeros((2, len(weights))))
-        blended = blend.mix(held_out, left_out, remoteness, axis) - self.logs
+        blended = blend.mix(held_out, left_out, axis) - self.logs
         for name, error in (("network", errors[0]), ("background", errors[1]), ("blend", blended)):
             size = np.sqrt(np.nanmean(error**2, axis=(0, 2))) * self.scaling.spread[self.curves]
             report[f"held_out_rmse_{name}"] = size.tolist()

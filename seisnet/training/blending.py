@@ -9,19 +9,17 @@ from seisnet.core import Array, TimeAxis
 
 BANDS = (1 / 24, 1 / 6, 1 / 2, 3 / 2)  # centres, as multiples of the seismic's mean frequency
 FARTHEST = 4.0  # remoteness stops growing at this many well spacings
-_NEAREST = 0.15
 _PRIOR_SAMPLES = 10  # how much evidence a correlation between errors needs to be believed
 _Z_90 = 1.6449
 
 
 @dataclass(frozen=True, eq=False)
 class Blend:
-    """What the held-out wells taught. "Remoteness" is distance to a well over the wells' spacing.
+    """What the held-out wells taught.
 
     Attributes:
         frequencies: (bands,) centres in Hz.
-        weights: (curves, bands, 2) of the network and the background at remoteness 1. The rest
-            goes to the trend.
+        weights: (curves, bands, 2) of the network and the background. The trend has the rest.
         error_scale, error_floor: (curves,) turn the network's expected error into a standard
             deviation; see `std`.
     """
@@ -31,26 +29,20 @@ class Blend:
     error_scale: Array
     error_floor: Array
 
-    def mix(self, network: Array, background: Array, remoteness: Array, axis: TimeAxis) -> Array:
-        """Blend two (n, curves, axis.count) departures from the trend.
-
-        The background's error variance grows in step with `remoteness`, (n,), and its weight
-        falls to match.
-        """
-        share = self.weights[..., 1]
-        growth = np.clip(remoteness, _NEAREST, FARTHEST)[:, None, None]
-        total = share + (1 - share) * growth
-        bands = band_shapes(self.frequencies, axis)
-        spectrum = dct(network) * (
-            (self.weights[..., 0] * growth / total).astype(np.float32) @ bands
+    def mix(self, network: Array, background: Array, axis: TimeAxis) -> Array:
+        """Blend two (n, curves, axis.count) departures from the trend."""
+        own, other = np.moveaxis(self.weights, -1, 0).astype("f4") @ band_shapes(
+            self.frequencies, axis
         )
-        spectrum += dct(background) * ((share / total).astype(np.float32) @ bands)
-        return idct(spectrum, overwrite_x=True)
+        return idct(own * dct(network) + other * dct(background), overwrite_x=True)
 
     def std(self, spread: Array | None, remoteness: Array) -> Array:
-        """(n, curves, samples or 1) standard deviation, in the network's units."""
+        """(n, curves, samples or 1) standard deviation, in the network's units.
+
+        `remoteness`, (n,), is the distance to the nearest well over the wells' spacing.
+        """
         own = np.float32(0) if spread is None else spread**2
-        growth = 0.4 + 0.6 * np.minimum(remoteness, FARTHEST)[:, None, None]
+        growth = 0.7 + 0.3 * np.minimum(remoteness, FARTHEST)[:, None, None]
         variance = growth.astype(np.float32) * (
             own + self.error_floor[:, None].astype(np.float32) ** 2
         )

@@ -97,7 +97,7 @@ class Predictor:
                 background = carried(anchor.background)
         if anchor.blend is None:
             return values, None
-        values = anchor.blend.mix(values, background, remoteness, axis)
+        values = anchor.blend.mix(values, background, axis)
         values[~live] = background[~live]
         variance = anchor.blend.std(spread, remoteness) ** 2
         dead = ~is_live(survey.seismic[traces])

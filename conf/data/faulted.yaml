@@ -1,0 +1,2 @@
+name: faulted
+seed: 0  # of the noise

@@ -1,0 +1,2 @@
+name: faulted_fluctuating
+seed: 0  # of the noise

@@ -1,0 +1,2 @@
+name: faulted_missing_classes
+seed: 0  # of the noise

@@ -1,0 +1,2 @@
+name: hess
+seed: 0  # of the noise

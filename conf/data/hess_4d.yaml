@@ -1,0 +1,2 @@
+name: hess_4d
+seed: 0  # of the noise

@@ -1,0 +1,2 @@
+name: hess_fluctuating
+seed: 0  # of the noise

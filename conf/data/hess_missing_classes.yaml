@@ -1,0 +1,2 @@
+name: hess_missing_classes
+seed: 0  # of the noise

@@ -1,0 +1,2 @@
+name: marmousi2_elastic
+seed: 0  # of the noise

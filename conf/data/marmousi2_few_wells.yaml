@@ -1,0 +1,2 @@
+name: marmousi2_few_wells
+seed: 0  # of the noise

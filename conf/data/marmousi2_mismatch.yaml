@@ -1,0 +1,2 @@
+name: marmousi2_mismatch
+seed: 0  # of the noise

@@ -1,0 +1,2 @@
+name: moving_body
+seed: 0  # of the noise

@@ -1,0 +1,2 @@
+name: six_segments
+seed: 0  # of the noise

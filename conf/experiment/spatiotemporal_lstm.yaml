@@ -1,0 +1,5 @@
+# @package _global_
+# The LSTM baseline of Mustafa, Alfarraj and AlRegib (2020).
+defaults:
+  - spatiotemporal
+  - override /model: lstm

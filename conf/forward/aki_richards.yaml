@@ -1,0 +1,1 @@
+name: aki_richards

@@ -1,0 +1,3 @@
+name: cnn
+hidden: 16
+neighbourhood: 1  # 7 reads 7 x 7 traces, or 7 along a line

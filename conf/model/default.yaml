@@ -1,0 +1,4 @@
+name: default
+widths: [24, 32, 48]
+neighbours: [1, 2, 4]
+memory: 16

@@ -1,0 +1,3 @@
+name: lstm
+hidden: 32
+bidirectional: true

@@ -1,0 +1,4 @@
+name: tcn1d
+channels: [10, 30, 60, 90, 120]
+kernel: 9
+dropout: 0.4

@@ -1,0 +1,30 @@
+# Wells, ties and the wavelet. See docs/formats.md and docs/ties.md.
+wells: null
+angles: null
+target: null  # impedance, or a named case's own
+upsample: null  # 1, or a named case's own
+wavelet: auto
+logs:
+  sonic: null
+  shear: null
+  density: null
+  impedance: null
+  sonic_unit: null
+  shear_unit: null
+  density_unit: null
+  impedance_unit: null
+  depth_unit: null
+  table_unit: null
+  table_depth: null
+  table_time: null
+  condition: true
+  drift: true
+  datum: 0.0
+  replacement_velocity: null
+  max_distance: null
+tie:
+  max_shift: 40.0
+  max_stretch: 0.1
+  knot_spacing: 100.0
+  wavelet_length: null
+  window: null

@@ -1,0 +1,6 @@
+defaults:
+  - common
+  - segy
+  - survey
+  - data: synthetic
+  - _self_

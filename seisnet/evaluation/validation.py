@@ -1,0 +1,78 @@
+"""Leaving each well out in turn."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisnet.core import Array, Case, InputError, Survey, Well
+from seisnet.core.job import Job
+from seisnet.core.survey import along_path
+from seisnet.evaluation.scoring import Row, well_scores
+from seisnet.wells import TieSettings, complete_curves, tie_blind
+from seisnet.wells.ties import DEFAULT_TIE
+
+_ANY_MEMORY = 2**62
+
+
+@dataclass(frozen=True, eq=False)
+class LeftOut:
+    """One well's turn: its scores, and each volume along it as estimated without it."""
+
+    well: str
+    rows: list[Row]
+    logs: Mapping[str, Array]
+
+
+def leave_out(
+    case: Case,
+    index: int,
+    method: Callable[[Survey], Job],
+    tie: TieSettings = DEFAULT_TIE,
+    memory: int = _ANY_MEMORY,
+) -> LeftOut:
+    """Score well `index` of an unprepared case.
+
+    `method` gets the survey without that well and prepares it itself, so the well has no part in
+    the ties, wavelet, background, normalisation or training.
+    """
+    wells = case.survey.wells
+    if len(wells) < 2:
+        raise InputError("validate=leave_one_out needs at least two training wells in wells=.")
+    if case.survey.ties:
+        raise InputError(
+            "This survey is prepared already, so its wavelet and background know every well. "
+            "Leave wells out of the survey as it was read."
+        )
+    well = wells[index]
+    others = replace(case.survey, wells=wells[:index] + wells[index + 1 :])
+    job = method(others)
+    survey, axis = job.survey, job.survey.output_axis
+    logs = _along(job, well, memory)
+    # The baseline has no seismic to tie to, so it takes the other wells as the truth is taken.
+    untied = [case.truth.references.get(other.name, other) for other in others.wells]
+    floor = replace(survey, wells=tuple(complete_curves(other, survey) for other in untied))
+    reference = complete_curves(case.truth.references.get(well.name, well), survey)
+    rows = well_scores(logs, axis, reference, floor, case.truth)
+    if survey.wavelets and not well.aligned:
+        tied = well_scores(logs, axis, tie_blind(well, survey, tie), floor, case.truth)
+        for row, other in zip(rows, tied, strict=False):
+            row |= {f"{key}_against_tied_log": other[key] for key in ("pcc", "r2")}
+    return LeftOut(well.name, rows, logs)
+
+
+def _along(job: Job, well: Well, memory: int) -> dict[str, Array]:
+    survey, geometry = job.survey, job.survey.geometry
+    path = well.traces_on(survey.output_axis)
+    if len(job.tiles(memory)) == 1:
+        result = job.run(survey, None, 0)
+    else:
+        result, local, traces = job.run_tile(job.tile_around(path))
+        order = np.argsort(traces)
+        path = geometry.grid.ravel()[geometry.cells[path]]
+        path = local[order[np.searchsorted(traces, path, sorter=order)]]
+    return {
+        name: along_path(volume, path)
+        for name, volume in result.volumes.items()
+        if name.removesuffix("_std") in survey.target.curves
+    }

@@ -1,0 +1,187 @@
+"""The `out` folder: one writer at a time, and results that appear only when they are whole.
+
+Work happens in `out/.unfinished`, where files end in `.partial`. Publishing first records which
+files are to move, so an interrupted publication is completed by the next run in that folder.
+metrics.json goes first and comes last: a folder that has one holds one whole result.
+"""
+
+import json
+import re
+import shutil
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from seisnet.core import DivergenceError, InputError
+from seisnet.io import atomic_path
+
+METRICS = "metrics.json"
+_SUFFIX = ".partial"
+_RESULTS = re.compile(
+    r"metrics\.json|config\.yaml|report\.html|model\.ckpt|horizons\.csv|wavelet(_\d+)?\.txt"
+    r"|((elastic_)?impedance|classes|membership)(_\d+)?(_std)?\.sgy"
+)
+
+
+class RunFolder:
+    """`claim` it, fill `staged` paths, then `publish`."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path)
+        self.work = self.path / ".unfinished"
+        self._job, self._plan = self.work / "job.json", self.work / "publish.json"
+        self._overwrite, self._inputs = False, set[Path]()
+
+    def staged(self, name: str) -> Path:
+        """Where to write the file or folder that is to be published as `name`."""
+        return self.work / f"{name}{_SUFFIX}"
+
+    @contextmanager
+    def claim(self, overwrite: bool, resume: bool, inputs: Collection[Path]) -> Iterator[None]:
+        """Hold the folder, or refuse it because something would be lost."""
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"out={self.path} is a file. Give a folder.")
+        self._overwrite, self._inputs = overwrite, {path.resolve() for path in inputs}
+        created = not self.path.exists()
+        self.path.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(self.path / ".lock", timeout=0)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"Another run is writing to {self.path}. Choose another out=."
+            ) from None
+        try:
+            if self._plan.exists():
+                self._move_into_place()
+            self._check_free(resume)
+            yield
+        finally:
+            lock.release()
+            if created and [entry.name for entry in self.path.iterdir()] in ([], [".lock"]):
+                shutil.rmtree(self.path, ignore_errors=True)
+
+    def begin(self, job: Mapping[str, str], resume: bool) -> bool:
+        """Start or continue the work that `job` identifies. False if it is finished already."""
+        if resume and self._job.exists():
+            self._check_same(job, _read(self._job), "the interrupted run")
+            return True
+        if resume and (self.path / METRICS).exists():
+            finished = _read(self.path / METRICS).get("job", {})
+            if finished == job or not self._overwrite:
+                self._check_same(job, finished, "the finished run")
+                return False
+        self.discard()
+        write_json(self._job, job)
+        return True
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """Keep the work after a failure only if there is some that resuming could use."""
+        try:
+            yield
+        except BaseException as error:
+            if isinstance(error, DivergenceError) or not self._has_progress():
+                self.discard()
+            raise
+
+    def publish(self, metrics: Mapping[str, Any]) -> list[str]:
+        """Replace the earlier result, if any, with the staged files. Returns their names."""
+        names = sorted(
+            path.name.removesuffix(_SUFFIX) for path in self.work.glob(f"[!.]*{_SUFFIX}")
+        )
+        names = [name for name in names if name != METRICS]
+        for path in (self.path / name for name in names):
+            if path.resolve() in self._inputs or (path.exists() and not self._overwrite):
+                raise InputError(f"{path} is in the way. Move it, then repeat with resume=true.")
+        write_json(self.staged(METRICS), {**metrics, "files": names, "job": _read(self._job)})
+        # Only what is really in this folder, whatever an edited metrics.json may say.
+        earlier = _read(self.path / METRICS).get("files", [])
+        stale = [
+            path.name
+            for path in self.path.iterdir()
+            if path.name in earlier
+            and path.name not in names
+            and path.resolve() not in self._inputs
+        ]
+        write_json(self._plan, {"names": names, "stale": stale})
+        self._move_into_place()
+        return names
+
+    def discard(self) -> None:
+        self._job.unlink(missing_ok=True)
+        shutil.rmtree(self.work, ignore_errors=True)
+
+    def _move_into_place(self) -> None:
+        plan = _read(self._plan)
+        if self.staged(METRICS).exists():
+            (self.path / METRICS).unlink(missing_ok=True)
+            for path in self.path.iterdir():
+                if path.name in plan["stale"]:
+                    _remove(path)
+            for name in (Path(name).name for name in (*plan["names"], METRICS)):
+                if self.staged(name).is_dir():
+                    _remove(self.path / name)
+                with suppress(FileNotFoundError):  # moved before an interruption
+                    self.staged(name).replace(self.path / name)
+        self.discard()
+
+    def _check_free(self, resume: bool) -> None:
+        results = sorted(path for path in self.path.iterdir() if _RESULTS.fullmatch(path.name))
+        # A prediction reads a checkpoint and writes none.
+        for path in results:
+            if path.resolve() in self._inputs and path.suffix != ".ckpt":
+                raise InputError(f"{path} is an input, and a result could replace it. Change out=.")
+        if self._overwrite:
+            return
+        if results and not (resume and (self.path / METRICS).exists() and not self._job.exists()):
+            raise InputError(
+                f"{self.path} holds an earlier result ({results[0].name}). Choose another out=, or "
+                "add overwrite=true."
+            )
+        if self._has_progress() and not resume:
+            raise InputError(
+                f"{self.path} holds an interrupted run. Add resume=true to continue it, or "
+                "overwrite=true to start again."
+            )
+
+    def _has_progress(self) -> bool:
+        return self._job.exists() and any(self.work.glob("saved/[!.]*"))
+
+    def _check_same(self, job: Mapping[str, str], earlier: Mapping[str, str], what: str) -> None:
+        if changed := [key for key in {**job, **earlier} if job.get(key) != earlier.get(key)]:
+            raise InputError(
+                f"Cannot resume: {', '.join(changed[:4])} changed since {what} in {self.path}. "
+                "Restore that, or start again with overwrite=true and without resume=true."
+            )
+
+    @property
+    def saved(self) -> Path:
+        """The folder of whatever lets a run continue: snapshots and records of finished parts."""
+        return self.work / "saved"
+
+
+def write_json(path: Path, content: Any) -> None:
+    """Strict JSON, atomically; a number that is not finite becomes null."""
+    text = json.dumps(content, default=lambda value: value.tolist())
+    strict = json.loads(text, parse_constant=lambda _: None)
+    with atomic_path(path) as temporary:
+        temporary.write_text(json.dumps(strict, indent=2, ensure_ascii=False) + "\n", "utf-8")
+
+
+def _read(path: Path) -> dict[str, Any]:
+    """A JSON object; empty if the file is missing or is something else."""
+    with suppress(FileNotFoundError, ValueError):
+        if isinstance(content := json.loads(path.read_text("utf-8")), dict):
+            return content
+    return {}
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
