@@ -3,8 +3,9 @@ name: fuzzy
 data_weight: 0.75
 background_weight: 0.08
 smoothness_weight: 0.1
-cluster_weight: 0.07
-sparsity_weight: 1.5
+cluster_weight: null
+sparsity_weight: null
+damping: null
 smoothness: d
 vertical_smoothness: 0.1
 window: null

@@ -2,6 +2,7 @@
 name: joint
 tv_weight: null
 background_weight: null
+damping: null
 lateral_weight: null
 isotropic: true
 step: null

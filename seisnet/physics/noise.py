@@ -36,8 +36,7 @@ class NoiseLevel:
 def estimate_noise(survey: Survey) -> NoiseLevel:
     """The level of a prepared survey, pooled over its channels, from a bounded sample of traces.
 
-    Noise is what two neighbours cannot predict along the best local dip. Where
-    `physics_trust` is below 1, the signal that the wavelet fails to explain is noise as well.
+    Noise is what two neighbours cannot predict along the best local dip.
     """
     traces = survey.sample_traces(_TRACES)
     middle = survey.seismic[traces]
@@ -59,13 +58,10 @@ def estimate_noise(survey: Survey) -> NoiseLevel:
             if shared_by and farther < _QUICK_GROWTH * share:
                 break
             share, shared_by = farther, reach
-        explained = (1 - max(share, _LEAST_SHARE)) * survey.physics_trust
-        explained = max(explained, 1 - _GREATEST_SHARE)
-        # What the physics fails to explain follows the layers, so every neighbour shares it.
-        harm = share * max(shared_by, 1) ** 0.5 + (1 - explained - share) * _REACHES[-1] ** 0.5
+        share = min(max(share, _LEAST_SHARE), _GREATEST_SHARE)
         autocorrelation = np.correlate(wavelet.samples, wavelet.samples, "full")
-        noise.append(max(harm, 1 - explained) * power / autocorrelation.max())
-        signal.append(explained * power / np.sum(autocorrelation**2))
+        noise.append(share * max(shared_by, 1) ** 0.5 * power / autocorrelation.max())
+        signal.append((1 - share) * power / np.sum(autocorrelation**2))
     return NoiseLevel(float(np.sqrt(np.mean(noise))), float(np.sqrt(np.mean(signal))))
 
 

@@ -173,6 +173,20 @@ class Inversion(Solver):
         )
 
 
+def trust_of(survey: Survey) -> float:
+    """`physics_trust`, kept off zero."""
+    return min(max(survey.physics_trust, 0.2), 1.0)
+
+
+def mismatch_damping(survey: Survey) -> float:
+    """The damping that a poor tie calls for; zero for a good one.
+
+    What a wavelet fails to explain follows the layers, so no sharpening or smoothing removes it.
+    The remedy is to hold closer to the background.
+    """
+    return 0.15 * (1 / trust_of(survey) - 1) / survey.upsample
+
+
 def volume_bytes(survey: Survey, copies: float, more_in_cubes: float = 0) -> int:
     """The bytes in `copies` float32 traces of every parameter."""
     parameters = max(survey.channels, len(survey.target.curves))

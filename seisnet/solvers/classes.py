@@ -8,7 +8,7 @@ import numpy as np
 import torch
 
 from seisnet.core import Array, Geometry, InputError, Survey
-from seisnet.solvers.base import as_tuples
+from seisnet.solvers.base import as_tuples, trust_of
 from seisnet.solvers.clustering import Clustering
 from seisnet.solvers.least_squares import LeastSquares
 from seisnet.solvers.problem import checked_background
@@ -53,6 +53,20 @@ def class_spacing(table: Array) -> float:
     gaps = np.linalg.norm(table[:, None] - table, axis=-1)
     nearest = np.where(gaps > 0, gaps, np.inf).min(1)
     return float(np.median(nearest)) if np.isfinite(nearest).all() else 1.0
+
+
+def class_confidence(survey: Survey, classes: Classes, given: bool) -> float:
+    """From 1 where rocks sit on their classes, down to a few hundredths where they lie anywhere.
+
+    The logs decide. Without any, classes that were `given` are believed and clustered ones are not.
+    """
+    table, logs = np.log(class_table(classes, survey)), logged_samples(survey)[:-1]
+    looseness = float(not given)
+    if logs.size:
+        offsets = np.linalg.norm(logs - table[..., None], axis=1).min(0)
+        # Values spread evenly lie a quarter of the spacing from the nearest class, at the median.
+        looseness = min(4 * float(np.median(offsets)) / class_spacing(table), 1.0)
+    return trust_of(survey) ** 2 / (1 + 40 * looseness**2)
 
 
 def logged_samples(survey: Survey) -> Array:

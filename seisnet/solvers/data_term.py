@@ -29,21 +29,27 @@ class _Factors:
 
 
 class DataTerm:
-    """f(x) = ‖d - G x‖² / 2 + background_weight ‖L (x - x0)‖² / 2, over the live traces.
+    """The terms that every trace has in common.
 
-    x0 is the background, and L keeps the frequencies below the wavelet's band.
+    f(x) = (‖d - G x‖² + background_weight ‖L (x - x0)‖² + damping ‖x - x0‖²) / 2.
+    Only live traces count. x0 is the background, and L keeps the frequencies below the wavelet's band.
     """
 
-    def __init__(self, problem: Problem, background_weight: float = 0.0) -> None:
-        self.problem, self.background_weight = problem, background_weight
+    def __init__(
+        self, problem: Problem, background_weight: float = 0.0, damping: float = 0.0
+    ) -> None:
+        self.problem, self.background_weight, self.damping = problem, background_weight, damping
         self.pull = problem.back_projected(problem.residual(problem.background))
         self._low_pass = _low_pass(problem)
         self.factors = [part for block in problem.blocks for part in self._factor(block)]
 
     def value(self, model: Tensor) -> float:
-        low = (model - self.problem.background) @ self._low_pass.to(model).T
-        misfit = self.problem.residual(model).square().sum()
-        return float(misfit + self.background_weight * low.square().sum()) / 2
+        update = model - self.problem.background
+        parts = (self.problem.residual(model), update @ self._low_pass.to(model).T, update)
+        weights = (1, self.background_weight, self.damping)
+        return (
+            sum(w * float(part.square().sum()) for w, part in zip(weights, parts, strict=True)) / 2
+        )
 
     def curvature(self, update: Tensor) -> Tensor:
         """The Hessian of f times `update`."""
@@ -52,7 +58,7 @@ class DataTerm:
             where = (slice(None) if part.traces is None else part.traces,)
             image = _rows(update, part)[where] @ part.vectors
             _rows(out, part)[where] = image.mul_(part.values) @ part.vectors.T
-        return out
+        return out.add_(update, alpha=self.damping)
 
     def spectrum(self) -> Tensor:
         """(samples, parameters, parameters): a live trace's Hessian at each cosine frequency."""
@@ -63,7 +69,7 @@ class DataTerm:
                 root = (part.vectors * part.values.sqrt()).unflatten(0, (-1, count))
                 root = cosine_transform(root, (1,)).transpose(0, 1)
                 blocks[:, part.parameters, part.parameters] = root @ root.transpose(1, 2)
-        return blocks
+        return blocks + self.damping * torch.eye(parameters, device=blocks.device)
 
     def _factor(self, block: Block) -> Iterator[_Factors]:
         live = self.problem.live[:, :, block.channels].reshape(-1, block.operator.outputs)
@@ -86,7 +92,8 @@ class DataProx:
     """
 
     def __init__(self, term: DataTerm, step: float, stiffness: float = 0.0) -> None:
-        self._term, self._step, self._keep = term, step, 1 / (1 + step * stiffness)
+        self._term, self._step, self._stiffness = term, step, stiffness
+        self._keep = 1 / (1 + step * (stiffness + term.damping))
         self._products: list[tuple[_Factors, Tensor | None, Tensor]] = []
         for part in term.factors:
             gain = 1 / (1 / self._keep + step * part.values) - self._keep
@@ -103,9 +110,9 @@ class DataProx:
     def push(self, force: Tensor) -> None:
         """Set the linear term."""
         start = self._term.problem.background
-        self._offset = start.clone()
+        self._offset = start
         shifted = torch.empty_like(start)
-        self(self._step * (self._term.pull + force) - start / self._keep, shifted)
+        self(self._step * (self._term.pull + force - self._stiffness * start) - start, shifted)
         self._offset = shifted
 
     def __call__(self, point: Tensor, out: Tensor) -> None:

@@ -10,10 +10,11 @@ from torch import Tensor
 
 from seisnet.core import InputError, Progress, Result, Survey
 from seisnet.physics import convolve, reflectivity
-from seisnet.solvers.base import Inversion, as_tuples, volume_bytes
+from seisnet.solvers.base import Inversion, as_tuples, mismatch_damping, volume_bytes
 from seisnet.solvers.classes import (
     CLASSES_WANTED,
     Classes,
+    class_confidence,
     class_names,
     class_table,
     class_volumes,
@@ -38,6 +39,7 @@ class FuzzyInversion(Inversion):
     Attributes:
         data_weight, background_weight, smoothness_weight, cluster_weight: shares, which are
             divided by their sum. `sparsity_weight` stands outside it.
+        damping: a further pull to the background, for wavelets that tie poorly.
         smoothness, vertical_smoothness: the form `a` to `g`, and its weight along time.
         window: odd width in traces of the window that each trace is inverted in; 1 for trace by
             trace, None for the whole section.
@@ -54,8 +56,9 @@ class FuzzyInversion(Inversion):
     data_weight: float = 0.75
     background_weight: float = 0.08
     smoothness_weight: float = 0.1
-    cluster_weight: float = 0.07
-    sparsity_weight: float = 1.5
+    cluster_weight: float | None = None
+    sparsity_weight: float | None = None
+    damping: float | None = None
     smoothness: str = "d"
     vertical_smoothness: float = 0.1
     window: int | None = None
@@ -80,7 +83,7 @@ class FuzzyInversion(Inversion):
         super().__post_init__()
         self._check_numbers("data_weight", "time_scale", "membership_power", above=0)
         self._check_numbers("background_weight", "smoothness_weight", "cluster_weight", "tolerance")
-        self._check_numbers("sparsity_weight", "vertical_smoothness", "neighbour_power")
+        self._check_numbers("sparsity_weight", "damping", "vertical_smoothness", "neighbour_power")
         self._check_numbers("fuzziness", above=1)
         self._check_counts("window", "class_count", "rounds", "iterations")
         self._check_choice("smoothness", SMOOTHNESS_FORMS)
@@ -109,6 +112,13 @@ class FuzzyInversion(Inversion):
         if survey.channels > 1 or survey.target.name == "elastic":
             raise InputError("solver=fuzzy inverts one stack for impedance. Use joint or tvflow.")
         solver = self._with_clusters(self._started(survey))
+        assert solver.classes
+        confidence = class_confidence(survey, solver.classes, given=bool(self.classes))
+        solver = solver._filled(
+            damping=mismatch_damping(survey),
+            cluster_weight=0.07 * confidence**0.5,
+            sparsity_weight=1.5 * confidence**0.35,
+        )
         if not solver.update_classes or solver.window is not None:
             return solver
         # Centroids that belong to the whole section are settled on a sample, for all tiles.
@@ -189,7 +199,7 @@ class FuzzyInversion(Inversion):
         Sliding windows are solved as a few layouts of disjoint ones, each of which gives the
         traces at its windows' centres.
         """
-        start, term = problem.background, DataTerm(problem)
+        start, term = problem.background, DataTerm(problem, damping=self.damping or 0.0)
         clusters, times = self._clusters(survey, problem)
         rows, columns = start.shape[:2]
         width = self.window or 2 * max(rows, columns) + 1

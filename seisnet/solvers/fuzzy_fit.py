@@ -36,7 +36,8 @@ class FuzzyFit:
         times: Tensor | None,
         upsample: int,
     ) -> None:
-        assert settings.noise and settings.contrast
+        assert settings.noise and settings.contrast and settings.sparsity_weight is not None
+        assert settings.cluster_weight is not None
         self.clusters, self._settings, self._term = clusters, settings, term
         self._windows, self._times = windows, times
         self._clustering = Clustering(settings.clustering, settings.fuzziness)

@@ -11,6 +11,7 @@ from seisnet.solvers.base import volume_bytes
 from seisnet.solvers.classes import (
     CLASSES_WANTED,
     Classes,
+    class_confidence,
     class_names,
     class_spacing,
     class_table,
@@ -19,7 +20,7 @@ from seisnet.solvers.classes import (
     rock_samples,
 )
 from seisnet.solvers.clustering import Clusters
-from seisnet.solvers.data_term import DataProx, DataTerm
+from seisnet.solvers.data_term import DataProx
 from seisnet.solvers.iteration import Monitor
 from seisnet.solvers.problem import elastic_basis, has_vintages
 from seisnet.solvers.segmentation import Segmenter, segmentation_bytes
@@ -65,7 +66,10 @@ class JointInversion(BlockyInversion):
         if self.elastic_covariance is not None and survey.target.name == "elastic":
             table = table @ np.linalg.inv(elastic_basis(self.elastic_covariance)).T
         spacing = class_spacing(table)
-        class_weight = self.class_weight or 2 * (noise / spacing) ** 2 / survey.upsample
+        confidence = class_confidence(survey, classes, given=bool(self.classes))
+        class_weight = (
+            self.class_weight or 2 * confidence * (noise / spacing) ** 2 / survey.upsample
+        )
         solver = self._filled(
             classes=classes,
             class_weight=class_weight,
@@ -75,11 +79,10 @@ class JointInversion(BlockyInversion):
 
     def _run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
         assert self.classes and self.class_weight and self.boundary_weight and self.step
-        assert self.background_weight is not None
         problem = self._problem(survey, device)
         table = problem.parameters.encode(class_table(self.classes, survey).T)
         centres, start = torch.from_numpy(table.T).to(device), problem.background
-        term = DataTerm(problem, self.background_weight)
+        term = self._data_term(problem)
         inversion = self._primal_dual(term, start)
         # Probabilities sum to 1, so the class term is a uniform pull towards their mean class.
         stiffness = 2 * self.class_weight

@@ -6,7 +6,7 @@ from typing import Self
 import torch
 
 from seisnet.core import Progress, Result, Survey
-from seisnet.solvers.base import Inversion, volume_bytes
+from seisnet.solvers.base import Inversion, mismatch_damping, volume_bytes
 from seisnet.solvers.data_term import DataProx, DataTerm
 from seisnet.solvers.iteration import ConjugateGradients, Monitor
 from seisnet.solvers.operators import Laplacian, laplacian_spectrum
@@ -41,25 +41,28 @@ class LeastSquares(Inversion):
 
     def _weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
         ratio = (noise / contrast) ** 2 / survey.upsample
-        return self._filled(damping=0.015 * ratio, laplacian_weight=0.2 * ratio)
+        return self._filled(
+            damping=0.015 * ratio + mismatch_damping(survey), laplacian_weight=0.2 * ratio
+        )
 
     def _run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
         assert self.damping is not None and self.laplacian_weight is not None
-        damping, weight = self.damping, self.laplacian_weight
+        weight = self.laplacian_weight
         problem = self._problem(survey, device)
-        term, start = DataTerm(problem), problem.background
+        start = problem.background
         monitor = Monitor(self.iterations, self.tolerance, progress)
         if weight == 0:
             model = torch.empty_like(start)
-            DataProx(term, 1 / damping)(start, model)
+            DataProx(DataTerm(problem), 1 / self.damping)(start, model)
             monitor.converged = True
             return self._result(survey, problem, model, monitor)
         # Curvature along time is measured in seismic samples, whatever the output's interval.
         laplacian = Laplacian(vertical=survey.upsample**2)
+        term = DataTerm(problem, damping=self.damping)
         solver = ConjugateGradients(
             term,
-            lambda update: laplacian(laplacian(update)).mul_(weight).add_(update, alpha=damping),
-            damping + weight * laplacian_spectrum(start, laplacian.vertical, 1) ** 2,
+            lambda update: laplacian(laplacian(update)).mul_(weight),
+            weight * laplacian_spectrum(start, laplacian.vertical, 1) ** 2,
             term.pull,
         )
         monitor.run(solver, self.iterations, origin=0.0, every=1)

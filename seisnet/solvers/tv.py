@@ -9,7 +9,7 @@ from torch import Tensor
 
 from seisnet.core import InputError, Progress, Result, Survey
 from seisnet.kernels.total_variation import magnitude, project_dual
-from seisnet.solvers.base import Inversion, volume_bytes
+from seisnet.solvers.base import Inversion, mismatch_damping, trust_of, volume_bytes
 from seisnet.solvers.data_term import DataProx, DataTerm
 from seisnet.solvers.iteration import (
     ConjugateGradients,
@@ -20,6 +20,7 @@ from seisnet.solvers.iteration import (
     PrimalDual,
 )
 from seisnet.solvers.operators import Gradient, laplacian_spectrum
+from seisnet.solvers.problem import Problem
 
 _ALGORITHMS = ("primal_dual", "admm", "split_bregman")
 _BREGMAN_INNER_STEPS = 2
@@ -31,6 +32,7 @@ class BlockyInversion(Inversion):
 
     Attributes:
         background_weight: ties what lies below the wavelet's band to the background; 0 for none.
+        damping: adds damping ‖m - m0‖² / 2, for wavelets that tie poorly.
         lateral_weight: of differences between traces, against those along time.
         isotropic: TV sums the gradient's length; otherwise its components' sizes.
         step, relaxation: the primal step τ, and the over-relaxation, below 2.
@@ -40,6 +42,7 @@ class BlockyInversion(Inversion):
 
     tv_weight: float | None = None
     background_weight: float | None = None
+    damping: float | None = None
     lateral_weight: float | None = None
     isotropic: bool = True
     step: float | None = None
@@ -50,7 +53,7 @@ class BlockyInversion(Inversion):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check_numbers("tv_weight", "step", "relaxation", above=0)
-        self._check_numbers("background_weight", "lateral_weight", "tolerance")
+        self._check_numbers("background_weight", "damping", "lateral_weight", "tolerance")
         self._check_counts("iterations")
         self._check_choice("isotropic", (True, False))
         if self.relaxation >= 2:
@@ -58,13 +61,18 @@ class BlockyInversion(Inversion):
 
     def _weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
         # The weight under which a Laplace prior with this contrast meets this noise.
-        tv_weight = self.tv_weight or 0.5 * noise**2 / contrast
+        tv_weight = self.tv_weight or 0.5 * trust_of(survey) * noise**2 / contrast
         return self._filled(
             tv_weight=tv_weight,
             background_weight=0.005 * (noise / contrast) ** 2 / survey.upsample,
+            damping=mismatch_damping(survey),
             lateral_weight=1.5 / survey.upsample,
             step=1.3 * contrast * survey.upsample**0.5 / tv_weight,
         )
+
+    def _data_term(self, problem: Problem) -> DataTerm:
+        assert self.background_weight is not None and self.damping is not None
+        return DataTerm(problem, self.background_weight, self.damping)
 
     def _primal_dual(
         self, term: DataTerm, start: Tensor, terms: Sequence[DualTerm] = ()
@@ -96,10 +104,9 @@ class TotalVariation(BlockyInversion):
         return volume_bytes(survey, 32, 8)
 
     def _run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
-        assert self.step and self.tv_weight
-        assert self.background_weight is not None and self.lateral_weight is not None
+        assert self.step and self.tv_weight and self.lateral_weight is not None
         problem = self._problem(survey, device)
-        term, start = DataTerm(problem, self.background_weight), problem.background
+        term, start = self._data_term(problem), problem.background
         gradient = Gradient(self.lateral_weight)
         iteration: Iteration
         if self.algorithm == "primal_dual":

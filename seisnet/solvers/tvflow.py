@@ -21,7 +21,6 @@ from seisnet.solvers.alignment import (
 )
 from seisnet.solvers.base import volume_bytes
 from seisnet.solvers.classes import sample_line
-from seisnet.solvers.data_term import DataTerm
 from seisnet.solvers.iteration import DualTerm, Monitor, PrimalDual
 from seisnet.solvers.operators import Chain, Gradient, OpticalFlow, central_gradient
 from seisnet.solvers.problem import has_vintages, invertible
@@ -120,11 +119,10 @@ class TVFlow(BlockyInversion):
         return solver._filled(coupling_weight=weight, change_scale=contrast)
 
     def _run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
-        assert self.background_weight is not None
         aligned, shifts, figures = self._aligned(self._balanced(survey))
         problem = self._problem(aligned, device)
         start = problem.background
-        inversion = self._primal_dual(DataTerm(problem, self.background_weight), start)
+        inversion = self._primal_dual(self._data_term(problem), start)
         flow = _MotionSolver(start, self, survey.upsample)
         monitor = Monitor(2 * self.rounds * self.iterations, self.tolerance, progress)
         monitor.figures |= figures
