@@ -25,7 +25,7 @@ _WRONG_TRACE_STEPS = (200, 300, 400, 500, 800)
 
 
 def wavelet_recovery(seeds: int = 4) -> Rows:
-    """Three wells at 10 dB, shifted by up to 16 ms, and a rotated, scaled wavelet. Worst of `seeds`."""
+    """Three wells at 10 dB, moved by up to 16 ms; a rotated, scaled wavelet. Worst of `seeds`."""
     shapes = {"Ricker 28": ricker(28, 0.004), "Ormsby 5-10-60-80": ormsby((5, 10, 60, 80), 0.004)}
     cases = [synthetic(seed, traces=60, wells=3, blind_wells=0) for seed in range(seeds)]
     rows: Rows = []

@@ -18,7 +18,7 @@ from seisnet.io.safe import opened
 MAX_SAMPLES = 2**20
 MAX_TRACES = 2**30
 _MAX_TEXTS = 10_000
-CHUNK_BYTES = 2**19  # small enough to stay in the processor's cache between passes
+CHUNK_BYTES = 2**20  # small enough to stay in the processor's cache between passes
 _SKIP_BYTES = 2**14  # past this, one read for each header beats reading the samples too
 
 FORMATS = {
@@ -163,7 +163,7 @@ class SegyFile:
 
 def runs(indices: Array, single: bool = False) -> Iterator[tuple[int, int, int]]:
     """Each run of consecutive `indices`: its first value, and its start and stop among them."""
-    breaks = (np.flatnonzero((indices[1:] != indices[:-1] + 1) | single) + 1).tolist()
+    breaks = (((indices[1:] - indices[:-1] != 1) | single).nonzero()[0] + 1).tolist()
     starts = [0, *breaks]
     return zip(indices[starts].tolist(), starts, [*breaks, len(indices)], strict=True)
 

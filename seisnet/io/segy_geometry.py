@@ -13,7 +13,7 @@ Pair = tuple[Array, Array]
 MAX_FOLD = 128
 _CELLS_PER_TRACE, _SMALL_GRID = 100, 2**24
 _LONGEST_STEP = 10_000  # line numbers between neighbours on an arbitrary line
-_TESTED = 2**18  # traces
+_TESTED = 2**16  # traces
 
 
 def is_grid(inline: Array, crossline: Array) -> bool:
@@ -21,8 +21,10 @@ def is_grid(inline: Array, crossline: Array) -> bool:
     middle = slice(max(len(inline) - _TESTED, 0) // 2, (len(inline) + _TESTED) // 2)
     row, column = (np.unique(n[middle], return_inverse=True)[1] for n in (inline, crossline))
     width = int(column.max()) + 2
-    cells = np.unique(row * width + column)
-    blocks = np.all([np.isin(cells + step, cells) for step in (1, width, width + 1)], axis=0)
+    cells = np.unique(row * width + column, return_counts=True)[0]  # sorts; quicker than hashing
+    blocks = np.all(
+        [np.isin(cells + step, cells, assume_unique=True) for step in (1, width, width + 1)], axis=0
+    )
     filled = len(cells) / ((row.max() + 1) * (width - 1))
     return bool(
         blocks.sum() > 0.05 * len(cells) or (filled > 0.1 and _is_broad(row, column, cells))

@@ -127,8 +127,8 @@ def _resampled(block: Array, positions: Array) -> Array:
     positions = np.broadcast_to(positions, (len(block), positions.shape[-1]))
     nearest = np.rint(positions[:, :1]).astype(np.int64) + np.arange(positions.shape[1])
     fraction = positions[:, :1] - nearest[:, :1]
-    taps = np.arange(-4, 5) if np.abs(fraction).max() > 1e-3 else np.zeros(1, int)
-    weights = np.sinc(taps - fraction) * np.sinc((taps - fraction) / 5)
+    taps = np.arange(-6, 7) if np.abs(fraction).max() > 1e-3 else np.zeros(1, int)
+    weights = np.sinc(taps - fraction) * np.sinc((taps - fraction) / 6.5)
     weights /= weights.sum(axis=1, keepdims=True)
     values = sum(
         weight[:, None] * np.take_along_axis(block, (nearest + tap).clip(0, last), axis=1)

@@ -1,5 +1,6 @@
 """A table that has been read, and its columns by meaning."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -7,6 +8,9 @@ import numpy as np
 
 from seisnet.core import Array, InputError
 from seisnet.io.text import decimal_marks, is_number, parse_number, without_nulls
+
+# Read as Windows-1252, other scripts come out as runs of accents and signs that no word has.
+_NOT_ASCII, _WESTERN = re.compile(r"[^\x00-\x7f]{4,}"), re.compile(r"[\xa1-\xffƒ‰•–’]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +58,16 @@ class Table:
 
     def texts(self, name: str) -> list[str]:
         """A column as text; blank if the table lacks it."""
-        return self.cells[:, self.columns[name]].tolist() if self.has(name) else [""] * len(self)
+        if name not in self.columns:
+            return [""] * len(self)
+        cells = self.cells[:, self.columns[name]].tolist()
+        for cell in dict.fromkeys(cells):
+            if any(len(_WESTERN.findall(run)) > 2 for run in _NOT_ASCII.findall(cell)):
+                raise InputError(
+                    f'{self.where(cells.index(cell))}: {name} "{cell[:40]}" is in an unknown '
+                    "code page. Save the file as UTF-8."
+                )
+        return cells
 
     def numbers(self, name: str) -> Array:
         """(rows,) float64; NaN for blanks and nulls, and if the table lacks the column."""

@@ -55,7 +55,7 @@ def read_table(path: str | Path, columns: Mapping[str, str] | Sequence[str] = ()
     if header and start < len(rows) and _is_unit_row(rows[start]):
         given = [*rows[start], *[""] * len(units)]
         units = [
-            unit or cell.strip("()[]").lower() for unit, cell in zip(units, given, strict=False)
+            unit or cell.strip("()[]-").lower() for unit, cell in zip(units, given, strict=False)
         ]
         start += 1
 
@@ -64,6 +64,8 @@ def read_table(path: str | Path, columns: Mapping[str, str] | Sequence[str] = ()
         for number, line in chain(head[start:], stream)
         if all_marked or not _COMMENT.match(line) or _is_row(line, separator, header)
     )
+    if separator == " " and not header:
+        rows = [_with_words_joined(row) for row in rows]
     widths = Counter(
         len(row) for row, kept in zip(rows[start:], plain[start:], strict=True) if kept
     )

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterator
 from io import BufferedReader, TextIOWrapper
 from pathlib import Path
@@ -18,10 +19,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Odd spaces, invisible characters and full-width letters, as pasted from pages and documents.
 _PLAIN = str.maketrans(
     dict.fromkeys("\xa0\u2007\u2009\u202f\u3000", " ")
     | dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a\x00\x0c\n", "")
     | {"\u2212": "-"}
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F) if chr(code) not in ",;"}
 )
 NUMBER = re.compile(r"[+\-–]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?")
 GROUPED = re.compile(r"[+\-–]?\d{1,3}([ ,.'’_])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
@@ -50,7 +53,8 @@ def read_lines(path: Path, limit: int, what: str) -> Iterator[tuple[int, str]]:
                     f"{path}, line {number} is past the limit of {MAX_LINE} characters, so this is "
                     f"not {what}. Check the path."
                 )
-            if (line := line.translate(_PLAIN)).strip():
+            line = unicodedata.normalize("NFC", line.translate(_PLAIN))
+            if line.strip() and not line.startswith("```"):
                 yield number, line
 
 
@@ -60,7 +64,7 @@ def is_number(cell: str) -> bool:
 
 def decimal_marks(cells: Array) -> set[str]:
     """The decimal marks that `cells` prove to be in use. 1,234 alone proves nothing."""
-    marks = set()
+    marks: set[str] = set()
     for cell in cells[:2000].tolist():
         if _AMBIGUOUS.fullmatch(cell):
             continue

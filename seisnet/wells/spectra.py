@@ -23,7 +23,7 @@ def statistical_wavelets(
     the wells' reflectivity.
     """
     axis = survey.axis
-    logged = np.flatnonzero(np.any([trace.used for trace in traces], axis=0)) if traces else []
+    logged = np.flatnonzero(np.any([trace.used for trace in traces], axis=0))
     span = slice(logged[0], logged[-1] + 1) if len(logged) >= 64 else slice(None)
     stacks = sampled_seismic(survey)[:, : max(len(survey.angles), 1), span].swapaxes(0, 1)
     size = max(1024, 2 * stacks.shape[-1])

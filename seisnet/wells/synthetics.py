@@ -52,7 +52,7 @@ class WellTrace:
         wide = TimeAxis(axis.start - margin * axis.interval, axis.interval, axis.count + 2 * margin)
         completed, names = _reflecting(well, survey)
         logs = np.stack([completed.log(name, wide.upsampled(step)) for name in names])
-        known = (logs >= 0 if names == ELASTIC_CURVES else logs > 0).all(axis=0)
+        known = np.asarray((logs >= 0 if names == ELASTIC_CURVES else logs > 0).all(axis=0))
         seismic = survey.seismic_at(well)[: max(len(survey.angles), 1)].astype(np.float64)
 
         # Gardner's density is a poor guide to reflections, so it ties only for want of better.

@@ -101,6 +101,14 @@ def tie_wells(
             break
         wavelets = fit(list(traces.values()))
     ties = [_record(wells[k].name, unmoved[k], traces[k], warps[k], wavelets) for k in traces]
+    if all(choice.kind == "fixed" for choice in choices):  # prepared before: keep that record
+        earlier = {tie.well: tie for tie in survey.ties}
+        ties = [
+            tie if k in aligners else earlier.get(tie.well, tie)
+            for k, tie in zip(traces, ties, strict=True)
+        ]
+    for k in aligners:  # or a second tie would stretch it past the bound
+        wells[k] = replace(wells[k], aligned=True)
     stacks = wavelets if survey.angles else wavelets[:1] * survey.channels
     tied = replace(survey, wells=tuple(wells), wavelets=stacks, ties=tuple(ties))
     return tied, list(traces.values())

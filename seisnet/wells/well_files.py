@@ -56,7 +56,7 @@ class WellFiles:
             curves[DEPTH_CURVE] = md
 
         timed = np.flatnonzero(np.isfinite(times))
-        timed = timed[np.diff(times[timed], prepend=-np.inf) > 0]
+        timed = timed[np.diff(np.maximum.accumulate(times[timed]), prepend=-np.inf) > 0]
         if len(timed) < 2 or np.abs(times[timed]).max() > _LATEST:
             raise InputError(
                 f"{las.path}: its index, {las.index.values[0]:g} to {las.index.values[-1]:g} "

@@ -102,8 +102,8 @@ def _refuse_misspelt_columns(table: Table) -> None:
             cell.lower() for cell in (heading, *table.cells[:, index])
         ):
             raise InputError(
-                f'{table.path}: the column "{heading}" seems to mark blind wells. Call it role, and '
-                "give train or blind in it."
+                f'{table.path}: the column "{heading}" seems to mark blind wells. '
+                "Call it role, and give train or blind in it."
             )
 
 
