@@ -15,7 +15,8 @@ _MAX_LAGS = 320  # on each side
 _SHIFT_EVIDENCE = 4.0  # the gain in log-likelihood that a bulk shift must bring
 _STRETCH_EVIDENCE = 12.0  # and that a stretch must bring for each second of log
 _STRETCH_COST = 3.0  # log-likelihood for each second of log at the greatest stretch
-_SHIFT_GAIN, _STRETCH_GAIN = 0.005, 0.03  # the least gains in correlation
+# The least gains in correlation. A wavelet that changes with time can pass for a small stretch.
+_SHIFT_GAIN, _STRETCH_GAIN, _STRETCH_GAIN_IN_TIME = 0.005, 0.03, 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +109,8 @@ class Aligner:
                 _SHIFT_EVIDENCE * (best == self.zero)
                 + _STRETCH_EVIDENCE * span * self.axis.interval
             )
-            if self._better(stretched, scores[best], evidence, _STRETCH_GAIN):
+            gain = _STRETCH_GAIN if self.trace.converted else _STRETCH_GAIN_IN_TIME
+            if self._better(stretched, scores[best], evidence, gain):
                 return Warp(self.axis.start + knots * self.axis.interval, self.lags[path])
         return Warp.bulk(self.lags[best])
 

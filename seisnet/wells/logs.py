@@ -33,7 +33,7 @@ class LogSettings:
         table_unit, table_depth, table_time: what the time-depth tables hold: `m` or `ft`; `md`,
             `tvd` or `tvdss`; `twt` or `owt`.
         condition: mask spikes, straight-line fill and washed-out density.
-        drift_correction: follow the sonic between checkshots; False uses the table alone.
+        drift: follow the sonic between checkshots; False uses the table alone.
         datum: elevation of the seismic's time zero above sea level, in metres.
         replacement_velocity: m/s from the datum to the top of the sonic, for a well with no table.
         max_distance: metres from the nearest trace at which a well is outside the survey.
@@ -52,7 +52,7 @@ class LogSettings:
     table_depth: str | None = None
     table_time: str | None = None
     condition: bool = True
-    drift_correction: bool = True
+    drift: bool = True
     datum: float = 0.0
     replacement_velocity: float | None = None
     max_distance: float | None = None
@@ -69,7 +69,7 @@ class LogSettings:
                 )
             if not isinstance(getattr(self, kind.key), str | None):
                 raise InputError(f"logs.{kind.key}={getattr(self, kind.key)}: give a mnemonic.")
-        for key in ("condition", "drift_correction"):
+        for key in ("condition", "drift"):
             if not isinstance(getattr(self, key), bool):
                 raise InputError(f"logs.{key}={getattr(self, key)}: give true or false.")
         ranges = {

@@ -117,7 +117,7 @@ def log_times(hole: Borehole, shots: Checkshots | None, settings: LogSettings) -
         datum = hole.elevation("its sonic is integrated from the datum") - settings.datum
         top = tvd[known][:1]
         shots = Checkshots(top, 2 * (top - datum) / settings.replacement_velocity)
-    elif not settings.drift_correction or known.sum() < 2:
+    elif not settings.drift or known.sum() < 2:
         times = np.interp(tvd, shots.tvd, shots.times, left=np.nan, right=np.nan)
         return times, "Its times come from the table alone; logs beyond the table are left out."
 

@@ -80,7 +80,7 @@ def test_every_kind_of_log_gives_the_same_well(read, curves):
 def test_drift_honours_the_checkshots_and_the_sonic_shapes_the_rest(read):
     slow = CLEAN | {"DT.US/M": 1.1e6 / VP}
     for correct, boundary in ((True, 0.6), (False, 0.55)):
-        well = read(slow, drift_correction=correct)
+        well = read(slow, drift=correct)
         times = np.interp(
             [330, 630, 930], well.curves["measured_depth"][1:-1], well.axis.times[1:-1]
         )
