@@ -4,16 +4,19 @@ import shutil
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 import torch
 
-from seisnet.core import Array, Geometry, Survey, TimeAxis, Traces
+from seisnet.core import Geometry, Survey, TimeAxis
 from seisnet.datasets.common import add_noise, data_file
 from seisnet.datasets.synthetic import synthetic
-from seisnet.io import atomic_path, read_seismic, write_csv, write_segy
+from seisnet.io import SegyWriter, atomic_path, read_seismic, write_csv, write_segy
+from seisnet.io.segy_traces import SegyStacks, SegyVolume
+from seisnet.io.segy_write import fill
 from seisnet.physics import ForwardModel, ormsby, ricker, rotate_phase
 from seisnet.physics.forward import stack_wavelets
 from seisnet.wells import TieSettings, prepare, read_wells
@@ -142,14 +145,19 @@ def segy_speed(inlines: int = 200, crosslines: int = 500, samples: int = 470) ->
             with atomic_path(target) as temporary:
                 shutil.copyfile(source, temporary)
 
-        def rewrite() -> None:
+        def rewrite(synced: bool) -> None:
             survey = read_seismic(source)
-            write_segy(target, _FirstChannel(survey.seismic), survey, axis)
+            volume = SegyVolume(cast(SegyStacks, survey.seismic), axis)
+            if synced:
+                write_segy(target, volume, survey, axis)
+            else:
+                fill(SegyWriter(target, survey, axis), volume)
 
-        jobs: dict[str, Callable[[], object]] = {
-            "copy": lambda: shutil.copyfile(source, target),
-            "copy, synced to disk": synced_copy,
-            "scan, read and write, synced to disk": rewrite,
+        jobs: dict[tuple[bool, str], Callable[[], object]] = {
+            (False, "copy"): lambda: shutil.copyfile(source, target),
+            (False, "seisnet"): lambda: rewrite(synced=False),
+            (True, "copy"): synced_copy,
+            (True, "seisnet"): lambda: rewrite(synced=True),
         }
         seconds = {name: [np.inf, np.inf] for name in jobs}
         for _ in range(3):
@@ -160,25 +168,17 @@ def segy_speed(inlines: int = 200, crosslines: int = 500, samples: int = 470) ->
                 seconds[name] = list(map(min, seconds[name], taken))
                 target.unlink()
         megabytes = source.stat().st_size / 1e6
-    return [
-        {
-            "job": f"{name} ({megabytes:.0f} MB)",
-            "seconds": wall,
-            "CPU seconds": cpu,
-            "times a copy": wall / seconds["copy"][0],
-            "times a synced copy": wall / seconds["copy, synced to disk"][0],
-        }
-        for name, (wall, cpu) in seconds.items()
-    ]
-
-
-@dataclass(frozen=True)
-class _FirstChannel:
-    seismic: Traces
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.seismic.shape[::2]
-
-    def __getitem__(self, index: slice, /) -> Array:
-        return self.seismic[index][:, 0]
+    rows: Rows = []
+    for synced in (False, True):
+        (copy, copy_cpu), (ours, our_cpu) = seconds[synced, "copy"], seconds[synced, "seisnet"]
+        rows.append(
+            {
+                "file": f"{megabytes:.0f} MB, "
+                "{'synced to disk' if synced else 'left in the cache'}",
+                "copy (s)": copy,
+                "scan, read and write (s)": ours,
+                "ratio": ours / copy,
+                "ratio of CPU time": our_cpu / copy_cpu,
+            }
+        )
+    return rows

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
 
@@ -198,13 +199,25 @@ def write_segy(path: str | Path, volume: Traces, survey: Survey, axis: TimeAxis)
     count = survey.geometry.count
     if tuple(volume.shape) != (count, axis.count):
         raise InputError(f"{path}: the volume is {volume.shape}, not ({count}, {axis.count}).")
-    step = max(1, 2**20 // axis.count)
     with atomic_path(path) as temporary:
         writer = SegyWriter(path, survey, axis)
         writer.path = temporary
-        writer.create()
+        fill(writer, volume)
+
+
+def fill(writer: SegyWriter, volume: Traces) -> None:
+    """Create the file and write all of `volume`, fetching each chunk while the last is written."""
+    writer.create()
+    count, step = volume.shape[0], max(1, 2**21 // writer.axis.count)
+    with ThreadPoolExecutor(1) as pool:
+        pending = None
         for start in range(0, count, step):
-            writer.write(np.arange(start, min(start + step, count)), volume[start : start + step])
+            samples = volume[start : start + step]
+            if pending:
+                pending.result()
+            pending = pool.submit(writer.write, start + np.arange(len(samples)), samples)
+        if pending:
+            pending.result()
 
 
 def _swapping(size: int, words: Iterable[tuple[int, int]]) -> Array:

@@ -102,8 +102,8 @@ class Aligner:
             score = np.clip(scores.max(), 0.5, 0.98)
             gains = self.freedom * score / (1 - score**2) * (products - score * power / 2)
             path = self._best_path(gains, knots, max_stretch)
-            at = np.arange(len(self.samples)), np.rint(np.interp(self.samples, knots, path))
-            at = at[0], at[1].astype(int)
+            lags = np.rint(np.interp(self.samples, knots, path)).astype(int)
+            at = np.arange(len(lags)), lags
             stretched = products[at].sum() / np.sqrt(power[at].sum())
             evidence = (
                 _SHIFT_EVIDENCE * (best == self.zero)
