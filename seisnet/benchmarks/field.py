@@ -173,8 +173,7 @@ def segy_speed(inlines: int = 200, crosslines: int = 500, samples: int = 470) ->
         (copy, copy_cpu), (ours, our_cpu) = seconds[synced, "copy"], seconds[synced, "seisnet"]
         rows.append(
             {
-                "file": f"{megabytes:.0f} MB, "
-                "{'synced to disk' if synced else 'left in the cache'}",
+                "file": f"{megabytes:.0f} MB, " + ("synced to disk" if synced else "not synced"),
                 "copy (s)": copy,
                 "scan, read and write (s)": ours,
                 "ratio": ours / copy,
