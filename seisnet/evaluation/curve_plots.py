@@ -50,9 +50,9 @@ def tie_panels(survey: Survey, ties: Sequence[Tie]) -> Picture:
         if tie.well in wells:
             log.plot(wells[tie.well].log("impedance", survey.axis), times, color="black", lw=0.8)
         window = np.isfinite(tie.synthetic)
-        peak = np.abs(tie.seismic[window]).max(initial=0) or 1
+        peak = 4 * np.std(tie.seismic[window] if window.any() else tie.seismic) or 1
         for offset, trace, colour in ((0, tie.synthetic, RED), (1.6, tie.seismic, "black")):
-            wiggle = offset + trace / peak
+            wiggle = offset + np.clip(trace / peak, -1.1, 1.1)
             traces.plot(wiggle, times, color=colour, linewidth=0.7)
             traces.fill_betweenx(
                 times, offset, wiggle, wiggle > offset, interpolate=True, color=colour, lw=0
@@ -62,11 +62,12 @@ def tie_panels(survey: Survey, ties: Sequence[Tie]) -> Picture:
         change = f"correlation {tie.correlation_before:.2f} → {tie.correlation:.2f}"
         traces.set_title(f"{shortened(tie.well)}\n{change}")
         shifts.plot(1e3 * tie.shifts, times, color=BLUE)
-        limit = 1.2 * max(np.nanmax(np.abs(1e3 * tie.shifts), initial=0), 4)
+        limit = 1.5 * max(np.nanmax(np.abs(1e3 * tie.shifts), initial=0), 4)
         shifts.set(xlabel="Shift (ms)", xlim=(-limit, limit))
         log.set_xlabel("Impedance")
         for track in (log, shifts):
             track.xaxis.set_major_locator(MaxNLocator(2))
+            track.tick_params(axis="x", labelsize=7)
             track.grid()
     _fit_times(axes[0], times, [tie.synthetic for tie in ties])
     return picture(figure, "Each well's synthetic against the seismic along it, after the tie.")

@@ -14,6 +14,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, ListedColormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from seisnet.core import Array
 from seisnet.core.target import unit_of
@@ -27,7 +28,7 @@ _STYLE = {
     "text.parse_math": False,  # a $ in a well's name is a $
     "font.size": 9,
     "axes.titlesize": 10,
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-4, 8),
     "legend.frameon": False,
@@ -56,7 +57,7 @@ class Scale:
 
     @classmethod
     def spanning(cls, values: Sequence[Array], label: str, colours: str = "viridis") -> "Scale":
-        low, high = _percentiles(values, (0.5, 99.5))
+        low, high = _percentiles(values, (1, 98.5))
         margin = 0 if high > low else 0.01 * abs(low) or 1
         return cls(_colours(colours), Normalize(low - margin, high + margin), label)
 

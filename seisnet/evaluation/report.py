@@ -106,12 +106,10 @@ def _facts(survey: Survey, truth: Truth) -> dict[str, str]:
 
 
 def _notes(survey: Survey, result: Result, truth: Truth) -> list[str]:
-    of_wells = [
-        note if note.startswith((f"{well.name}:", f"Well {well.name}")) else f"{well.name}: {note}"
-        for well in (*survey.wells, *truth.wells)
-        for note in well.notes
-    ]
-    return list(dict.fromkeys([*survey.notes, *result.notes, *of_wells]))
+    wells = (*survey.wells, *truth.wells)
+    of_wells = [f"Well {well.name}: {note}" for well in wells for note in well.notes]
+    notes = dict.fromkeys([*survey.notes, *result.notes, *of_wells])
+    return sorted(notes, key=lambda note: not note.startswith("Warning"))
 
 
 def _ties(survey: Survey) -> Chapter:

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
+from scipy.ndimage import maximum_position
 
 from seisnet.core import Array, Horizon, TimeAxis, Well
 from seisnet.evaluation.figures import (
@@ -144,15 +145,19 @@ class SectionPlotter:
             )
 
     def _draw_arrows(self, axes: Axes, across: Cut, down: Cut) -> None:
-        count, samples = across.section.shape
-        some = slice(None, None, -(-count // 48)), slice(None, None, -(-samples // 20))
-        u, v = (np.nan_to_num(cut.section[some].T) for cut in (across, down))
-        longest = np.hypot(u, v).max()
-        if longest > 0:
-            x, times = self.view.along[some[0]], 1e3 * across.axis.times[some[1]]
-            stretch = max(np.ptp(self.view.along) / 48, 1) / longest
-            u, v = stretch * u, stretch * v * 1e3 * across.axis.interval
-            axes.quiver(x, times, u, v, angles="xy", scale_units="xy", scale=1, width=0.002)
+        """An arrow at the fastest point of each block: motion shows only at thin edges."""
+        u, v = np.nan_to_num([across.section, down.section])
+        speed = np.hypot(u, v)
+        i, j = np.indices(speed.shape)
+        blocks = 12 * (32 * i // speed.shape[0]) + 12 * j // speed.shape[1]
+        i, j = np.transpose(maximum_position(speed, blocks, np.unique(blocks)))
+        fast = speed[i, j] > 0.2 * speed.max()
+        if fast.any():
+            i, j, along = i[fast], j[fast], self.view.along
+            stretch = max(min(np.ptp(along) / 24, down.axis.count / 12), 1) / speed.max()
+            steps = stretch * u[i, j], stretch * v[i, j] * 1e3 * down.axis.interval
+            places = along[i], 1e3 * down.axis.times[j]
+            axes.quiver(*places, *steps, angles="xy", scale_units="xy", scale=1, width=0.002)
 
     def _draw_slice(self, axes: Axes, layers: Sequence[tuple[Cut, Scale, float]]) -> None:
         view = self.view

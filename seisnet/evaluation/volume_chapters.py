@@ -121,7 +121,9 @@ class VolumeChapters:
                 f"RMS is {np.sqrt(misfit / (power or 1)):.0%} of the seismic's on this section."
             )
             pictures.append(self._plotter.section(residual, self._amplitudes, caption))
-        return Chapter("Data fit", pictures)
+        shifted = bool(pictures and self._named("shift"))
+        notes = ["Residuals are against the vintages as given, time shifts included."] * shifted
+        return Chapter("Data fit", pictures, notes=notes)
 
     def interpretation(self) -> Chapter:
         result, plotter, pictures = self._result, self._plotter, list[Picture]()
@@ -179,10 +181,12 @@ class VolumeChapters:
             first, *others = parts.values()
             speed = first.mapped(lambda *values: np.linalg.norm(values, axis=0), *others)
             down = parts.pop("motion_time", None)
-            planar = down is not None and len(parts) == 1 and self._view.slice_traces is None
-            arrows = (*parts.values(), down) if planar else None
+            planar = len(parts) == 1 and self._view.slice_traces is None
+            arrows = (parts.popitem()[1], down) if down and planar else None
             scale = Scale.spanning([speed.section], "Motion (cells a vintage)", "YlOrBr")
-            caption = f"{title_of('motion' + step)}: its size" + " and direction" * planar + "."
+            caption = (
+                f"{title_of('motion' + step)}: its size" + " and direction" * bool(arrows) + "."
+            )
             pictures.append(self._plotter.section(speed, scale, caption, arrows=arrows))
         return pictures
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seisnet.core import Geometry, InputError, Survey
+from seisnet.core import InputError, Survey
 from seisnet.interpretation.exemplars import Exemplar
 from seisnet.io import Headers, Table, read_seismic, read_table
 from seisnet.io.headers import DETECTED
@@ -63,6 +63,8 @@ def read_exemplars(
             if source is None:
                 raise InputError("It names no seismic file. Give one in a column called seismic.")
             position = {key: float(v[row]) for key, v in columns.items() if np.isfinite(v[row])}
+            # A stray capital or full stop would otherwise make a class and renumber the rest.
+            name = name.strip(".*` ") or name
             name = spellings.setdefault(name.casefold(), name)
             trace = _trace(position, source, table)
             exemplars.append(Exemplar(name, source, trace, float(times[row])))
@@ -77,7 +79,7 @@ def read_exemplars(
 
 
 def _trace(position: dict[str, float], survey: Survey, table: Table) -> int:
-    geometry: Geometry = survey.geometry
+    geometry = survey.geometry
     if "trace" in position:
         if position["trace"] % 1:
             raise InputError(f"Trace {position['trace']:g} is not a whole number. Count from 1.")

@@ -61,7 +61,7 @@ class Section:
         values = np.zeros((len(traces), axis.count), np.float32)
         if (traces >= 0).any():
             values[traces >= 0] = survey.seismic[traces[traces >= 0]][:, 0] / np.float64(amplitude)
-        live = values.any(axis=1)
+        live = np.count_nonzero(values, axis=1) > 0
         if not np.isclose(interval, axis.interval):
             ratio = Fraction(axis.interval / interval).limit_denominator(100)
             values = resample_poly(values, ratio.numerator, ratio.denominator, axis=1)

@@ -77,9 +77,10 @@ def find_similar(
         span = start - width, start + _PIECE + width
         section = Section.read(survey, row, *span, amplitude, patches.interval)
         columns, samples = patches.lattice(section)
-        columns = columns[
-            section.live[columns] & ((columns + section.first - start) // _PIECE == 0)
-        ]
+        columns = _inner(columns, len(section.live), width)
+        samples = _inner(samples, survey.axis.count, height)
+        own = (columns + section.first - start) // _PIECE == 0
+        columns = columns[section.live[columns] & own]
         if len(columns):
             features = patches.measure(section, columns[:, None], samples).features
             similarity = texture_similarity(torch.from_numpy(wanted), torch.from_numpy(features))
@@ -104,3 +105,9 @@ def find_similar(
         matches.append(Match(trace, time, float(found[0, 0]), patch))
         found = found[apart(found[0, 1:])]
     return Retrieval(asked, tuple(matches))
+
+
+def _inner(points: Array, length: int, size: int) -> Array:
+    """The points whose patches are not largely mirrored padding, or all if there are none."""
+    inner = points[(points >= size // 4) & (points < length - size // 4)]
+    return inner if len(inner) else points

@@ -118,4 +118,7 @@ def _trust(structure: Structure, logs: Array, axis: TimeAxis) -> float:
     gain, wanted = gain[known], wanted[known]
     if not gain.any():
         return 1.0
-    return float(np.clip(2 * gain @ wanted / (gain @ gain), 0, 1))
+    # One hard bed that is tracked wrongly must not decide for the whole section.
+    size = gain**2 + wanted**2
+    weighted = gain / (size + np.median(size[size > 0]))
+    return float(np.clip(2 * weighted @ wanted / (weighted @ gain), 0, 1))

@@ -67,7 +67,14 @@ def test_an_inversion_is_shown_whole_and_users_text_stays_text(report):
         blind_logs={ODD: {"impedance": true["impedance"][0]}},
     )
     assert not page.tags & {"script", "link"}
-    expected = [ODD, f"survey {ODD}", f"{ODD}: spiky", f"table {ODD}", f"out: {ODD}", "result note"]
+    expected = [
+        ODD,
+        f"survey {ODD}",
+        f"Well {ODD}: spiky",
+        f"table {ODD}",
+        f"out: {ODD}",
+        "result note",
+    ]
     expected += ["0.988", "0.750", "seconds.solve", "Uncertainty", "At the wells", "Horizons."]
     assert set(expected) <= set(page.texts)
     assert "RMS is 10% of" in page.caption("Residual")  # the truth leaves the noise, at 20 dB
