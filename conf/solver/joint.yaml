@@ -8,7 +8,7 @@ isotropic: true
 step: null
 relaxation: 1.8
 iterations: 300
-tolerance: 0.002
+tolerance: 0.0025
 classes: null
 class_count: null
 class_weight: null

@@ -8,7 +8,7 @@ isotropic: true
 step: null
 relaxation: 1.8
 iterations: 50
-tolerance: 0.002
+tolerance: 0.0025
 coupling: l1
 coupling_weight: null
 change_scale: null

@@ -97,79 +97,80 @@ def tv_sweep(
         tv_sweep_reference(model, trial, dual, out, *numbers, isotropic)
         return
     constants = model.new_tensor([*numbers, _TINY, 0]).numpy()  # so that float32 stays float32
-    _sweep(model.numpy(), trial.numpy(), dual.numpy(), out.numpy(), constants, isotropic)
+    x, t, y, v = (each.view(-1, model.shape[-1]).numpy() for each in (model, trial, dual, out))
+    _sweep(x, t, y, v, model.shape[1], model.shape[2], constants, isotropic)
 
 
 @njit(cache=True, fastmath={"contract", "arcp"}, error_model="numpy", nogil=True)
 def _sweep(
-    model: Array, trial: Array, dual: Array, out: Array, numbers: Array, isotropic: bool
+    model: Array,
+    trial: Array,
+    dual: Array,
+    out: Array,
+    columns: int,
+    parameters: int,
+    numbers: Array,
+    isotropic: bool,
 ) -> None:
     # A trace's differences need only later traces and its divergence only earlier ones, so both
-    # updates fit in one ordered pass.
+    # updates fit in one ordered pass. Traces are indexed in place, as views are costly.
     weight, lateral, tau, mu, rho, tiny, zero = numbers
-    rows, columns, parameters, count = model.shape
-    floor, cube = max(weight, tiny), rows > 1
+    traces, count = model.shape
+    floor, per_row, cube = max(weight, tiny), columns * parameters, len(dual) > 2 * traces
+    mu_side, tau_side = mu * lateral, tau * lateral
     ahead = np.zeros(count + 1, model.dtype)
     down, along, across = np.zeros_like(ahead), np.zeros_like(ahead), np.zeros_like(ahead)
-    for row in range(rows):
-        for column in range(columns):
-            for p in range(parameters):
-                x, t, v = model[row, column, p], trial[row, column, p], out[row, column, p]
-                for k in range(count):
-                    ahead[k] = t[k] + t[k] - x[k]
-                ahead[count] = ahead[count - 1]
-                y0, y1 = dual[0, row, column, p], dual[1, row, column, p]
-                for k in range(count):
-                    down[k] = y0[k] + mu * (ahead[k + 1] - ahead[k])
-                beside = (row, min(column + 1, columns - 1), p)
-                _ascend(y1, model[beside], trial[beside], ahead, mu * lateral, along)
-                if cube:
-                    beside = (min(row + 1, rows - 1), column, p)
-                    y2 = dual[2, row, column, p]
-                    _ascend(y2, model[beside], trial[beside], ahead, mu * lateral, across)
+    for i in range(traces):
+        j, m = traces + i, 2 * traces + i  # this trace in the dual's second and third components
+        right = i + parameters if i % per_row + parameters < per_row else i
+        for k in range(count):
+            ahead[k] = trial[i, k] + trial[i, k] - model[i, k]
+            beside = trial[right, k] + trial[right, k] - model[right, k]
+            along[k] = dual[j, k] + mu_side * (beside - ahead[k])
+        ahead[count] = ahead[count - 1]
+        for k in range(count):
+            down[k] = dual[i, k] + mu * (ahead[k + 1] - ahead[k])
+        if cube:
+            below = i + per_row if i + per_row < traces else i
+            for k in range(count):
+                beside = trial[below, k] + trial[below, k] - model[below, k]
+                across[k] = dual[m, k] + mu_side * (beside - ahead[k])
 
-                if isotropic:
-                    for k in range(count):
-                        size = np.sqrt(down[k] * down[k] + along[k] * along[k] + across[k] ** 2)
-                        scale = weight / max(size, floor)
-                        down[k] *= scale
-                        along[k] *= scale
-                        across[k] *= scale
-                else:
-                    for k in range(count):
-                        down[k] = min(max(down[k], -weight), weight)
-                        along[k] = min(max(along[k], -weight), weight)
-                        across[k] = min(max(across[k], -weight), weight)
-                _relax(y0, down, rho, tiny, zero)
-                _relax(y1, along, rho, tiny, zero)
-                _relax(x, t, rho, tiny, zero)
+        if isotropic:
+            for k in range(count):
+                size = np.sqrt(down[k] * down[k] + along[k] * along[k] + across[k] * across[k])
+                scale = weight / (size if size > floor else floor)
+                down[k] *= scale
+                along[k] *= scale
+                across[k] *= scale
+        else:
+            for k in range(count):
+                down[k] = min(max(down[k], -weight), weight)
+                along[k] = min(max(along[k], -weight), weight)
+                across[k] = min(max(across[k], -weight), weight)
 
+        for k in range(count):
+            dual[i, k] = ahead[k] = _relaxed(dual[i, k], down[k], rho, tiny, zero)
+        for k in range(count):
+            dual[j, k] = along[k] = _relaxed(dual[j, k], along[k], rho, tiny, zero)
+        for k in range(count):
+            model[i, k] = _relaxed(model[i, k], trial[i, k], rho, tiny, zero)
+            out[i, k] = model[i, k] + tau * ahead[k] + tau_side * along[k]
+        for k in range(count - 1):
+            out[i, k + 1] -= tau * ahead[k]
+        if i % per_row >= parameters:
+            for k in range(count):
+                out[i, k] -= tau_side * dual[j - parameters, k]
+        if cube:
+            for k in range(count):
+                dual[m, k] = _relaxed(dual[m, k], across[k], rho, tiny, zero)
+                out[i, k] += tau_side * dual[m, k]
+            if i >= per_row:
                 for k in range(count):
-                    v[k] = x[k] + tau * (y0[k] + lateral * y1[k])
-                _accumulate(v[1:], y0, -tau)
-                if column > 0:
-                    _accumulate(v, dual[1, row, column - 1, p], -tau * lateral)
-                if cube:
-                    _relax(dual[2, row, column, p], across, rho, tiny, zero)
-                    _accumulate(v, dual[2, row, column, p], tau * lateral)
-                    if row > 0:
-                        _accumulate(v, dual[2, row - 1, column, p], -tau * lateral)
+                    out[i, k] -= tau_side * dual[m - per_row, k]
 
 
 @njit(inline="always")
-def _ascend(dual: Array, model: Array, trial: Array, here: Array, step: float, out: Array) -> None:
-    for k in range(len(dual)):
-        out[k] = dual[k] + step * (trial[k] + trial[k] - model[k] - here[k])
-
-
-@njit(inline="always")
-def _relax(values: Array, target: Array, rho: float, tiny: float, zero: float) -> None:
-    for k in range(len(values)):
-        moved = values[k] + rho * (target[k] - values[k])
-        values[k] = zero if abs(moved) < tiny else moved
-
-
-@njit(inline="always")
-def _accumulate(total: Array, values: Array, factor: float) -> None:
-    for k in range(len(total)):
-        total[k] += factor * values[k]
+def _relaxed(value: float, target: float, rho: float, tiny: float, zero: float) -> float:
+    moved = value + rho * (target - value)
+    return zero if abs(moved) < tiny else moved

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.fft import next_fast_len
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import fftconvolve, resample
 
 from seisnet.core import Array, Survey, Wavelet
 
-_TRACES = 128
+_TRACES = 80
 # Migration smears noise over a few traces, so the neighbours that judge it move outward until the
 # error stops growing quickly.
 _REACHES, _QUICK_GROWTH = (1, 2, 4, 6), 2.0
@@ -95,10 +96,10 @@ def _incoherent_power(triples: Array, wavelet: Wavelet) -> float:
     before, middle, after = _matched(triples, wavelet)
     count, period = middle.shape[-1], dominant_period(wavelet)
     steepest = round(_SUBSAMPLES * period / 2)
-    before, after = (
-        np.pad(resample(side, _SUBSAMPLES * count, axis=-1), ((0, 0), (steepest, steepest)))
-        for side in (before, after)
-    )
+    size = next_fast_len(count, real=True)
+    sides = np.pad([before, after], ((0, 0), (0, 0), (0, size - count)))
+    sides = resample(sides, _SUBSAMPLES * size, axis=-1)
+    before, after = np.pad(sides, ((0, 0), (0, 0), (steepest, steepest)))
     least = np.full_like(middle, np.inf)
     for dip in np.unique(np.linspace(0, 2 * steepest, 25).round().astype(int)):
         up, down = before[:, dip::_SUBSAMPLES], after[:, 2 * steepest - dip :: _SUBSAMPLES]

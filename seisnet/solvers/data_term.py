@@ -9,6 +9,7 @@ from torch import Tensor
 
 from seisnet.kernels.cosine import cosine_basis, cosine_transform
 from seisnet.solvers.problem import Block, Problem
+from seisnet.solvers.shared_product import SharedProduct
 
 # The background holds what lies below the frequency where G first reaches this share of its peak.
 _LOW_CUT_RESPONSE = 0.1
@@ -31,8 +32,8 @@ class _Factors:
 class DataTerm:
     """The terms that every trace has in common.
 
-    f(x) = (‖d - G x‖² + background_weight ‖L (x - x0)‖² + damping ‖x - x0‖²) / 2.
-    Only live traces count. x0 is the background, and L keeps the frequencies below the wavelet's band.
+    2 f(x) = ‖d - G x‖² + background_weight ‖L (x - x0)‖² + damping ‖x - x0‖².
+    Only live traces count. x0 is the background, and L keeps what lies below the wavelet's band.
     """
 
     def __init__(
@@ -85,48 +86,36 @@ class DataTerm:
 
 
 class DataProx:
-    """v ↦ argmin f(x) + stiffness ‖x‖² / 2 - ⟨force, x⟩ + ‖x - v‖² / (2 step), exactly.
+    """v ↦ argmin f(x) + stiffness ‖x‖² / 2 - ⟨force, x⟩ + ‖x - v‖² / (2 step), without iterating.
 
-    It is affine in v: one product with a matrix that all traces share, or two thin ones where the
-    wavelet's band is narrow.
+    It is affine in v, with one matrix for all traces.
     """
 
     def __init__(self, term: DataTerm, step: float, stiffness: float = 0.0) -> None:
         self._term, self._step, self._stiffness = term, step, stiffness
-        self._keep = 1 / (1 + step * (stiffness + term.damping))
-        self._products: list[tuple[_Factors, Tensor | None, Tensor]] = []
-        for part in term.factors:
-            gain = 1 / (1 / self._keep + step * part.values) - self._keep
-            right = gain[:, None] * part.vectors.T
-            size, rank = part.vectors.shape
-            if 2.2 * rank < size:
-                self._products.append((part, part.vectors, right.contiguous()))
-            else:
-                whole = part.vectors @ right
-                whole.diagonal().add_(self._keep)
-                self._products.append((part, None, whole))
+        keep = 1 / (1 + step * (stiffness + term.damping))
+        self.products = [
+            SharedProduct(part.vectors, 1 / (1 / keep + step * part.values) - keep, keep)
+            for part in term.factors
+        ]
         self.push(torch.zeros_like(term.pull))
 
     def push(self, force: Tensor) -> None:
         """Set the linear term."""
-        start = self._term.problem.background
-        self._offset = start
+        start = self._offset = self._term.problem.background
         shifted = torch.empty_like(start)
         self(self._step * (self._term.pull + force - self._stiffness * start) - start, shifted)
         self._offset = shifted
 
     def __call__(self, point: Tensor, out: Tensor) -> None:
-        for part, left, right in self._products:
+        for part, product in zip(self._term.factors, self.products, strict=True):
             values, offset, target = (_rows(each, part) for each in (point, self._offset, out))
-            if part.traces is not None:
-                values, offset = values[part.traces], offset[part.traces]
-                target = torch.empty_like(values)
-            if left is None:
-                torch.addmm(offset, values, right, out=target)
+            if part.traces is None:
+                product(values, offset, target)
             else:
-                torch.add(offset, values, alpha=self._keep, out=target).addmm_(values @ left, right)
-            if part.traces is not None:
-                _rows(out, part)[part.traces] = target
+                chosen = values[part.traces]
+                product(chosen, offset[part.traces], moved := torch.empty_like(chosen))
+                target[part.traces] = moved
 
 
 def _rows(volume: Tensor, part: _Factors) -> Tensor:

@@ -48,7 +48,7 @@ class BlockyInversion(Inversion):
     step: float | None = None
     relaxation: float = 1.8
     iterations: int = 300
-    tolerance: float = 2e-3
+    tolerance: float = 2.5e-3
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,0 +1,54 @@
+"""Multiplying all traces by one symmetric matrix, in whichever form takes the fewest operations."""
+
+import torch
+from torch import Tensor
+
+_BLOCK = 64  # columns
+_NEGLIGIBLE = 3e-5  # of the multiple of the identity
+_LARGEST_DENSE = 4096
+
+
+class SharedProduct:
+    """out = offset + rows (keep I + vectors diag(gains) vectorsᵀ).
+
+    The matrix has low rank beside the identity where the wavelet's band is narrow, and fades away
+    from its diagonal where the wavelet is short. On the CPU, blocks that have faded are skipped.
+
+    Attributes:
+        operations: multiplications and additions for each trace.
+    """
+
+    def __init__(self, vectors: Tensor, gains: Tensor, keep: float) -> None:
+        size, rank = vectors.shape
+        self._keep, self._left = keep, vectors
+        self._right = (gains[:, None] * vectors.T).contiguous()
+        self._blocks: list[tuple[slice, slice, Tensor]] = []
+        self.operations = 4 * size * rank
+        if size > _LARGEST_DENSE and 2 * rank < size:
+            return
+        whole = vectors @ self._right
+        whole.diagonal().add_(keep)
+        blocks = [(slice(None), slice(None), whole)]
+        if whole.device.type == "cpu":
+            blocks = [_block(whole, first, _NEGLIGIBLE * keep) for first in range(0, size, _BLOCK)]
+        if (operations := sum(2 * block.numel() for _, _, block in blocks)) < self.operations:
+            self._blocks, self.operations = blocks, operations
+
+    def __call__(self, rows: Tensor, offset: Tensor, out: Tensor) -> None:
+        if not self._blocks:
+            torch.add(offset, rows, alpha=self._keep, out=out).addmm_(
+                rows @ self._left, self._right
+            )
+            return
+        out.copy_(offset)
+        for inputs, outputs, block in self._blocks:
+            out[:, outputs].addmm_(rows[:, inputs], block)
+
+
+def _block(whole: Tensor, first: int, floor: float) -> tuple[slice, slice, Tensor]:
+    outputs = slice(first, first + _BLOCK)
+    felt = whole[:, outputs].abs().amax(1) > floor
+    felt[outputs] = True
+    reached = felt.nonzero()
+    inputs = slice(int(reached[0]), int(reached[-1]) + 1)
+    return inputs, outputs, whole[inputs, outputs].contiguous()
