@@ -25,6 +25,6 @@ logs:
 tie:
   max_shift: 40.0
   max_stretch: 0.1
-  knot_spacing: 100.0
+  knot_spacing: 30.0
   wavelet_length: null
   window: null

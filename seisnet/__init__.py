@@ -33,15 +33,19 @@ __all__ = [
     "score",
     "train",
 ]
-_HOMES = ("core", "datasets", "wells", "training", "api")
+_HOMES = {
+    **dict.fromkeys(("Case", "InputError", "Result", "Survey"), "core"),
+    **dict.fromkeys(("load_checkpoint", "save_checkpoint"), "training"),
+    "load_case": "datasets",
+    "prepare": "wells",
+    "score": "evaluation",
+}
 
 
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that `seisnet --help` does not wait for torch.
-    for home in _HOMES if name in __all__ else ():
-        module = importlib.import_module(f"{__name__}.{home}")
-        if hasattr(module, name):
-            return getattr(module, name)
+    if name in __all__:
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES.get(name, 'api')}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -31,3 +31,26 @@ def public_data():
 def pytest_runtest_setup(item):
     if item.get_closest_marker("cuda") and not torch.cuda.is_available():
         pytest.skip("needs a CUDA device")
+
+
+@pytest.fixture(scope="session")
+def small_case():
+    """Gives a tiny built-in case; keywords change it."""
+    from seisnet.datasets import load_case
+
+    sizes = {"traces": 60, "samples": 96, "wells": 4, "blind_wells": 1}
+    return lambda **options: load_case("synthetic", **(sizes | options))
+
+
+@pytest.fixture(scope="session")
+def write_case():
+    """Gives a function that writes a case's first stack and its wells as a user's files."""
+    from seisnet.io import write_segy
+    from seisnet.wells import write_wells
+
+    def write(case, folder, name="line.sgy"):
+        survey = case.survey
+        write_segy(folder / name, survey.seismic[:, 0], survey, survey.axis)
+        return folder / name, write_wells(folder, survey.wells, case.truth.wells)
+
+    return write

@@ -9,13 +9,14 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 LANES = 16
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INDEX = ir.IntType(32)
+_intrinsic: Any = extending.intrinsic  # callers leave out the first argument, which mypy cannot see
 
 
 class _LanesType(types.Type):
@@ -45,7 +46,7 @@ def _widen(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)(None))
 
 
-@intrinsic
+@_intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
     """Row `row` of a contiguous float32 array seen as (rows, LANES). Not bounds-checked."""
 
@@ -55,7 +56,7 @@ def load(_: Any, array: Any, row: Any) -> Any:
     return _lanes(array, types.intp), emit
 
 
-@intrinsic
+@_intrinsic
 def store(_: Any, array: Any, row: Any, value: Any) -> Any:
     """The inverse of `load`."""
 
@@ -65,14 +66,14 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
     return types.void(array, types.intp, _lanes), emit
 
 
-@intrinsic
+@_intrinsic
 def splat(_: Any, number: Any) -> Any:
     """One number in every lane."""
     return _lanes(number), lambda context, builder, _, args: _widen(context, builder, number, *args)
 
 
 def _binary(combine: Callable[[Any, Any, Any], Any]) -> Any:
-    @intrinsic
+    @_intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             pairs = zip(signature.args, args, strict=True)

@@ -12,10 +12,11 @@ class FusedGRU(nn.Module):
     Both paths use the parameters of `gru`. Set `fused` to False to force PyTorch's own.
     """
 
+    fused = True
+
     def __init__(self, inputs: int, hidden: int, layers: int = 1, bidirectional: bool = True):
         super().__init__()
         self.gru = nn.GRU(inputs, hidden, layers, batch_first=True, bidirectional=bidirectional)
-        self.fused = True
 
     def forward(self, series: Tensor) -> Tensor:
         series = series.to(self.gru.weight_ih_l0.dtype)  # type: ignore[arg-type]

@@ -17,12 +17,13 @@ from seisnet.nets.network import Layout, Network, register
 class UNet(Network):
     """Each of `widths` is a level, at half the sampling of the one before.
 
-    `neighbours` are the distances, in traces, at which it reads to each side.
+    `neighbours` are the distances, in traces, at which it reads to each side, and `memory` is the
+    size of the GRU at the coarsest level.
     """
 
     gives_spread = True
     recipe: ClassVar[dict[str, Any]] = {
-        "max_steps": 2000,
+        "max_steps": 1500,
         "pseudo_wells": 16,
         "wells": 0,
         "unlabelled": 0,
@@ -34,10 +35,9 @@ class UNet(Network):
     def __init__(
         self,
         layout: Layout,
-        widths: Sequence[int] = (24, 32, 48, 64, 64),
+        widths: Sequence[int] = (24, 32, 48, 64),
         neighbours: Sequence[int] = (1, 2, 4),
-        memory: int = 0,
-        top: int = 0,
+        memory: int = 16,
     ) -> None:
         steps = [sign * distance for distance in neighbours for sign in (-1, 1)]
         offsets = [(0, 0), *((0, s) for s in steps), *((s, 0) for s in steps if layout.cube)]
@@ -46,8 +46,7 @@ class UNet(Network):
         self.encoder = nn.ModuleList(_Residual(width) for width in widths[:-1])
         self.down = nn.ModuleList(_convolution(a, b, 3, stride=2) for a, b in pairwise(widths))
         self.bottom = _Residual(widths[-1])
-        self.memory = _Memory(widths[-1], memory, 2) if memory else nn.Identity()
-        self.top = _Memory(widths[0], top, 1) if top else nn.Identity()
+        self.memory = _Memory(widths[-1], memory) if memory else nn.Identity()
         self.up = nn.ModuleList(_convolution(b, a, 1) for a, b in pairwise(widths))
         self.decoder = nn.ModuleList(_Residual(width) for width in widths[:-1])
         self.head = SubPixel(3 * widths[0], layout.outputs, layout.upsample)
@@ -72,7 +71,7 @@ class UNet(Network):
         x = self.memory(self.bottom(x))
         for block, up in zip(reversed(self.decoder), reversed(self.up), strict=True):
             x = block(interpolate(up(x), scale_factor=(1, 2)) + skips.pop())
-        x = self.top(x)[:, :, 0, :samples]
+        x = x[:, :, 0, :samples]
         wide = pad(x.mT, (0, 0, 1, 1))
         around = torch.cat([wide[:, :-2], wide[:, 1:-1], wide[:, 2:]], -1).mT
         return torch.cat([self.head(around), self.spread(x)], 1)
@@ -92,9 +91,9 @@ class _Residual(nn.Module):
 class _Memory(nn.Module):
     """Adds what a bidirectional GRU gathers from the whole trace."""
 
-    def __init__(self, width: int, hidden: int, layers: int) -> None:
+    def __init__(self, width: int, hidden: int) -> None:
         super().__init__()
-        self.gru, self.back = FusedGRU(width, hidden, layers), nn.Linear(2 * hidden, width)
+        self.gru, self.back = FusedGRU(width, hidden, 2), nn.Linear(2 * hidden, width)
 
     def forward(self, x: Tensor) -> Tensor:
         return x + self.back(self.gru(x[:, :, 0]).mT).mT[:, :, None]

@@ -16,7 +16,7 @@ from seisnet.training.footprint import Nodes
 from seisnet.training.inference import remove_stripes, run_network, smooth_sideways
 from seisnet.training.levelling import level
 from seisnet.training.scaling import Scaling, to_value
-from seisnet.wells.background import _Background, _trust
+from seisnet.wells.background import is_from_wells, structural_share
 from seisnet.wells.structure import Structure
 
 Fold = tuple[Array, Network]
@@ -95,7 +95,7 @@ class Anchoring:
             else:
                 blend = self._untested_blend(fitted, spread)
         scatter = np.sqrt(np.nanmean(self.logs**2, axis=(0, 2)))
-        beyond = [distance_transform_edt(gap) for gap in np.isnan(self.coarse_logs).all(axis=0)]
+        beyond = [distance_transform_edt(n == 0) for n in np.isfinite(self.coarse_logs).sum(axis=0)]
         unlogged = -np.expm1(-np.array(beyond) * survey.axis.interval / _LOG_MEMORY)
         remoteness = cdist(self._places(nodes.traces), self.sites).min(axis=1) / self.spacing
         anchor = Anchor(
@@ -179,7 +179,7 @@ class Anchoring:
         survey, scaling, axis = self.survey, self.scaling, self.survey.axis
         structure, fields, at_wells = None, [], []
         for k, curve in enumerate(survey.target.curves):
-            if curve in survey.background and not _is_from_wells(survey.background[curve]):
+            if curve in survey.background and not is_from_wells(survey.background[curve]):
                 given, index = survey.background[curve], self.curves[k]
                 paths = [along_path(given, well.traces_on(axis)) for well in survey.wells]
                 field, left_out = (
@@ -189,7 +189,7 @@ class Anchoring:
             else:
                 structure = structure or Structure.of(survey, self.horizons)
                 logs = self.coarse_logs[:, k]
-                follow = 1.0 if self.horizons else _trust(structure, logs, axis)
+                follow = 1.0 if self.horizons else structural_share(structure, logs, axis)
                 field = structure.spread(logs, axis, follow=follow)[nodes.traces]
                 left_out = structure.left_out(logs, axis, follow=follow)
             fields.append(np.nan_to_num(field))
@@ -238,7 +238,3 @@ def _smoothed(field: Array, grid: Array) -> Array:
     present = (grid >= 0)[..., None, None].astype(np.float32)
     total, count = (smooth_sideways(f, 2) for f in (field[grid] * present, present))
     return total[grid >= 0] / count[grid >= 0]
-
-
-def _is_from_wells(model: object) -> bool:
-    return isinstance(getattr(model, "compute", None), _Background)

@@ -134,11 +134,10 @@ class Batches(pl.LightningDataModule):
         # Starts beyond the ends are drawn too, so that the ends are seen as often as the middle.
         shape, margin = (len(batch["seismic"]),), _WINDOW // 2
         starts = torch.randint(-margin, samples - margin, shape, generator=random)
-        starts = starts.clamp(0, samples - _WINDOW).tolist()
 
         def cut(rows: Tensor) -> Tensor:
             rate = rows.shape[-1] // samples
-            pairs = zip(rows, starts, strict=True)
+            pairs = zip(rows, starts.clamp(0, samples - _WINDOW).tolist(), strict=True)
             return torch.stack([row.narrow(-1, rate * at, rate * _WINDOW) for row, at in pairs])
 
         return {name: cut(rows) for name, rows in batch.items()}

@@ -1,6 +1,7 @@
 """Running a network over traces, and the lateral smoothing that removes its stripes."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import torch
@@ -72,7 +73,7 @@ def apply_network(network: Network, seismic: torch.Tensor, context: torch.Tensor
     if type(network).section is Network.section:
         return network(seismic, context.expand(len(seismic), -1, -1))
     slides = (seismic[1:, :, :-1] == seismic[:-1, :, 1:]).flatten(1).all(1)
-    outputs = []
+    outputs: list[Any] = []
     for run in seismic.tensor_split(((~slides).nonzero()[:, 0] + 1).tolist()):
         row = torch.cat([run[0], run[1:, :, -1].transpose(0, 1)], 1)
         outputs.append(network.section(row, context))

@@ -26,7 +26,7 @@ class PseudoWells:
         self._fine = survey.upsample * self._average
         axis = survey.axis.upsampled(self._fine)
         logs = scaling.logs(survey, axis)
-        logs = logs[np.isfinite(logs).any(axis=2).all(axis=1)]
+        logs = logs[np.isfinite(logs).sum(axis=2).min(axis=1) > 0]
         if not len(logs):
             raise InputError(f"No one training well has all of {', '.join(scaling.curves)}.")
         self._logs = torch.tensor(np.apply_along_axis(_mirrored, -1, logs)).float().mT.contiguous()

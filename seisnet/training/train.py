@@ -88,7 +88,7 @@ def train_model(
 
     values = survey.axis.count * len(survey.target.curves)
     nodes = Nodes.of(survey, min(_NODES, max(_NODE_VALUES // values, 64)))
-    diagnostics = {"model": model, "forward": forward, "trainer": asdict(settings)}
+    diagnostics: dict[str, Any] = {"model": model, "forward": forward, "trainer": asdict(settings)}
     diagnostics["steps"] = stage.first_step + len(stage.history["property loss"])
     anchor, notes = None, run.notes
     if settings.level or settings.holdout_folds:
@@ -164,7 +164,9 @@ class _Run:
         kept = np.setdiff1d(np.arange(len(survey.wells)), held)
         simulator = None
         if self.modelling is not None and settings.pseudo_wells:
-            logs = PseudoWells(replace(survey, wells=[survey.wells[k] for k in kept]), self.scaling)
+            logs = PseudoWells(
+                replace(survey, wells=tuple(survey.wells[k] for k in kept)), self.scaling
+            )
             simulator = Simulator(logs, self.modelling, self.recording)
         batches = Batches(
             survey,

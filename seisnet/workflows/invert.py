@@ -27,7 +27,9 @@ def run(config: Config) -> None:
             return solver_job(solver, _ready(survey, solver, config), run.team.device)
 
         metrics, blind_logs = validate(run, case, job_for)
-        metrics |= {"sources": sources(case, config)}
+        metrics["sources"] = sources(case, config)
+        if getattr(solver, "classes", None):
+            metrics["sources"]["classes"] = "given"
         job = job_for(case.survey)
         result = run_job(run, job, "Inverting", "iterations")
         if result:

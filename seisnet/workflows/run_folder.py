@@ -68,6 +68,7 @@ class RunFolder:
         """Start or continue the work that `job` identifies. False if it is finished already."""
         if resume and self._job.exists():
             self._check_same(job, _read(self._job), "the interrupted run")
+            self._overwrite = self._overwrite or (self.path / METRICS).exists()  # it had leave
             return True
         if resume and (self.path / METRICS).exists():
             finished = _read(self.path / METRICS).get("job", {})
@@ -77,6 +78,14 @@ class RunFolder:
         self.discard()
         write_json(self._job, job)
         return True
+
+    def reopen(self, job: Mapping[str, str]) -> None:
+        """Start work that adds to the folder's earlier result, and so may replace its files."""
+        self._overwrite = self._overwrite or _read(self.path / METRICS).get("job") == job
+        if (self.path / METRICS).exists() and not self._overwrite:
+            self._check_same(job, _read(self.path / METRICS).get("job", {}), "the finished run")
+        self.discard()
+        write_json(self._job, job)
 
     @contextmanager
     def working(self) -> Iterator[None]:
@@ -137,7 +146,7 @@ class RunFolder:
                 raise InputError(f"{path} is an input, and a result could replace it. Change out=.")
         if self._overwrite:
             return
-        if results and not (resume and (self.path / METRICS).exists() and not self._job.exists()):
+        if results and not (resume and (self.path / METRICS).exists()):
             raise InputError(
                 f"{self.path} holds an earlier result ({results[0].name}). Choose another out=, or "
                 "add overwrite=true."
@@ -149,7 +158,7 @@ class RunFolder:
             )
 
     def _has_progress(self) -> bool:
-        return self._job.exists() and any(self.work.glob("saved/[!.]*"))
+        return self._plan.exists() or (self._job.exists() and any(self.saved.glob("[!.]*")))
 
     def _check_same(self, job: Mapping[str, str], earlier: Mapping[str, str], what: str) -> None:
         if changed := [key for key in {**job, **earlier} if job.get(key) != earlier.get(key)]:

@@ -1,0 +1,11 @@
+# Your own seismic= and wells=, scored by leaving each well out in turn.
+name: field
+seeds: [0]
+cases:
+  field:
+    keys: validate=leave_one_out
+    methods:
+      least_squares: invert solver=least_squares
+      tv: invert solver=tv
+      default: train
+      gru_cnn: train model=gru_cnn

@@ -1,0 +1,171 @@
+"""Time and memory on cubes that grow past memory. The cubes go in the temporary folder."""
+
+import subprocess
+import sys
+import tempfile
+import timeit
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seisnet import io
+from seisnet.benchmarks.runs import run_command
+from seisnet.benchmarks.summary import Row
+from seisnet.core import Array, Geometry
+from seisnet.datasets import load_case
+from seisnet.wells import write_wells
+
+_BLOCK, _SAMPLES = 40, 470
+_CAPPED = (
+    "-c",
+    "import resource, sys; resource.setrlimit(resource.RLIMIT_DATA, (2**31, 2**31)); "
+    "from seisnet.cli import main; sys.exit(main())",
+)
+_TWO_PROCESSES = (
+    *("-m", "torch.distributed.run", "--nproc-per-node=2", "--master-addr=127.0.0.1"),
+    *("--master-port=29631", "-m", "seisnet"),
+)
+
+
+def growth() -> list[Row]:
+    """Ten times the traces. TV runs 20 iterations, so that both sizes do the same work a trace."""
+    rows: list[Row] = []
+    with _cube(224) as small, _cube(708) as large:
+        for model, sizes in (("gru_cnn", (small, large)), ("default", (small,))):
+            checkpoint = _train(small, model)
+            runs = [_run(cube, "predict", f"checkpoint={checkpoint}") for cube in sizes]
+            rows += _grown(f"predict, {model}", runs)
+        keys = ("solver.iterations=20", "solver.tolerance=0")
+        runs = [_run(cube, "invert", _wells(cube), *keys) for cube in (small, large)]
+    return rows + _grown("invert, tv", runs)
+
+
+def larger_than_memory() -> list[Row]:
+    """A cube of over 4 GB, with the process's data limited to 2 GB by the operating system."""
+    with _cube(1425) as cube:
+        keys = ("model=gru", "trainer.max_steps=200", "memory=2GB")
+        train = _run(cube, "train", _wells(cube), *keys, python=_CAPPED)
+        (cube.parent / "train" / "impedance.sgy").unlink()
+        checkpoint = f"checkpoint={cube.parent / 'train' / 'model.ckpt'}"
+        predict = _run(cube, "predict", checkpoint, "memory=2GB", python=_CAPPED)
+        size = {"file GB": cube.stat().st_size / 2**30}
+    return [_row("train, gru", train) | size, _row("predict, gru", predict) | size]
+
+
+def tiles_and_processes() -> list[Row]:
+    """RMS differences in per cent: tiled against untiled, and two processes against one."""
+    rows = []
+    with _cube(100) as cube:
+        commands = {"predict": f"checkpoint={_train(cube, 'default')}", "invert": _wells(cube)}
+        for command, key in commands.items():
+            volumes, tiles = [], 0
+            for memory, python in (("8GB", None), ("900MB", None), ("900MB", _TWO_PROCESSES)):
+                launcher = {"python": python} if python else {}
+                metrics = _run(cube, command, key, f"memory={memory}", threads=1, **launcher)
+                volumes.append(io.read_seismic(cube.parent / command / "impedance.sgy").seismic[:])
+                tiles = metrics.get("tiles", 1)
+            whole, tiled, shared = volumes
+            rows.append(
+                {
+                    "command": command,
+                    "tiles": tiles,
+                    "tiled against untiled, %": _per_cent(tiled, whole),
+                    "two processes against one, %": _per_cent(shared, tiled),
+                }
+            )
+    return rows
+
+
+def start_up() -> list[Row]:
+    """The best of five."""
+    with _cube(_BLOCK) as cube:
+        commands = {"seisnet --help": ["--help"], "seisnet info": ["info", str(cube)]}
+        return [
+            {
+                "command": name,
+                "seconds": min(timeit.repeat(partial(_quietly, arguments), number=1, repeat=5)),
+            }
+            for name, arguments in commands.items()
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class _Mirrored:
+    """A `side` x `side` cube that reflects a (rows, columns, samples) block, so it has no edges."""
+
+    block: Array
+    side: int
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.side**2, self.block.shape[-1]
+
+    def __getitem__(self, index: slice, /) -> Array:
+        places = np.array(np.divmod(np.arange(*index.indices(self.side**2)), self.side))
+        folded = places % (2 * _BLOCK)
+        return self.block[tuple(np.minimum(folded, 2 * _BLOCK - 1 - folded))]
+
+
+@contextmanager
+def _cube(side: int) -> Iterator[Path]:
+    """A SEG-Y cube with a wells.csv beside it."""
+    block = load_case("synthetic", inlines=_BLOCK, traces=_BLOCK, samples=_SAMPLES).survey
+    traces = _Mirrored(block.seismic[:].reshape(_BLOCK, _BLOCK, -1), side)
+    blank = np.broadcast_to(np.float32(0), (side**2, 1, _SAMPLES))
+    survey = replace(block, seismic=blank, geometry=Geometry.regular(side, side, 25), wells=())
+    wells = [replace(w, trace=w.trace // _BLOCK * side + w.trace % _BLOCK) for w in block.wells]
+    with tempfile.TemporaryDirectory() as folder:
+        write_wells(Path(folder), wells)
+        io.write_segy(Path(folder) / "cube.sgy", traces, survey, survey.axis)
+        yield Path(folder) / "cube.sgy"
+
+
+def _wells(cube: Path) -> str:
+    return f"wells={cube.parent / 'wells.csv'}"
+
+
+def _train(cube: Path, model: str) -> Path:
+    """A briefly trained checkpoint: its accuracy does not change its speed."""
+    out = cube.parent / model
+    keys = (f"model={model}", "trainer.max_steps=50", "report=false", f"data.samples={_SAMPLES}")
+    run_command(
+        ["train", "data=synthetic_3d", *keys, f"data.inlines={_BLOCK}", f"data.traces={_BLOCK}"],
+        out,
+    )
+    return out / "model.ckpt"
+
+
+def _run(cube: Path, command: str, *keys: str, **options: Any) -> dict[str, Any]:
+    arguments = [command, f"seismic={cube}", *keys, "overwrite=true"]
+    return run_command(arguments, cube.parent / command, **options)
+
+
+def _row(task: str, run: dict[str, Any]) -> Row:
+    traces, seconds = run["given"]["traces"], run["seconds"]["total"]
+    return {
+        "task": task,
+        "traces": traces,
+        "seconds": seconds,
+        "traces a second": traces / seconds,
+        "peak MB": run["peak_memory_mb"],
+        "threads": run["threads"],
+    }
+
+
+def _grown(task: str, runs: list[dict[str, Any]]) -> list[Row]:
+    first, *rest = (_row(task, run) for run in runs)
+    ratios = {"time ratio": "seconds", "memory ratio": "peak MB"}
+    return [first, *(row | {k: row[key] / first[key] for k, key in ratios.items()} for row in rest)]
+
+
+def _per_cent(volume: Array, reference: Array) -> float:
+    return float(100 * np.sqrt(np.mean(np.square(volume / reference - 1, dtype=np.float64))))
+
+
+def _quietly(arguments: list[str]) -> None:
+    subprocess.run([sys.executable, "-m", "seisnet", *arguments], check=True, capture_output=True)

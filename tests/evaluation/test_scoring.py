@@ -1,0 +1,79 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.stats import pearsonr
+from sklearn.metrics import r2_score
+
+import seisnet
+from seisnet.api import network_job, solver_job
+from seisnet.core import InputError, Result
+from seisnet.evaluation import coverage, pcc, r2, rmse
+from seisnet.evaluation.validation import leave_out
+from seisnet.solvers import LeastSquares
+
+
+def test_scores_agree_with_scipy_and_scikit_learn_and_skip_gaps():
+    estimate, truth = np.random.default_rng(0).uniform(1, 2, (2, 3, 50))
+    truth[:, 10:20] = np.nan
+    kept = [np.delete(values, range(10, 20), axis=1) for values in (estimate, truth)]
+    np.testing.assert_allclose(pcc(estimate, truth), pearsonr(*kept, axis=1).statistic)
+    expected = r2_score(kept[1].T, kept[0].T, multioutput="raw_values")
+    np.testing.assert_allclose(r2(estimate, truth), expected)
+
+
+def test_rmse_and_coverage_by_hand():
+    assert rmse(np.array([np.e, 1.0]), np.ones(2)) == pytest.approx(0.5**0.5)
+    assert coverage(np.zeros(4), np.ones(4), np.array([1.6, -1.7, 0, np.nan])) == pytest.approx(
+        2 / 3
+    )
+
+
+def test_traces_with_a_training_well_are_not_scored(small_case):
+    case = small_case(wavelet_given=True, snr_db=20)
+    estimate = case.truth.volumes["impedance"].copy()
+    found = seisnet.score(Result({"impedance": estimate}, case.truth.axis), case)
+    assert found["data_misfit"] == pytest.approx(0.1, rel=0.05)
+    estimate[[well.trace for well in case.survey.wells]] *= 2
+    found = seisnet.score(Result({"impedance": estimate}, case.truth.axis), case)
+    assert found["scores"]["impedance"]["r2"] == found["blind_wells"][0]["r2"] == pytest.approx(1)
+
+
+def network(survey):
+    prepared = seisnet.prepare(survey)
+    return network_job(seisnet.train(prepared, max_steps=10, pseudo_wells=4), prepared)
+
+
+def solver(survey):
+    return solver_job(LeastSquares(), seisnet.prepare(survey))
+
+
+@pytest.mark.parametrize("method", [network, solver])
+def test_changing_the_left_out_log_changes_no_prediction(small_case, method):
+    case = small_case()
+    wells = [replace(well, aligned=False) for well in case.survey.wells]
+
+    def turn(changed):
+        altered = list(wells)
+        if changed is not None:
+            curves = {name: 1.2 * log[::-1] for name, log in wells[changed].curves.items()}
+            altered[changed] = replace(wells[changed], curves=curves)
+        return leave_out(
+            replace(case, survey=replace(case.survey, wells=tuple(altered))), 1, method
+        )
+
+    plain, own, other = turn(None), turn(1), turn(0)
+    np.testing.assert_array_equal(plain.logs["impedance"], own.logs["impedance"])
+    assert own.rows[0]["r2"] < plain.rows[0]["r2"]
+    assert not np.array_equal(plain.logs["impedance"], other.logs["impedance"])
+
+
+def test_a_large_survey_is_validated_on_a_block_around_the_well(small_case):
+    case = small_case(traces=200)
+    whole, block = (leave_out(case, 2, network, memory=memory).logs for memory in (2**40, 1))
+    np.testing.assert_allclose(block["impedance"], whole["impedance"], rtol=1e-5)
+
+
+def test_a_prepared_survey_cannot_be_validated(small_case):
+    with pytest.raises(InputError, match="know every well"):
+        seisnet.leave_one_out(seisnet.prepare(small_case().survey), "least_squares")

@@ -1,0 +1,167 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+from scipy.ndimage import gaussian_filter1d
+
+from seisnet.core import TimeAxis
+from seisnet.nets import Layout, build_network, networks
+from seisnet.nets.network import square_offsets
+from seisnet.physics import ForwardModel, ricker
+from seisnet.training import TrainSettings
+from seisnet.training.batches import Batches, _share
+from seisnet.training.blending import best_weights, error_scale
+from seisnet.training.levelling import level
+from seisnet.training.modelling import PhysicalModelling, pretrain_forward
+from seisnet.training.module import InversionModule
+from seisnet.training.optimizer import orthogonalise
+from seisnet.training.patches import gather_patches, symmetries
+from seisnet.training.recording import Recording
+from seisnet.training.scaling import Scaling
+from seisnet.training.wavelet_refinement import refine_wavelets
+from seisnet.training.well_data import WellData
+
+
+def set_up(survey, model="gru_cnn", kind="convolution", **settings):
+    curves = survey.target.curves
+    scaling = Scaling.of(survey, curves, trended=True)
+    torch.manual_seed(0)
+    network = build_network(model, Layout(survey.channels, 2, len(curves)))
+    wells = WellData.of(survey, scaling, network.offsets, len(curves))
+    if kind == "learned":
+        modelling = pretrain_forward(wells, 1)
+    else:
+        modelling = PhysicalModelling(survey, scaling, kind, len(curves))
+    settings = TrainSettings(**({"wells": 4, "unlabelled": 5} | settings))
+    batches = Batches(survey, scaling, network.offsets, wells, None, settings, (0,), True)
+    return InversionModule(network, modelling, settings, 1), batches
+
+
+@pytest.fixture(scope="module")
+def survey(small_case):
+    return small_case(wavelet_given=True).survey
+
+
+def test_the_property_loss_is_the_mean_over_measured_samples(survey):
+    module, batches = set_up(survey, property_weight=2.0, seismic_weight=3.0)
+    wells, batch = batches.wells, batches.batch(0)
+    assert not wells.known.all()
+    estimate = module.network(wells.patches, batch["context"][:4])
+    losses = module.losses(batch)
+    torch.testing.assert_close(
+        losses["property"], (estimate - wells.logs)[wells.known].square().mean()
+    )
+    torch.testing.assert_close(losses["total"], 2 * losses["property"] + 3 * losses["seismic"])
+
+
+def test_the_seismic_loss_is_the_physical_misfit_of_live_traces(survey):
+    seismic = survey.seismic * (np.arange(60) % 2)[:, None, None].astype("f4")
+    module, batches = set_up(replace(survey, seismic=seismic), unlabelled=12)
+    batch, scaling = batches.batch(0), batches.scaling
+    traces = batch["seismic"][4:]
+    live = traces.flatten(1).any(1)
+    assert 0 < live.sum() < 12
+    estimate = module.network(traces, batch["context"][4:]).detach().numpy()
+    log_impedance = torch.tensor(scaling.trend + scaling.spread * estimate).float()
+    residual = ForwardModel.for_survey(survey)(log_impedance) / scaling.rms[0] - traces[:, :, 0]
+    assert module.losses(batch)["seismic"] == pytest.approx(
+        float(residual[live].square().mean()), 1e-4
+    )
+
+
+def test_shares_of_a_batch_add_up_to_its_gradient(survey):
+    module, batches = set_up(survey, kind="learned")
+    batch, weights = batches.batch(0), list(module.parameters())
+    whole = torch.autograd.grad(module.losses(batch)["total"], weights)
+    shared = sum(module.losses(_share(batch, rank, 2))["total"] for rank in (0, 1)) / 2
+    torch.testing.assert_close(torch.autograd.grad(shared, weights), whole, atol=1e-5, rtol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("model", "kind"),
+    [(name, "convolution") for name in sorted(networks())]
+    + [("gru_cnn", kind) for kind in ("zoeppritz", "aki_richards", "learned")],
+)
+def test_a_step_leaves_no_tensor_on_the_cpu(small_case, model, kind):
+    case = small_case(
+        samples=16, wavelet_given=True, angles=() if kind == "convolution" else (5, 30)
+    )
+    module, batches = set_up(case.survey, model, kind)
+    batch = {name: values.to("meta") for name, values in batches.batch(0).items()}
+    optimizer = module.to("meta").configure_optimizers()
+    module.losses(batch)["total"].backward()
+    assert {weight.grad.device.type for weight in module.parameters()} == {"meta"}
+    optimizer.step()
+
+
+def test_dead_and_missing_neighbours_take_the_nearest_live_trace(survey):
+    seismic = np.broadcast_to(np.arange(1, 61, dtype="f4")[:, None, None], (60, 1, 96)).copy()
+    seismic[[1, 10]] = 0
+    patches, live = gather_patches(
+        replace(survey, seismic=seismic), np.array([0, 10]), square_offsets(3, False)
+    )
+    assert patches[:, 0, :, 0].tolist() == [[1, 1, 1], [10, 10, 12]]
+    assert live.tolist() == [[True, True, False], [True, False, True]]
+
+
+def test_a_square_has_eight_symmetries_and_a_row_two():
+    assert len(symmetries(square_offsets(7, cube=True))) == 8
+    assert symmetries(square_offsets(3, cube=False)).tolist() == [[0, 1, 2], [2, 1, 0]]
+
+
+def test_orthogonalised_updates_point_along_the_polar_factor():
+    matrices = torch.randn(3, 20, 8, generator=torch.Generator().manual_seed(0))
+    left, _, right = torch.linalg.svd(matrices, full_matrices=False)
+    rotated = left.mT @ orthogonalise(matrices) @ right.mT
+    torch.testing.assert_close(rotated, torch.eye(8).expand(3, 8, 8), atol=0.35, rtol=0)
+
+
+@pytest.mark.parametrize("width", [0, 2])
+def test_simulated_noise_matches_the_surveys(small_case, width):
+    survey = small_case(traces=200, samples=256, wells=10, snr_db=200, wavelet_given=True).survey
+    noise = np.random.default_rng(0).standard_normal(survey.seismic.shape)
+    noise = gaussian_filter1d(noise, width, axis=0) if width else noise
+    noise *= 0.5 * survey.seismic.std() / noise.std()
+    survey = replace(survey, seismic=(survey.seismic + noise).astype("f4"))
+    module, batches = set_up(survey, "default")
+    wells, offsets = batches.wells, np.array([(0, 0), (0, 1)])
+    recording = Recording.of(survey, batches.scaling, wells, module.modelling(wells.logs), offsets)
+    recording = replace(recording, dips=0 * recording.dips)
+    drawn = recording.record(torch.zeros(300, 1, 256), torch.Generator().manual_seed(0))[:, 0]
+    assert drawn.std(2).median() == pytest.approx(noise.std() / batches.scaling.rms[0], rel=0.1)
+    correlation = torch.corrcoef(drawn.transpose(0, 1).flatten(1))[0, 1]
+    assert correlation == pytest.approx(np.exp(-1 / (4 * width**2)) if width else 0, abs=0.1)
+
+
+def test_the_wavelet_is_refined_only_when_it_varies(small_case):
+    case = small_case(samples=256, wells=6, wavelet_given=True, snr_db=30)
+    module, batches = set_up(case.survey)
+    assert refine_wavelets(module.modelling, batches.wells) == 1
+
+    log_impedance = torch.tensor(case.truth.volumes["impedance"]).log()[:, None]
+    top, base = (
+        ForwardModel(torch.tensor(ricker(f, 0.004).samples)[None])(log_impedance) for f in (28, 18)
+    )
+    fading = torch.lerp(top, base, torch.linspace(0, 1, 256).double()).float().numpy()
+    module, batches = set_up(replace(case.survey, seismic=fading))
+    assert refine_wavelets(module.modelling, batches.wells) < 0.1
+    assert len(module.modelling.envelopes) > 1
+
+
+def test_levelling_removes_stripes_and_keeps_a_fault():
+    rng = np.random.default_rng(0)
+    layers = np.repeat(rng.standard_normal(30), 5)
+    truth = np.array([layers[10 * (trace > 60) :][:120] for trace in range(120)], "f4")
+    striped = truth + 0.5 + gaussian_filter1d(rng.standard_normal((120, 1)), 3, axis=0).astype("f4")
+    wells = np.array([10, 50, 110])
+    misfits = (truth - striped)[wells]
+    corrected = striped + level(striped, np.arange(120)[None], wells, misfits, 60, 4)
+    assert np.abs(corrected - truth).mean() < 0.3 * np.abs(striped - truth).mean()
+
+
+def test_independent_errors_are_weighed_by_inverse_variance():
+    errors = np.random.default_rng(0).standard_normal((3, 40, 500)) * [[[1]], [[2]], [[50]]]
+    weights = best_weights(errors, np.array([10.0, 60.0]), TimeAxis(0, 0.004, 500))
+    np.testing.assert_allclose(weights, [[0.8, 0.2]] * 2, atol=0.03)
+    assert error_scale(errors[1], np.ones(500)) == pytest.approx(2, rel=0.03)

@@ -1,0 +1,68 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.signal import resample_poly
+
+import seisnet
+from seisnet.core import Geometry, InputError, TimeAxis
+
+
+@pytest.fixture(scope="module")
+def survey(small_case):
+    return small_case(snr_db=40).survey
+
+
+@pytest.fixture(scope="module")
+def model(survey):
+    return seisnet.train(survey, max_steps=60, pseudo_wells=6)
+
+
+@pytest.fixture(scope="module")
+def expected(model, survey):
+    return seisnet.predict(model, survey).volumes["impedance"]
+
+
+def said(result, words):
+    return any(words in note for note in result.notes)
+
+
+@pytest.mark.parametrize("factor", [1000, 1.3, -1])
+def test_another_amplitude_scale_is_undone_and_named(model, survey, expected, factor):
+    result = seisnet.predict(model, replace(survey, seismic=factor * survey.seismic))
+    np.testing.assert_allclose(result.volumes["impedance"], expected, rtol=1e-4)
+    assert said(result, "scaled to match")
+
+
+def test_another_interval_is_resampled_and_named(model, survey, expected):
+    finer = resample_poly(survey.seismic, 2, 1, axis=-1).astype("f4")
+    result = seisnet.predict(model, replace(survey, seismic=finer, axis=survey.axis.upsampled(2)))
+    assert result.axis.matches(survey.axis) and said(result, "resampled from 2 ms")
+    assert np.abs(result.volumes["impedance"] / expected - 1).mean() < 0.002
+
+
+def test_a_shorter_time_range_keeps_its_place(model, survey, expected):
+    axis, cut = survey.axis.window(survey.axis.times[32], survey.axis.end)
+    result = seisnet.predict(model, replace(survey, seismic=survey.seismic[..., cut], axis=axis))
+    assert said(result, "covers 928")
+    assert np.abs(result.volumes["impedance"] / expected[:, cut] - 1).mean() < 0.01
+
+
+def test_unknown_times_and_stacks_are_refused(model, survey):
+    with pytest.raises(InputError, match="knows only 800"):
+        seisnet.predict(model, replace(survey, axis=TimeAxis(3.0, 0.004, 96)))
+    with pytest.raises(InputError, match="same stacks"):
+        seisnet.predict(model, replace(survey, seismic=np.repeat(survey.seismic, 2, axis=1)))
+
+
+def test_a_piece_of_the_survey_is_recognised(model, survey, expected):
+    piece, _ = survey.crop(slice(None), slice(10, 50))
+    result = seisnet.predict(model, piece)
+    np.testing.assert_allclose(result.volumes["impedance"][8:-8], expected[18:42], rtol=1e-5)
+
+
+def test_another_survey_with_the_same_numbers_is_not_given_our_wells(model, small_case):
+    other = replace(small_case(seed=5).survey, geometry=Geometry.regular(1, 60))
+    result = seisnet.predict(model, replace(other, seismic=1e4 * other.seismic))
+    assert said(result, "not the survey") and said(result, "in RMS, and were scaled")
+    assert result.volumes["impedance"].max() < 20000

@@ -1,0 +1,156 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+
+import seisnet
+from seisnet.core import DivergenceError, InputError
+from seisnet.nets import networks
+
+BRIEF = {"max_steps": 5, "pseudo_wells": 4}
+
+
+def inverted(survey, *names, **settings):
+    return seisnet.predict(seisnet.train(survey, *names, **(BRIEF | settings)), survey)
+
+
+def with_seismic(survey, change):
+    return replace(survey, seismic=change(survey.seismic.copy()))
+
+
+@pytest.fixture(scope="module")
+def case(small_case):
+    return small_case(traces=100)
+
+
+@pytest.mark.parametrize(
+    ("model", "forward"),
+    [("default", "convolution"), ("gru_cnn", "convolution"), ("gru_cnn", "learned")],
+)
+def test_training_beats_the_wells_alone(case, model, forward):
+    # Without the folds, the background cannot stand in for a network that learned nothing.
+    result = inverted(case, model, forward, max_steps=150, pseudo_wells=12, holdout_folds=0)
+    found = seisnet.score(result, case)
+    unexplained = [1 - found[key]["impedance"]["r2"] for key in ("scores", "wells_only")]
+    assert unexplained[0] < 0.6 * unexplained[1]
+
+
+@pytest.mark.parametrize("model", sorted(networks()))
+@pytest.mark.parametrize("forward", ["convolution", "none"])
+def test_every_network_trains_and_survives_its_checkpoint(case, model, forward, tmp_path):
+    trained = seisnet.train(case, model, forward, **BRIEF)
+    seisnet.save_checkpoint(tmp_path / "model.ckpt", trained)
+    before = seisnet.predict(trained, case).volumes["impedance"]
+    after = seisnet.predict(seisnet.load_checkpoint(tmp_path / "model.ckpt"), case)
+    np.testing.assert_array_equal(after.volumes["impedance"], before)
+    assert before.min() > 1000 and before.max() < 20000
+
+
+@pytest.mark.parametrize(
+    ("target", "forward", "volumes"),
+    [
+        ("elastic", "zoeppritz", {"vp", "vs", "density"}),
+        ("elastic", "aki_richards", {"vp", "vs", "density"}),
+        ("elastic_impedance", "convolution", {"elastic_impedance_1", "elastic_impedance_2"}),
+        ("elastic_impedance", "learned", {"elastic_impedance_1", "elastic_impedance_2"}),
+        ("impedance", "auto", {"impedance"}),
+        ("density", "auto", {"density"}),
+    ],
+)
+def test_angle_stacks(small_case, target, forward, volumes):
+    case = small_case(angles=(5, 30), upsample=2)
+    result = inverted(replace(case.survey, target_name=target), "gru_cnn", forward)
+    assert set(result.volumes) == volumes
+    for name in volumes:
+        assert result.volumes[name].mean() == pytest.approx(case.truth.volumes[name].mean(), 0.1)
+
+
+def test_any_log_can_be_the_target_even_a_negative_one(case):
+    wells = [replace(w, curves={"sp": w.curves["density"] - 5}) for w in case.survey.wells]
+    result = inverted(replace(case.survey, wells=tuple(wells), target_name="SP"))
+    assert result.diagnostics["forward"] == "none"
+    assert result.volumes["sp"].mean() == pytest.approx(
+        case.truth.volumes["density"].mean() - 5, 0.02
+    )
+
+
+def test_a_forward_model_that_does_not_fit_is_named(case):
+    with pytest.raises(InputError, match="angle stacks"):
+        seisnet.train(case, forward="zoeppritz")
+
+
+def test_the_seed_decides_the_result(case):
+    state = torch.get_rng_state()
+    first, again, other = (inverted(case, seed=seed).volumes["impedance"] for seed in (1, 1, 2))
+    np.testing.assert_array_equal(first, again)
+    assert not np.array_equal(first, other)
+    assert torch.equal(state, torch.get_rng_state())
+
+
+def test_scaling_the_seismic_changes_nothing(case):
+    louder = with_seismic(case.survey, lambda seismic: 1000 * seismic)
+    ours, theirs = (inverted(survey).volumes for survey in (case.survey, louder))
+    np.testing.assert_allclose(ours["impedance"], theirs["impedance"], rtol=1e-3)
+
+
+def test_dead_traces_stay_out_of_the_statistics_and_are_less_certain(case):
+    dead = np.setdiff1d(np.arange(30, 60), [well.trace for well in case.survey.wells])
+    survey = with_seismic(case.survey, lambda s: s * ~np.isin(np.arange(100), dead)[:, None, None])
+    model = seisnet.train(survey, max_steps=40, pseudo_wells=4)
+    live = np.delete(case.survey.seismic, dead, axis=0)
+    assert model.scaling.rms[0] == pytest.approx(np.sqrt(np.mean(live**2)), 1e-5)
+    volumes = seisnet.predict(model, survey).volumes
+    assert volumes["impedance"][dead].min() > 1000
+    assert volumes["impedance_std"][dead].mean() > 1.1 * volumes["impedance_std"][:30].mean()
+
+
+def test_wells_that_the_seismic_contradicts_fall_back_to_the_background(case):
+    rng = np.random.default_rng(0)
+    survey = with_seismic(case.survey, lambda seismic: rng.standard_normal(seismic.shape, "f4"))
+    flat = [replace(w, curves=survey.wells[0].curves) for w in survey.wells]
+    result = inverted(replace(survey, wells=tuple(flat)), max_steps=40)
+    assert any("falls back toward the background" in note for note in result.notes)
+    log = flat[0].log("impedance", result.axis)
+    assert np.nanmedian(np.abs(result.volumes["impedance"] / log - 1)) < 0.01
+
+
+def test_one_well_trains_and_says_that_it_is_uncalibrated(case):
+    result = inverted(replace(case.survey, wells=case.survey.wells[:1]))
+    assert any("not calibrated" in note for note in result.notes)
+
+
+def test_long_traces_and_cubes(small_case):
+    case = small_case(inlines=12, traces=12, samples=700)
+    result = inverted(case)
+    assert seisnet.score(result, case)["scores"]["impedance"]["r2"] > 0.7
+
+
+def test_training_stops_at_a_correlation(case):
+    model = seisnet.train(case, "gru", "none", max_steps=500, stop_at_correlation=0.9, trend=False)
+    assert 10 <= model.diagnostics["steps"] < 500
+    estimate = seisnet.predict(model, case).volumes["impedance"]
+    logs = [(estimate[w.trace], w.log("impedance", case.survey.axis)) for w in case.survey.wells]
+    assert np.mean([seisnet.evaluation.pcc(*pair) for pair in logs]) > 0.88
+
+
+def test_a_diverging_run_stops_and_says_why(case):
+    with pytest.raises(DivergenceError, match="learning_rate"):
+        seisnet.train(case, max_steps=50, learning_rate=1e4)
+
+
+@pytest.mark.parametrize("model", ["default", "gru_cnn"])
+def test_mixed_precision_stays_near_full_precision(case, model):
+    full, mixed = (
+        inverted(case, model, precision=precision, holdout_folds=0).volumes["impedance"]
+        for precision in ("32-true", "bf16-mixed")
+    )
+    assert 0 < np.abs(mixed / full - 1).mean() < 0.02
+
+
+@pytest.mark.cuda
+@pytest.mark.parametrize("model", sorted(networks()))
+def test_cuda_agrees_with_the_cpu(case, model):
+    trained = seisnet.train(case, model, device="cuda", **BRIEF)
+    on_gpu, on_cpu = (seisnet.predict(trained, case, device=d).volumes for d in ("cuda", "cpu"))
+    np.testing.assert_allclose(on_gpu["impedance"], on_cpu["impedance"], rtol=1e-2)

@@ -1,0 +1,49 @@
+import csv
+import importlib
+
+import pytest
+
+from seisnet.benchmarks.summary import method_rows
+from seisnet.workflows import benchmark
+from seisnet.workflows.config import group_options, load_config
+
+
+@pytest.mark.parametrize("suite", group_options("suite"))
+def test_every_run_and_study_of_a_suite_exists(suite):
+    config = load_config("benchmark", [f"suite={suite}", "seeds=[0]"])
+    for run in benchmark._runs(config):
+        assert load_config(run.arguments[0], run.arguments[1:])["report"] is False
+    for study in config["suite"].get("studies", []):
+        module, _, function = study.partition(".")
+        assert callable(getattr(importlib.import_module(f"seisnet.benchmarks.{module}"), function))
+
+
+def test_a_field_comparison_survives_a_failing_method_and_resumes(run, line, tmp_path):
+    broken = "suite.cases.field.methods.tv='invert solver.tv_weight=-1'"
+    keys = ("suite=field", *line, "only=[least_squares,tv]", broken)
+    baseline, good, failed = run("benchmark", tmp_path, *keys, report=True)["methods"]
+    assert baseline["method"] == "wells only" and good["r2"] > baseline["r2"]
+    assert good["given"] == "4 wells, wavelet estimated" and "tv_weight" in failed["error"]
+    with (tmp_path / "benchmark.csv").open() as file:
+        assert float(list(csv.DictReader(file))[1]["r2"]) == good["r2"]
+    assert "least_squares" in (tmp_path / "report.html").read_text("utf-8")
+    again = run("benchmark", tmp_path, "suite=field", *line, "only=least_squares", "resume=true")
+    assert again["methods"] == [baseline, good]
+
+
+def test_rows_are_medians_over_seeds_and_means_over_angles():
+    def metrics(first, second):
+        scores = {"elastic_impedance_1": {"r2": first}, "elastic_impedance_2": {"r2": second}}
+        return {
+            "scores": scores,
+            "seconds": {"train": 3, "predict": 1, "total": 9},
+            "peak_memory_mb": 1,
+            "threads": 1,
+            "given": {"wells": ["A"]},
+            "sources": {"wavelet": "given", "background": "none"},
+        }
+
+    (row,) = method_rows(
+        "case", "method", [metrics(0.1, 0.3), metrics(0.9, 0.9), metrics(0.2, 0.6)]
+    )
+    assert (row["r2"], row["r2_spread"], row["seconds"]) == pytest.approx((0.4, 0.7, 4))

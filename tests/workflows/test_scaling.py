@@ -1,0 +1,84 @@
+import json
+import socket
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from seisnet.cli import main
+from seisnet.core import Geometry
+from seisnet.io import read_seismic
+
+
+def impedance(folder):
+    return read_seismic(folder / "impedance.sgy").seismic[:]
+
+
+def difference(ours, theirs):
+    return np.sqrt(np.mean((impedance(ours) / impedance(theirs) - 1) ** 2))
+
+
+def test_tiles_leave_no_seams_in_a_ragged_cube(run, small_case, write_case, tmp_path):
+    case = small_case(inlines=56, traces=56, samples=48)
+    survey, wells = case.survey, [well.trace for well in (*case.survey.wells, *case.truth.wells)]
+    row, column = np.divmod(np.arange(56 * 56), 56)
+    kept = np.union1d(np.flatnonzero(row + column > 15), wells)
+    kept = np.append(kept, kept[-1])[::-1]  # a duplicate, and in descending order
+    dead = (row > 8) & (column > 8) & ~np.isin(np.arange(56 * 56), wells) & (row + column > 75)
+    geometry = survey.geometry
+    ragged = replace(
+        survey,
+        seismic=(survey.seismic * ~dead[:, None, None])[kept],
+        geometry=Geometry.cube(
+            *(v[kept] for v in (geometry.inline, geometry.crossline, geometry.x, geometry.y))
+        ),
+        wells=tuple(
+            replace(w, trace=int(np.flatnonzero(kept == w.trace)[0])) for w in survey.wells
+        ),
+    )
+    seismic, table = write_case(type(case)(ragged), tmp_path)
+    files = (f"seismic={seismic}", f"wells={table}")
+    run("train", tmp_path / "trained", *files, "trainer.max_steps=10")
+    keys = (files[0], f"checkpoint={tmp_path / 'trained/model.ckpt'}", "memory=40MB")
+    assert run("predict", tmp_path / "predicted", *keys)["tiles"] > 1
+    assert difference(tmp_path / "predicted", tmp_path / "trained") < 1e-6
+    run("invert", tmp_path / "whole", *files)
+    assert run("invert", tmp_path / "tiled", *files, "memory=1MB", report=True)["tiles"] > 1
+    assert difference(tmp_path / "tiled", tmp_path / "whole") < 0.005
+
+
+@pytest.mark.parametrize("command", ["predict", "invert"])
+def test_two_processes_give_the_same_output_as_one(run, line, trained, tmp_path, command):
+    key = f"checkpoint={trained / 'model.ckpt'}" if command == "predict" else line[1]
+    keys = (line[0], key, "memory=1MB", "report=false")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    torchrun = [sys.executable, "-m", "torch.distributed.run", "--nproc-per-node=2"]
+    torchrun += ["--master-addr=127.0.0.1", f"--master-port={port}"]
+    subprocess.run(
+        [*torchrun, "-m", "seisnet", command, *keys, f"out={tmp_path / 'two'}"], check=True
+    )
+    assert json.loads((tmp_path / "two/metrics.json").read_text("utf-8"))["processes"] == 2
+    assert run(command, tmp_path / "one", *keys)["tiles"] > 2
+    assert difference(tmp_path / "two", tmp_path / "one") == 0
+
+
+def test_training_on_two_processes_matches_one(run, line, tmp_path):
+    keys = (*line, "trainer.max_steps=12")
+    assert run("train", tmp_path / "two", *keys, "trainer.devices=2")["processes"] == 2
+    run("train", tmp_path / "one", *keys)
+    run("train", tmp_path / "other", *keys, "seed=1")
+    gap = difference(tmp_path / "two", tmp_path / "one")
+    assert gap < 0.05 * difference(tmp_path / "other", tmp_path / "one")
+
+
+def test_a_sweep_gives_each_job_a_folder(line, tmp_path):
+    keys = ["-m", *line, "solver.tv_weight=0.001,0.1", "report=false", f"out={tmp_path / 'a b'}"]
+    launcher = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"]
+    assert main(["invert", *keys, *launcher]) == 0
+    rough, smooth = (np.abs(np.diff(impedance(tmp_path / "a b" / job))).mean() for job in "01")
+    assert rough > smooth
+    assert main(["invert", *keys]) == 2  # the folders are taken now
