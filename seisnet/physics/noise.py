@@ -7,7 +7,7 @@ from scipy.fft import next_fast_len
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import fftconvolve, resample
 
-from seisnet.core import Array, Survey, Wavelet
+from seisnet.core import Array, InputError, Survey, Wavelet
 
 _TRACES = 80
 # Migration smears noise over a few traces, so the neighbours that judge it move outward until the
@@ -41,6 +41,7 @@ def estimate_noise(survey: Survey) -> NoiseLevel:
     """
     traces = survey.sample_traces(_TRACES)
     middle = survey.seismic[traces]
+    require_finite(middle)
     triples = {reach: _triples(survey, traces, reach) for reach in _REACHES}
     noise, signal = [], []
     for channel, given in enumerate(survey.wavelets):
@@ -55,7 +56,7 @@ def estimate_noise(survey: Survey) -> NoiseLevel:
             usable = triple[:, triple[:, :, channel].any(-1).all(0), channel]
             if usable.shape[1] <= len(live) // 8:
                 continue
-            farther = _incoherent_power(usable * scale, wavelet) / power
+            farther = _incoherent_power(usable * scale, wavelet, reach) / power
             if shared_by and farther < _QUICK_GROWTH * share:
                 break
             share, shared_by = farther, reach
@@ -64,6 +65,11 @@ def estimate_noise(survey: Survey) -> NoiseLevel:
         noise.append(share * max(shared_by, 1) ** 0.5 * power / autocorrelation.max())
         signal.append((1 - share) * power / np.sum(autocorrelation**2))
     return NoiseLevel(float(np.sqrt(np.mean(noise))), float(np.sqrt(np.mean(signal))))
+
+
+def require_finite(seismic: Array) -> None:
+    if not np.isfinite(seismic).all():
+        raise InputError("The seismic holds NaN or infinite samples. Set them to zero.")
 
 
 def dominant_period(wavelet: Wavelet) -> float:
@@ -91,11 +97,11 @@ def _triples(survey: Survey, traces: Array, reach: int) -> Array:
     return np.stack([survey.seismic[side] for side in found.T])
 
 
-def _incoherent_power(triples: Array, wavelet: Wavelet) -> float:
+def _incoherent_power(triples: Array, wavelet: Wavelet, reach: int) -> float:
     """The median power, after matched filtering, that the outer traces fail to predict."""
     before, middle, after = _matched(triples, wavelet)
     count, period = middle.shape[-1], dominant_period(wavelet)
-    steepest = round(_SUBSAMPLES * period / 2)
+    steepest = round(_SUBSAMPLES * period * max(reach / 8, 0.5))
     size = next_fast_len(count, real=True)
     sides = np.pad([before, after], ((0, 0), (0, 0), (0, size - count)))
     sides = resample(sides, _SUBSAMPLES * size, axis=-1)

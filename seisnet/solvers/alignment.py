@@ -23,16 +23,17 @@ _LEFT_OVER, _SHIFTED_SHARE = 0.94, 0.02
 def vintage_gains(survey: Survey) -> tuple[float, ...]:
     """Factors that bring each vintage, beside its wavelet, to the strength of the first.
 
-    They are medians over the strongest windows of a sample of traces, so that neither real changes
-    nor unequal noise move them.
+    They are medians over the strongest windows in the upper third of a sample of traces, so that
+    neither the reservoir's changes nor unequal noise move them.
     """
     seismic = survey.seismic[survey.sample_traces(256)].astype(np.float64)
     power = uniform_filter1d(
-        (seismic / strengths(survey)[:, None]) ** 2, round(8 * period_of(survey))
+        (seismic / strengths(survey)[:, None]) ** 2, round(2 * period_of(survey))
     )
     gains = [1.0]
     for k in range(1, survey.channels):
         both = (seismic[:, 0] != 0) & (seismic[:, k] != 0) & (power[:, k] > 0)
+        both &= 3 * both.cumsum(1) <= both.sum(1, keepdims=True)
         if not both.any():
             gains.append(1.0)
             continue

@@ -56,7 +56,7 @@ def class_spacing(table: Array) -> float:
 
 
 def class_confidence(survey: Survey, classes: Classes, given: bool) -> float:
-    """From 1 where rocks sit on their classes, down to a few hundredths where they lie anywhere.
+    """From 1 where rocks sit on their classes, down to a hundredth where they lie anywhere.
 
     The logs decide. Without any, classes that were `given` are believed and clustered ones are not.
     """
@@ -66,7 +66,7 @@ def class_confidence(survey: Survey, classes: Classes, given: bool) -> float:
         offsets = np.linalg.norm(logs - table[..., None], axis=1).min(0)
         # Values spread evenly lie a quarter of the spacing from the nearest class, at the median.
         looseness = min(4 * float(np.median(offsets)) / class_spacing(table), 1.0)
-    return trust_of(survey) ** 2 / (1 + 40 * looseness**2)
+    return trust_of(survey) ** 2 / (1 + 100 * looseness**2)
 
 
 def logged_samples(survey: Survey) -> Array:

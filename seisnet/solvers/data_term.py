@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import torch
+from scipy.ndimage import maximum_filter
 from torch import Tensor
 
 from seisnet.kernels.cosine import cosine_basis, cosine_transform
@@ -13,12 +14,15 @@ from seisnet.solvers.shared_product import SharedProduct
 
 # The background holds what lies below the frequency where G first reaches this share of its peak.
 _LOW_CUT_RESPONSE = 0.1
+# Neighbours fill in dead traces this near. Farther ones are held to the background, about as firmly
+# as data hold a live trace, since total variation alone would flatten them.
+_FILLED_REACH, _HOLD = 3, 1.0
 _NEGLIGIBLE = 1e-6  # of the largest eigenvalue
 
 
 @dataclass(frozen=True, eq=False)
 class _Factors:
-    """Aᵀ A = vectors diag(values) vectorsᵀ for the traces that have the same channels alive.
+    """Aᵀ A = vectors diag(values) vectorsᵀ + hold I, for traces with the same channels alive.
 
     `traces` is None for the commonest pattern, which is applied everywhere and then overwritten.
     """
@@ -27,6 +31,7 @@ class _Factors:
     traces: Tensor | None
     vectors: Tensor
     values: Tensor
+    hold: float
 
 
 class DataTerm:
@@ -37,28 +42,36 @@ class DataTerm:
     """
 
     def __init__(
-        self, problem: Problem, background_weight: float = 0.0, damping: float = 0.0
+        self,
+        problem: Problem,
+        background_weight: float = 0.0,
+        damping: float = 0.0,
+        hold_gaps: bool = True,
     ) -> None:
         self.problem, self.background_weight, self.damping = problem, background_weight, damping
         self.pull = problem.back_projected(problem.residual(problem.background))
         self._low_pass = _low_pass(problem)
+        self._held = np.zeros(problem.background.shape[:3], bool)
+        for block in problem.blocks if hold_gaps else ():
+            live = problem.live[:, :, block.channels].any(2, keepdims=True)
+            self._held[:, :, block.parameters] = ~maximum_filter(live, 2 * _FILLED_REACH + 1)
         self.factors = [part for block in problem.blocks for part in self._factor(block)]
 
     def value(self, model: Tensor) -> float:
-        update = model - self.problem.background
-        parts = (self.problem.residual(model), update @ self._low_pass.to(model).T, update)
-        weights = (1, self.background_weight, self.damping)
-        return (
-            sum(w * float(part.square().sum()) for w, part in zip(weights, parts, strict=True)) / 2
-        )
+        update, held = model - self.problem.background, torch.from_numpy(self._held).to(model)
+        total = self.problem.residual(model).square().sum()
+        total += self.background_weight * (update @ self._low_pass.to(model).T).square().sum()
+        total += ((self.damping + _HOLD * held) * update.square_().sum(-1)).sum()
+        return float(total) / 2
 
     def curvature(self, update: Tensor) -> Tensor:
         """The Hessian of f times `update`."""
         out = torch.empty_like(update)
         for part in self.factors:
             where = (slice(None) if part.traces is None else part.traces,)
-            image = _rows(update, part)[where] @ part.vectors
-            _rows(out, part)[where] = image.mul_(part.values) @ part.vectors.T
+            rows = _rows(update, part)[where]
+            image = (rows @ part.vectors).mul_(part.values)
+            _rows(out, part)[where] = torch.addmm(rows, image, part.vectors.T, beta=part.hold)
         return out.add_(update, alpha=self.damping)
 
     def spectrum(self) -> Tensor:
@@ -73,16 +86,20 @@ class DataTerm:
         return blocks + self.damping * torch.eye(parameters, device=blocks.device)
 
     def _factor(self, block: Block) -> Iterator[_Factors]:
-        live = self.problem.live[:, :, block.channels].reshape(-1, block.operator.outputs)
-        patterns, which, counts = np.unique(live, axis=0, return_inverse=True, return_counts=True)
+        live, held = self.problem.live[:, :, block.channels], self._held[:, :, block.parameters]
+        states = np.concatenate([live, held[:, :, :1]], axis=2).reshape(-1, live.shape[2] + 1)
+        patterns, which, counts = np.unique(states, axis=0, return_inverse=True, return_counts=True)
         matrix = block.operator.matrix.cpu().double().unflatten(0, (block.operator.outputs, -1))
         tie = torch.block_diag(*[self._low_pass] * block.operator.parameters)
-        for rank, index in enumerate(np.argsort(-counts * patterns.any(1), kind="stable")):
-            seen = matrix[torch.from_numpy(patterns[index])].flatten(0, 1)
+        for rank, index in enumerate(np.argsort(-counts * patterns[:, :-1].any(1), kind="stable")):
+            seen = matrix[torch.from_numpy(patterns[index, :-1])].flatten(0, 1)
             vectors, values = _eigenpairs(torch.cat([seen, self.background_weight**0.5 * tie]))
+            extra = _HOLD * float(patterns[index, -1])
             members = torch.from_numpy(np.flatnonzero(which == index)).to(self.pull.device)
             traces = members if rank else None
-            yield _Factors(block.parameters, traces, vectors.to(self.pull), values.to(self.pull))
+            yield _Factors(
+                block.parameters, traces, vectors.to(self.pull), values.to(self.pull), extra
+            )
 
 
 class DataProx:
@@ -93,11 +110,11 @@ class DataProx:
 
     def __init__(self, term: DataTerm, step: float, stiffness: float = 0.0) -> None:
         self._term, self._step, self._stiffness = term, step, stiffness
-        keep = 1 / (1 + step * (stiffness + term.damping))
-        self.products = [
-            SharedProduct(part.vectors, 1 / (1 / keep + step * part.values) - keep, keep)
-            for part in term.factors
-        ]
+        self.products = []
+        for part in term.factors:
+            diagonal = 1 + step * (stiffness + term.damping + part.hold)
+            gains = 1 / (diagonal + step * part.values) - 1 / diagonal
+            self.products.append(SharedProduct(part.vectors, gains, 1 / diagonal))
         self.push(torch.zeros_like(term.pull))
 
     def push(self, force: Tensor) -> None:
@@ -142,4 +159,4 @@ def _low_pass(problem: Problem) -> Tensor:
     cut = max(int((response >= _LOW_CUT_RESPONSE * response.max()).int().argmax()), 1)
     modes = min(2 * cut, count)
     taper = torch.cos(torch.arange(modes) * torch.pi / (4 * cut)) ** 2
-    return taper[:, None] * cosine_basis(count)[:modes]
+    return taper[:, None] * cosine_basis(count, modes)

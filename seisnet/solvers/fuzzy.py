@@ -116,8 +116,8 @@ class FuzzyInversion(Inversion):
         confidence = class_confidence(survey, solver.classes, given=bool(self.classes))
         solver = solver._filled(
             damping=mismatch_damping(survey),
-            cluster_weight=0.07 * confidence**0.5,
-            sparsity_weight=1.5 * confidence**0.35,
+            cluster_weight=0.07 * confidence**0.4,
+            sparsity_weight=1.5 * confidence**0.3,
         )
         if not solver.update_classes or solver.window is not None:
             return solver
@@ -153,8 +153,8 @@ class FuzzyInversion(Inversion):
                 return self
         values, seconds = rock_samples(survey)
         solver, features = self, [values]
-        if self.use_time:
-            solver = self._filled(time_scale=float(max(values.std(), 1e-3) / (1e3 * seconds.std())))
+        if self.use_time:  # time spreads a third as wide as impedance, so that rocks still lead
+            solver = self._filled(time_scale=float(max(values.std(), 1e-3) / (3e3 * seconds.std())))
             features.append(1e3 * seconds * solver.time_scale)
         if not self.classes:
             clustering, points = Clustering(self.clustering, self.fuzziness), np.stack(features)

@@ -40,6 +40,7 @@ class FuzzyFit:
         assert settings.cluster_weight is not None
         self.clusters, self._settings, self._term = clusters, settings, term
         self._windows, self._times = windows, times
+        self._pruned: Tensor | None = None
         self._clustering = Clustering(settings.clustering, settings.fuzziness)
         ratio = (settings.noise / settings.contrast) ** 2
         unit = ratio / settings.data_weight / upsample
@@ -90,10 +91,12 @@ class FuzzyFit:
         if self._times is not None:
             points = torch.cat([model, self._times.expand_as(model)], 2)
         distances = self.clusters.distances(points)
+        if self._pruned is not None:
+            distances.masked_fill_(self._pruned, _FAR)
         memberships = self._clustering.memberships(distances)
         if settings.prune:
-            kept = distinct_clusters(memberships, self._pool)[..., None]
-            memberships = self._clustering.memberships(distances.masked_fill_(~kept, _FAR))
+            self._pruned = ~distinct_clusters(memberships, self._pool)[..., None]
+            memberships = self._clustering.memberships(distances.masked_fill_(self._pruned, _FAR))
         del distances
         if settings.clustering != "kmeans":
             powers = settings.membership_power, settings.neighbour_power

@@ -68,7 +68,7 @@ class JointInversion(BlockyInversion):
         spacing = class_spacing(table)
         confidence = class_confidence(survey, classes, given=bool(self.classes))
         class_weight = (
-            self.class_weight or 2 * confidence * (noise / spacing) ** 2 / survey.upsample
+            self.class_weight or 5 * confidence * (noise / spacing) ** 2 / survey.upsample
         )
         solver = self._filled(
             classes=classes,

@@ -53,12 +53,12 @@ class LeastSquares(Inversion):
         monitor = Monitor(self.iterations, self.tolerance, progress)
         if weight == 0:
             model = torch.empty_like(start)
-            DataProx(DataTerm(problem), 1 / self.damping)(start, model)
+            DataProx(DataTerm(problem, hold_gaps=False), 1 / self.damping)(start, model)
             monitor.converged = True
             return self._result(survey, problem, model, monitor)
         # Curvature along time is measured in seismic samples, whatever the output's interval.
         laplacian = Laplacian(vertical=survey.upsample**2)
-        term = DataTerm(problem, damping=self.damping)
+        term = DataTerm(problem, damping=self.damping, hold_gaps=False)
         solver = ConjugateGradients(
             term,
             lambda update: laplacian(laplacian(update)).mul_(weight),

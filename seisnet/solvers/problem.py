@@ -10,11 +10,13 @@ from torch import Tensor
 
 from seisnet.core import Array, Geometry, InputError, Survey, Wavelet
 from seisnet.physics.forward import stack_wavelets
+from seisnet.physics.noise import require_finite
 from seisnet.physics.reflectivity import aki_richards_weights
 from seisnet.solvers.operators import TraceMatrix, modelling_matrix
 
 # Keeps the intercept from amplifying noise when the angles span little.
 _GRADIENT_RIDGE = 0.01
+MAX_MATRIX_ENTRIES = 2**26
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +106,7 @@ class Problem:
                 properties = properties.repeat(survey.channels, axis=1)
         parameters = Parameters(names, np.log(properties.mean((0, 2))), basis)
         data = survey.geometry.to_grid(survey.seismic[:] / peaks[:, None].astype(np.float32))
-        if not np.isfinite(data).all():
-            raise InputError("The seismic holds NaN or infinite samples. Set them to zero.")
+        require_finite(data)
         return cls(
             torch.from_numpy(data).float().to(device),
             np.asarray(data.any(-1)),
@@ -163,6 +164,12 @@ def invertible(survey: Survey) -> Survey:
         )
     if not survey.wavelets:
         raise InputError("The survey has no wavelet. Give one, or call seisnet.prepare first.")
+    coupled = 3 * survey.channels if survey.target.name == "elastic" else 1
+    if coupled * survey.axis.count * survey.output_axis.count > MAX_MATRIX_ENTRIES:
+        raise InputError(
+            f"Traces of {survey.axis.count} samples at upsample={survey.upsample} need a matrix past "
+            f"the solvers' limit of {MAX_MATRIX_ENTRIES} entries. Set window= or lower upsample=."
+        )
     if survey.target.name != "impedance" or len(survey.angles) < 2:
         return survey
     design = np.stack([np.ones(survey.channels), np.sin(np.radians(survey.angles)) ** 2])

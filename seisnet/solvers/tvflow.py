@@ -116,7 +116,7 @@ class TVFlow(BlockyInversion):
         per_sample = 1 / survey.upsample
         factors = {"l2": 0.05 * per_sample / contrast, "l1": per_sample, "tv": 1.0}
         weight = factors[self.coupling] * solver.tv_weight
-        return solver._filled(coupling_weight=weight, change_scale=contrast)
+        return solver._filled(coupling_weight=weight, change_scale=0.7 * noise)
 
     def _run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
         aligned, shifts, figures = self._aligned(self._balanced(survey))
