@@ -167,8 +167,8 @@ def invertible(survey: Survey) -> Survey:
     coupled = 3 * survey.channels if survey.target.name == "elastic" else 1
     if coupled * survey.axis.count * survey.output_axis.count > MAX_MATRIX_ENTRIES:
         raise InputError(
-            f"Traces of {survey.axis.count} samples at upsample={survey.upsample} need a matrix past "
-            f"the solvers' limit of {MAX_MATRIX_ENTRIES} entries. Set window= or lower upsample=."
+            f"Traces of {survey.axis.count} samples at upsample={survey.upsample} need a matrix "
+            f"past the limit of {MAX_MATRIX_ENTRIES} entries. Set window= or lower upsample=."
         )
     if survey.target.name != "impedance" or len(survey.angles) < 2:
         return survey

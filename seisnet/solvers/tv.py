@@ -32,7 +32,7 @@ class BlockyInversion(Inversion):
 
     Attributes:
         background_weight: ties what lies below the wavelet's band to the background; 0 for none.
-        damping: adds damping ‖m - m0‖² / 2, for wavelets that tie poorly.
+        damping: adds damping ‖m - m0‖² / 2, for poor ties and for Vp, Vs and density.
         lateral_weight: of differences between traces, against those along time.
         isotropic: TV sums the gradient's length; otherwise its components' sizes.
         step, relaxation: the primal step τ, and the over-relaxation, below 2.
@@ -62,10 +62,13 @@ class BlockyInversion(Inversion):
     def _weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
         # The weight under which a Laplace prior with this contrast meets this noise.
         tv_weight = self.tv_weight or 0.5 * trust_of(survey) * noise**2 / contrast
+        ratio = (noise / contrast) ** 2 / survey.upsample
+        # Stacks barely see some combinations of Vp, Vs and density, at any frequency.
+        elastic = survey.target.name == "elastic"
         return self._filled(
             tv_weight=tv_weight,
-            background_weight=0.005 * (noise / contrast) ** 2 / survey.upsample,
-            damping=mismatch_damping(survey),
+            background_weight=0.005 * ratio,
+            damping=mismatch_damping(survey) + 0.015 * ratio * elastic,
             lateral_weight=1.5 / survey.upsample,
             step=1.3 * contrast * survey.upsample**0.5 / tv_weight,
         )
