@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt
@@ -11,12 +12,19 @@ from seisnet.core import Array, Horizon, Survey, TimeAxis
 from seisnet.core.survey import along_path
 from seisnet.core.time_axis import average_onto, interpolate
 from seisnet.nets import Network
-from seisnet.training.blending import BANDS, FARTHEST, Blend, best_weights, error_scale
+from seisnet.training.blending import (
+    BANDS,
+    FARTHEST,
+    Blend,
+    best_weights,
+    error_scale,
+    weight_knots,
+)
 from seisnet.training.footprint import Nodes
 from seisnet.training.inference import remove_stripes, run_network, smooth_sideways
 from seisnet.training.levelling import level
 from seisnet.training.scaling import Scaling, to_value
-from seisnet.wells.background import is_from_wells, structural_share
+from seisnet.wells.background import is_from_wells
 from seisnet.wells.structure import Structure
 
 Fold = tuple[Array, Network]
@@ -89,11 +97,12 @@ class Anchoring:
         report: dict[str, object] = {"levelling_reach_traces": reach * self.spacing}
         blend, background = None, np.zeros((0, *correction.shape[1:]))
         if blended:
-            background, left_out = self._background(nodes)
+            models, left_out = self._backgrounds(nodes)
             if folds:
-                blend = self._blend(held_out, spreads, spread, left_out, report)
+                blend, shares = self._blend(held_out, spreads, spread, left_out, report)
             else:
-                blend = self._untested_blend(fitted, spread)
+                blend, shares = self._untested_blend(fitted, spread)
+            background = blend.mix(models, survey.axis, shares)
         scatter = np.sqrt(np.nanmean(self.logs**2, axis=(0, 2)))
         beyond = [distance_transform_edt(n == 0) for n in np.isfinite(self.coarse_logs).sum(axis=0)]
         unlogged = -np.expm1(-np.array(beyond) * survey.axis.interval / _LOG_MEMORY)
@@ -174,27 +183,33 @@ class Anchoring:
         best = int(np.nanmean((estimates - self.logs) ** 2, axis=(1, 2, 3)).argmin())
         return reaches[best], estimates[best], spreads
 
-    def _background(self, nodes: Nodes) -> tuple[Array, Array]:
-        """The model without the network: on the nodes, and at each well without that well."""
+    def _backgrounds(self, nodes: Nodes) -> tuple[Array, Array]:
+        """Two models without the network: on the nodes, and at each well without that well.
+
+        They are the logs carried along the layers, and at constant time. A background that the
+        user gave takes the place of the second. Returns (2, nodes, curves, samples) and
+        (2, wells, curves, output samples).
+        """
         survey, scaling, axis = self.survey, self.scaling, self.survey.axis
-        structure, fields, at_wells = None, [], []
-        for k, curve in enumerate(survey.target.curves):
-            if curve in survey.background and not is_from_wells(survey.background[curve]):
-                given, index = survey.background[curve], self.curves[k]
+        structure, fields, at_wells = Structure.of(survey, self.horizons), [], []
+        for follow, (k, curve) in product((1.0, 0.0), enumerate(survey.target.curves)):
+            given, index = survey.background.get(curve), self.curves[k]
+            if follow or given is None or is_from_wells(given):
+                field = structure.spread(self.coarse_logs[:, k], axis, follow=follow)[nodes.traces]
+                left_out = structure.left_out(self.coarse_logs[:, k], axis, follow=follow)
+            else:
                 paths = [along_path(given, well.traces_on(axis)) for well in survey.wells]
                 field, left_out = (
                     (to_value(curve, model) - scaling.trend_on(axis)[index]) / scaling.spread[index]
                     for model in (given[nodes.traces], np.array(paths))
                 )
-            else:
-                structure = structure or Structure.of(survey, self.horizons)
-                logs = self.coarse_logs[:, k]
-                follow = 1.0 if self.horizons else structural_share(structure, logs, axis)
-                field = structure.spread(logs, axis, follow=follow)[nodes.traces]
-                left_out = structure.left_out(logs, axis, follow=follow)
-            fields.append(np.nan_to_num(field))
+            fields.append(np.nan_to_num(field).astype(np.float32))
             at_wells.append(interpolate(np.nan_to_num(left_out), axis, survey.output_axis))
-        return np.stack(fields, 1), np.stack(at_wells, 1)
+        on_nodes, held = (
+            np.array(part).reshape(2, -1, *part[0].shape).swapaxes(1, 2)
+            for part in (fields, at_wells)
+        )
+        return on_nodes, held
 
     def _blend(
         self,
@@ -203,35 +218,51 @@ class Anchoring:
         final: Array,
         left_out: Array,
         report: dict[str, object],
-    ) -> Blend:
+    ) -> tuple[Blend, Array]:
+        """The blend, and the shares of the two models in its background."""
         axis, frequencies = self.survey.output_axis, self.frequency * np.array(BANDS)
-        errors = np.stack([held_out, left_out, np.zeros_like(held_out)]) - self.logs
+        errors = np.stack([held_out, *left_out, np.zeros_like(held_out)]) - self.logs
         # The folds' networks had fewer steps. Credit the final one with half of the improvement
         # that it expects of itself, since errors of the data do not shrink with training.
         gained = np.sqrt(min(final.mean() / spreads.mean(), 1)) if spreads.any() else 1.0
-        fair = errors * np.array([gained, 1, 1])[:, None, None, None]
+        # A poor tie has been fitted to noise, which flatters the network at that well.
+        trust = self.survey.physics_trust
+        fair = errors * np.array([gained**trust * trust**-0.25, 1, 1, 1])[:, None, None, None]
         weights = [best_weights(each, frequencies, axis) for each in np.moveaxis(fair, 2, 0)]
-        remoteness = self.gaps / self.spacing
-        blend = Blend(frequencies, np.array(weights), *np.zeros((2, len(weights))))
-        blended = blend.mix(held_out, left_out, axis) - self.logs
-        for name, error in (("network", errors[0]), ("background", errors[1]), ("blend", blended)):
-            size = np.sqrt(np.nanmean(error**2, axis=(0, 2))) * self.scaling.spread[self.curves]
-            report[f"held_out_rmse_{name}"] = size.tolist()
-        return _calibrated(blend, blended, spreads, remoteness)
+        network, *models, _ = np.stack(weights, axis=1)
+        shares = (np.array(models) + 1e-6) / (sum(models) + 2e-6)
+        blend = self._uncalibrated(np.stack([network, sum(models)]))
+        background = blend.mix(left_out, axis, shares)
+        estimates = {
+            "network": held_out,
+            "background": background,
+            "blend": blend.mix(np.stack([held_out, background]), axis),
+        }
+        for name, estimate in estimates.items():
+            size = np.sqrt(np.nanmean((estimate - self.logs) ** 2, axis=(0, 2)))
+            report[f"held_out_rmse_{name}"] = (size * self.scaling.spread[self.curves]).tolist()
+        errors = estimates["blend"] - self.logs
+        return self._calibrated(blend, errors, spreads, self.gaps / self.spacing), shares
 
-    def _untested_blend(self, fitted: Array, spread: Array) -> Blend:
+    def _untested_blend(self, fitted: Array, spread: Array) -> tuple[Blend, Array]:
         """With a single well, the quality of its tie is all there is to go by."""
-        trust = self.survey.physics_trust * np.array([0.3, 0.8, 1.0, 1.0])
-        weights = np.tile(np.stack([trust, 1 - trust], 1), (len(self.curves), 1, 1))
-        blend = Blend(self.frequency * np.array(BANDS), weights, *np.zeros((2, len(weights))))
-        return _calibrated(blend, fitted - self.logs, spread, np.zeros(len(fitted)))
+        shape = (len(self.curves), len(BANDS), weight_knots(self.survey.output_axis).count)
+        trust = np.full(shape, self.survey.physics_trust) * np.array([[0.3], [0.8], [1], [1]])
+        blend = self._uncalibrated(np.stack([trust, 1 - trust]))
+        blend = self._calibrated(blend, fitted - self.logs, spread, np.zeros(len(fitted)))
+        return blend, np.full(blend.weights.shape, 0.5)
 
+    def _uncalibrated(self, weights: Array) -> Blend:
+        knots, curves = weight_knots(self.survey.output_axis), len(self.curves)
+        scale = np.ones((curves, knots.count))
+        return Blend(self.frequency * np.array(BANDS), knots, weights, scale, np.zeros(curves))
 
-def _calibrated(blend: Blend, errors: Array, spreads: Array, remoteness: Array) -> Blend:
-    floor = 0.5 * np.nanmedian(np.abs(errors), axis=(0, 2)) + 1e-6
-    blend = replace(blend, error_scale=np.ones(len(floor)), error_floor=floor)
-    pairs = zip(errors.swapaxes(0, 1), blend.std(spreads, remoteness).swapaxes(0, 1), strict=True)
-    return replace(blend, error_scale=np.array([error_scale(*pair) for pair in pairs]))
+    def _calibrated(self, blend: Blend, errors: Array, spreads: Array, remoteness: Array) -> Blend:
+        axis = self.survey.output_axis
+        blend = replace(blend, error_floor=0.5 * np.nanmedian(np.abs(errors), axis=(0, 2)) + 1e-6)
+        std = blend.std(spreads, remoteness, axis)
+        pairs = zip(errors.swapaxes(0, 1), std.swapaxes(0, 1), strict=True)
+        return replace(blend, error_scale=np.array([error_scale(*pair, axis) for pair in pairs]))
 
 
 def _smoothed(field: Array, grid: Array) -> Array:

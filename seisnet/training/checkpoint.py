@@ -145,8 +145,11 @@ def _check(model: TrainedModel) -> None:
             (anchor.scatter, (curves,)),
         ]
         if blend := anchor.blend:
-            shapes += [(blend.weights, (curves, len(blend.frequencies), 2))]
-            shapes += [(blend.error_scale, (curves,)), (blend.error_floor, (curves,))]
+            shapes += [(blend.weights, (2, curves, len(blend.frequencies), blend.knots.count))]
+            shapes += [
+                (blend.error_scale, (curves, blend.knots.count)),
+                (blend.error_floor, (curves,)),
+            ]
     if (
         any(array.shape != shape for array, shape in shapes)
         or len(model.weights) != len(expected)

@@ -97,9 +97,9 @@ class Predictor:
                 background = carried(anchor.background)
         if anchor.blend is None:
             return values, None
-        values = anchor.blend.mix(values, background, axis)
+        values = anchor.blend.mix(np.stack([values, background]), axis)
         values[~live] = background[~live]
-        variance = anchor.blend.std(spread, remoteness) ** 2
+        variance = anchor.blend.std(spread, remoteness, axis) ** 2
         dead = ~is_live(survey.seismic[traces])
         guessed = np.where(live, 0.25 * dead, 1)[:, None, None] * anchor.scatter[:, None] ** 2
         return values, np.sqrt(

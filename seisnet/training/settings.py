@@ -35,7 +35,7 @@ class TrainSettings:
         snapshot_seconds: how often the state is saved for `resume`.
     """
 
-    max_steps: int = 1500
+    max_steps: int = 1000
     pseudo_wells: int = 24
     wells: int = 2
     unlabelled: int = 6

@@ -241,17 +241,17 @@ def _anchor_notes(
 ) -> list[str]:
     if anchor.blend is None:
         return []
-    blend, notes = anchor.blend, []
+    blend, weights, notes = anchor.blend, anchor.blend.weights.mean(axis=-1), []
     diagnostics["blend_frequencies_hz"] = blend.frequencies.tolist()
-    diagnostics["network_weights"] = blend.weights[..., 0].tolist()
-    diagnostics["background_weights"] = blend.weights[..., 1].tolist()
+    diagnostics["network_weights"] = weights[0].tolist()
+    diagnostics["background_weights"] = weights[1].tolist()
     if not folds:
         notes.append(
             "No well could be held out, so the result falls back toward the background by the "
             "quality of the tie alone, and its standard deviation is not calibrated."
         )
-    for curve, weights in zip(survey.target.curves, blend.weights, strict=True):
-        share = float(weights[1:3, 0].mean())
+    for curve, bands in zip(survey.target.curves, weights[0], strict=True):
+        share = float(bands[1:3].mean())
         if folds and share < 0.5:
             notes.append(
                 f"Held-out wells give little support to the network for {curve}, so the result "

@@ -44,7 +44,7 @@ def build_background(
         trend = _trend(values)
         smooth = np.array([_low_pass(log - trend, cutoff * axis.interval) for log in values])
         departures = _decimated(smooth, axis, coarse)
-        follow = 1.0 if horizons else structural_share(structure, departures, coarse)
+        follow = 1.0 if horizons else _trust(structure, departures, coarse)
         spread = structure.spread(departures, coarse, follow=follow)
         model = _Background(spread, coarse, axis, trend, logarithmic)
         models[curve] = LazyVolume((survey.geometry.count, axis.count), model)
@@ -112,7 +112,7 @@ def _decimated(logs: Array, axis: TimeAxis, coarse: TimeAxis) -> Array:
     return decimated
 
 
-def structural_share(structure: Structure, logs: Array, axis: TimeAxis) -> float:
+def _trust(structure: Structure, logs: Array, axis: TimeAxis) -> float:
     """How far to follow the structure: fully, unless constant time predicts left-out wells better.
 
     The two predict equally well when the best blend is half of each.

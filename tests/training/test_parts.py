@@ -163,5 +163,7 @@ def test_levelling_removes_stripes_and_keeps_a_fault():
 def test_independent_errors_are_weighed_by_inverse_variance():
     errors = np.random.default_rng(0).standard_normal((3, 40, 500)) * [[[1]], [[2]], [[50]]]
     weights = best_weights(errors, np.array([10.0, 60.0]), TimeAxis(0, 0.004, 500))
-    np.testing.assert_allclose(weights, [[0.8, 0.2]] * 2, atol=0.03)
-    assert error_scale(errors[1], np.ones(500)) == pytest.approx(2, rel=0.03)
+    np.testing.assert_allclose(weights.mean(axis=-1).T, [[0.8, 0.2, 0]] * 2, atol=0.03)
+    assert error_scale(errors[1], np.ones(500), TimeAxis(0, 0.004, 500)) == pytest.approx(
+        2, rel=0.04
+    )
