@@ -1,0 +1,7 @@
+# Cubes of up to two million traces. Needs 10 GB in the temporary folder, and Linux.
+name: scale
+seeds: [0]
+studies:
+  - scale.tiles_and_processes
+  - scale.growth
+  - scale.larger_than_memory
