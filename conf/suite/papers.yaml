@@ -50,7 +50,7 @@ cases:
   synthetic:
     keys: data=synthetic
     methods: &built_in
-      default: train
+      default: train seed=0
       tv: invert solver=tv
   synthetic_3d:
     keys: data=synthetic_3d
@@ -68,7 +68,6 @@ cases:
     keys: data=f3 validate=leave_one_out target=density
     methods:
       gru, paper's settings: train experiment=dissertation_density seed=0
-      default, quick: train experiment=quick seed=0
   hess:
     keys: data=hess
     methods:

@@ -13,6 +13,7 @@ _MODULES = {
     "synthetic": ("synthetic",),
     "marmousi2": ("marmousi2", "marmousi2_few_wells", "marmousi2_mismatch", "marmousi2_elastic"),
     "f3": ("f3",),
+    "f3_structures": ("f3_structures",),
     "hess": ("hess", "hess_4d", "hess_fluctuating", "hess_missing_classes"),
     "layered": (
         "faulted",

@@ -31,8 +31,11 @@ Fold = tuple[Array, Network]
 """The wells that were held out, and the network trained without them."""
 
 _FOLD_NODES = 700
-_REACHES = (0.0, 0.1, 0.4, 1.0)  # in well spacings
-_KNOT_PERIODS = 3  # of the seismic's mean frequency, between the knots of the correction
+_REACHES = (0.5, 0.15, 0.0)  # in well spacings
+_CLEARLY = (
+    0.8  # a few wells are weak evidence: the first reach stays unless its error is cut to this
+)
+_KNOT_PERIODS = 6  # of the seismic's mean frequency, between the knots of the correction
 _LOG_MEMORY = 0.1  # seconds beyond the logs over which their level stops being known
 
 
@@ -85,10 +88,8 @@ class Anchoring:
     ) -> tuple[Anchor, dict[str, object]]:
         """The anchor of the final `network`, and what was decided on the way."""
         survey, everyone = self.survey, np.arange(len(self.logs))
-        low_frequency = self.frequency / _KNOT_PERIODS / 2 if levelled else 0.0
+        low_frequency = self.frequency / _KNOT_PERIODS if levelled else 0.0
         reach, held_out, spreads = self._try_folds(folds, _REACHES if levelled else (0.0,))
-        if levelled and not folds:
-            reach = _REACHES[1]
         fitted, spread = self._at_wells(network, everyone)
         values = self._on_nodes(network, nodes, low_frequency)
         correction = self._correction(values, nodes, everyone, fitted, reach)
@@ -180,7 +181,8 @@ class Anchoring:
                     correction = self._correction(values, nodes, kept, fitted[kept], reach)
                     nearest = correction[self._nearest_nodes(nodes, held)]
                     estimate[held] += interpolate(nearest, survey.axis, survey.output_axis)
-        best = int(np.nanmean((estimates - self.logs) ** 2, axis=(1, 2, 3)).argmin())
+        errors = np.nanmean((estimates - self.logs) ** 2, axis=(1, 2, 3))
+        best = int(errors.argmin()) if errors.min() < _CLEARLY * errors[0] else 0
         return reaches[best], estimates[best], spreads
 
     def _backgrounds(self, nodes: Nodes) -> tuple[Array, Array]:

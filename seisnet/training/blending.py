@@ -81,8 +81,8 @@ def best_weights(errors: Array, frequencies: Array, axis: TimeAxis) -> Array:
     weights = []
     for number, band in enumerate(_bands(frequencies, axis)):
         passed = idct(spectra * band) * known
-        # Errors count against their local size, or one hard bed would decide for its window.
-        size = gaussian_filter1d(np.mean(passed**2, axis=0), _LOCAL_SECONDS / axis.interval)
+        # Errors count against the best one nearby, or one hard bed would decide for its window.
+        size = gaussian_filter1d(passed**2, _LOCAL_SECONDS / axis.interval).min(axis=0)
         passed /= np.sqrt(size + np.median(size[known]) + 1e-30)
         covariance = np.einsum("iwt,jwt->ijt", passed, passed) @ windows.T
         evidence = band.mean() * windows @ known.sum(axis=0)

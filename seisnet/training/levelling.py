@@ -17,7 +17,7 @@ from seisnet.core import Array
 
 _ITERATIONS = 5
 _WELL_WEIGHT = 10
-_ROBUST = 5.0  # ρ turns linear at this many median changes
+_ROBUST = 3.0  # ρ turns linear at this many median changes
 
 
 def hat_basis(samples: int, knots: int) -> Array:

@@ -1,4 +1,4 @@
-"""Making synthetic traces look as this survey's do: its noise and its dips."""
+"""Making synthetic traces look as this survey's do: its noise, dips and lateral resolution."""
 
 from dataclasses import dataclass
 
@@ -15,6 +15,7 @@ from seisnet.training.scaling import Scaling
 from seisnet.training.well_data import WellData
 
 _OVERSAMPLE = 8  # dips move samples by whole steps of this finer axis
+_DIP_RANGE = 2.0  # measured dips are biased low, by noise and by smoothing
 _NOISE_FLOOR = 0.01  # of the seismic RMS
 _POOR_SHARE = 0.1  # of traces get much more noise, so that the network learns to notice it
 
@@ -27,8 +28,10 @@ class Recording:
         spectrum: (channels, frequencies) noise amplitude.
         lateral, between: square roots of its correlation between offsets and between channels.
         dips: (n, 2) RMS dip of sampled traces along rows and columns, in samples a trace.
+        smear: σ, in traces, of the lateral smoothing that the data show. It dims steep dips.
     """
 
+    smear: float
     offsets: Tensor
     spectrum: Tensor
     lateral: Tensor
@@ -49,7 +52,8 @@ class Recording:
         correlation = _lateral_correlation(survey, scaling, noise, int(np.ceil(separations.max())))
         lateral = np.interp(separations, np.arange(len(correlation)), correlation)
         parts = (offsets, np.sqrt(power), _root(lateral), _root(between), _dips(survey))
-        return cls(*(torch.tensor(part).float() for part in parts))
+        tensors = (torch.tensor(part).float() for part in parts)
+        return cls(_smear(survey), *tensors)
 
     def record(self, clean: Tensor, random: Generator) -> Tensor:
         """(batch, channels, samples) to a noisy, dipping (batch, channels, offsets, samples)."""
@@ -61,24 +65,33 @@ class Recording:
         poor = torch.rand(batch, generator=random) < _POOR_SHARE
         level = level * (1 + 2 * poor * torch.rand(batch, generator=random))
         noise = torch.view_as_complex(mixed.contiguous()) * self.spectrum[:, None]
-        signal = clean[:, :, None]
-        if len(self.offsets) > 1:
-            drift = smooth_noise(2 * batch, samples, 8, random).view(batch, 1, 2, samples)
-            signal = signal * (1 + 0.03 * self.offsets @ drift)
-        traces = signal + torch.fft.irfft(noise * level[:, None, None, None], samples)
-        return self._dipped(traces, random) if len(self.offsets) > 1 else traces
-
-    def _dipped(self, traces: Tensor, random: Generator) -> Tensor:
-        batch, channels, _, samples = traces.shape
+        noise = torch.fft.irfft(noise * level[:, None, None, None], samples)
         size = self.dips[torch.randint(len(self.dips), (batch,), generator=random), :, None]
         broad, fine = (smooth_noise(2 * batch, samples, span, random) for span in (60, 8))
-        dips = 1.5 * size * (broad + 0.3 * fine).view(batch, 2, samples)
-        times = (torch.arange(samples) + self.offsets @ dips).clamp(0, samples - 1)
-        index = (times * _OVERSAMPLE).round().long()[:, None].expand(-1, channels, -1, -1)
-        spectrum = torch.fft.rfft(traces)
-        if samples % 2 == 0:  # the Nyquist term splits in two on the finer axis
-            spectrum[..., -1] /= 2
-        return torch.fft.irfft(spectrum, samples * _OVERSAMPLE).gather(-1, index) * _OVERSAMPLE
+        dips = _DIP_RANGE * size * (broad + 0.3 * fine).view(batch, 2, samples)
+        signal = clean[:, :, None]
+        if self.smear:
+            # The estimate comes from the roughest part of the data, so it is a lower bound.
+            sigma = self.smear * (1 + torch.rand(batch, 1, 1, generator=random))
+            taps = torch.linspace(-2.4, 2.4, 13)[:, None]
+            copies = _shifted(signal, taps * sigma * dips.norm(dim=1, keepdim=True))
+            signal = (copies * torch.softmax(-(taps**2) / 2, 0)).sum(2, keepdim=True)
+        if len(self.offsets) == 1:
+            return signal + noise
+        drift = smooth_noise(2 * batch, samples, 8, random).view(batch, 1, 2, samples)
+        return _shifted(signal * (1 + 0.03 * self.offsets @ drift) + noise, self.offsets @ dips)
+
+
+def _shifted(traces: Tensor, shifts: Tensor) -> Tensor:
+    """(batch, channels, k or 1, samples), read (batch, k, samples) samples later."""
+    channels, samples = traces.shape[1], traces.shape[-1]
+    times = (torch.arange(samples) + shifts).clamp(0, samples - 1)
+    index = (times * _OVERSAMPLE).round().long()[:, None].expand(-1, channels, -1, -1)
+    spectrum = torch.fft.rfft(traces)
+    if samples % 2 == 0:  # the Nyquist term splits in two on the finer axis
+        spectrum[..., -1] /= 2
+    fine = torch.fft.irfft(spectrum, samples * _OVERSAMPLE).expand(-1, -1, shifts.shape[1], -1)
+    return fine.gather(-1, index) * _OVERSAMPLE
 
 
 def smooth_noise(count: int, samples: int, span: float, random: Generator) -> Tensor:
@@ -115,6 +128,27 @@ def _root(covariance: Array) -> Array:
     # The symmetric root, because the signs of eigenvectors hang on rounding.
     root = (vectors * np.sqrt(values.clip(1e-4))) @ vectors.T
     return root / np.linalg.norm(root, axis=1, keepdims=True)
+
+
+def _smear(survey: Survey) -> float:
+    """The σ of the Gaussian that would make white noise as smooth sideways as the data are.
+
+    Smoothness is the energy of third differences over that of second ones. Faults and noise keep
+    it near that of white noise unless processing has smoothed them.
+    """
+    row = np.outer(np.arange(-1, 3), (0, 1))
+    patches, live = gather_patches(survey, survey.sample_traces(256), row)
+    if not live.all(axis=1).any():
+        return 0.0
+    patches = patches[live.all(axis=1)].astype(np.float64)
+    second, third = (np.mean(np.diff(patches, order, axis=2) ** 2) for order in (2, 3))
+    if not second:
+        return 0.0
+    sigmas, wavenumbers = np.linspace(0, 6, 61), np.linspace(0, np.pi, 200)
+    power, gain = np.exp(-(np.outer(sigmas, wavenumbers) ** 2)), 2 - 2 * np.cos(wavenumbers)
+    expected = (power @ gain**3) / (power @ gain**2)
+    sigma = float(sigmas[np.abs(expected - third / second).argmin()])
+    return sigma if sigma >= 1 else 0.0  # geology alone gives less
 
 
 def _dips(survey: Survey) -> Array:

@@ -127,6 +127,7 @@ def test_simulated_noise_matches_the_surveys(small_case, width):
     module, batches = set_up(survey, "default")
     wells, offsets = batches.wells, np.array([(0, 0), (0, 1)])
     recording = Recording.of(survey, batches.scaling, wells, module.modelling(wells.logs), offsets)
+    assert recording.smear == pytest.approx(width, abs=0.7 * bool(width))
     recording = replace(recording, dips=0 * recording.dips)
     drawn = recording.record(torch.zeros(300, 1, 256), torch.Generator().manual_seed(0))[:, 0]
     assert drawn.std(2).median() == pytest.approx(noise.std() / batches.scaling.rms[0], rel=0.1)

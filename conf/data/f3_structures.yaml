@@ -1,0 +1,2 @@
+name: f3_structures
+section: 61  # or 281; the exemplars lie on 211
