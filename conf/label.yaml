@@ -2,6 +2,7 @@ defaults:
   - common
   - segy
   - _self_
+  - data: null
 
 exemplars: null
 # See docs/labelling.md.

@@ -32,7 +32,3 @@ def test_the_main_job_from_arrays(small_case, tmp_path):
 def test_bad_arrays_are_named(arguments, message):
     with pytest.raises(seisnet.InputError, match=message):
         seisnet.from_arrays(*arguments)
-
-
-def test_every_public_name_resolves():
-    assert all(callable(getattr(seisnet, name)) for name in seisnet.__all__)

@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+import signal
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -66,7 +67,7 @@ def fit(module: InversionModule, batches: Batches, stage: Stage, device: torch.d
         environment = TorchElasticEnvironment()
         nodes = world // _processes_here()
         options = {"strategy": DDPStrategy(), "devices": world // nodes, "num_nodes": nodes}
-    with _quiet_lightning():
+    with _quiet_lightning(), _signals_kept():
         pl.Trainer(
             accelerator=device.type,
             # Naming the environment stops Lightning from guessing at Slurm or MPI.
@@ -153,6 +154,18 @@ class _Monitor(pl.Callback):
 
 def _processes_here() -> int:
     return int(os.environ.get("LOCAL_WORLD_SIZE", distributed.get_world_size()))
+
+
+@contextmanager
+def _signals_kept() -> Iterator[None]:
+    """Lightning leaves Ctrl-C ignored after an interruption."""
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            if handler is not None and signal.getsignal(number) is not handler:
+                signal.signal(number, handler)
 
 
 @contextmanager

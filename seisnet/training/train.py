@@ -31,6 +31,7 @@ from seisnet.training.scaling import Scaling
 from seisnet.training.settings import TrainSettings
 from seisnet.training.wavelet_refinement import refine_wavelets
 from seisnet.training.well_data import WellData
+from seisnet.wells.background import is_from_wells
 
 _HOLDOUT_SHARE = 0.4  # of the steps; the last fold's network is trained on, so less is lost
 _NODES, _NODE_VALUES = 8192, 2**22
@@ -91,6 +92,8 @@ def train_model(
     diagnostics: dict[str, Any] = {"model": model, "forward": forward, "trainer": asdict(settings)}
     diagnostics["steps"] = stage.first_step + len(stage.history["property loss"])
     anchor, notes = None, run.notes
+    if not settings.holdout_folds and not all(map(is_from_wells, survey.background.values())):
+        notes.append("The background given is not used: only trainer.holdout_folds can weigh it.")
     if settings.level or settings.holdout_folds:
         anchoring, blended = Anchoring(survey, scaling, horizons), settings.holdout_folds > 0
         anchor, report = anchoring.anchor(network, nodes, folds, settings.level, blended)

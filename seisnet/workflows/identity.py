@@ -17,7 +17,7 @@ _HASHED_WHOLE, _BLOCK, _BLOCKS = 2**28, 2**16, 256
 
 
 def input_files(config: Config) -> list[Path]:
-    return [path for key in _FILE_KEYS for path in _files(config, key)]
+    return [path for key in _FILE_KEYS for path in files_of(config, key)]
 
 
 def identify(command: str, config: Config, case: Case | None) -> dict[str, str]:
@@ -26,7 +26,7 @@ def identify(command: str, config: Config, case: Case | None) -> dict[str, str]:
     for key, value in config.items():
         if key == "trainer":
             value = {name: item for name, item in value.items() if name not in _INCIDENTAL_TRAINER}
-        if key in _FILE_KEYS and (paths := _files(config, key)):
+        if key in _FILE_KEYS and (paths := files_of(config, key)):
             value = [_file_digest(path) for path in paths]
         if key not in _INCIDENTAL:
             job[key] = _digest(json.dumps(value, sort_keys=True).encode())
@@ -38,10 +38,15 @@ def identify(command: str, config: Config, case: Case | None) -> dict[str, str]:
     return job
 
 
-def _files(config: Config, key: str) -> list[Path]:
+def files_of(config: Config, key: str) -> list[Path]:
     values = config.get(key) or []
     paths = (Path(str(value)) for value in (values if isinstance(values, list) else [values]))
     return [path for path in paths if path.is_file()]
+
+
+def first_file_size(config: Config) -> int:
+    """Of the seismic, in bytes: enough to tell whether it is laid out as another was."""
+    return next((path.stat().st_size for path in files_of(config, "seismic")), 0)
 
 
 def _file_digest(path: Path) -> str:

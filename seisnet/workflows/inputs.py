@@ -38,12 +38,17 @@ def read_case(config: Config) -> Case:
         target_name=target or case.survey.target_name,
         upsample=case.survey.upsample if upsample is None else upsample,
     )
-    if window:
-        axis, cut = survey.axis.window(*window)
-        background = {curve: model[:][..., cut] for curve, model in survey.background.items()}
-        survey = replace(
-            survey, seismic=survey.seismic[:][..., cut], axis=axis, background=background
-        )
+    return windowed(replace(case, survey=survey), window)
+
+
+def windowed(case: Case, window: list[float] | None) -> Case:
+    """A named case between two times in seconds."""
+    if not window:
+        return case
+    survey = case.survey
+    axis, cut = survey.axis.window(*window)
+    background = {curve: model[:][..., cut] for curve, model in survey.background.items()}
+    survey = replace(survey, seismic=survey.seismic[:][..., cut], axis=axis, background=background)
     return replace(case, survey=survey)
 
 

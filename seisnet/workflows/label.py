@@ -3,6 +3,8 @@
 from seisnet import io
 from seisnet.core import Case, InputError, Survey
 from seisnet.core.job import Job
+from seisnet.datasets import load_case
+from seisnet.datasets.f3_structures import exemplars_file
 from seisnet.evaluation.contact_sheet import write_contact_sheet
 from seisnet.interpretation import (
     Exemplar,
@@ -12,12 +14,17 @@ from seisnet.interpretation import (
     read_exemplars,
 )
 from seisnet.workflows.config import Config, numbers, required, settings, window_seconds
+from seisnet.workflows.inputs import windowed
 from seisnet.workflows.session import Session, session
 from seisnet.workflows.tiling import run_job
 
 
 def run(config: Config) -> None:
-    seismic = required(config, "seismic", "the SEG-Y to label")
+    named = config.get("data") if not config["seismic"] else None
+    if named and named["name"] == "f3_structures":
+        config["exemplars"] = config["exemplars"] or str(exemplars_file())
+    elif not named:
+        required(config, "seismic", "the SEG-Y to label")
     querying = config["query"]["trace"] is not None or config["query"]["time"] is not None
     if not querying:
         required(
@@ -26,7 +33,12 @@ def run(config: Config) -> None:
     headers = settings(io.Headers, config["headers"], "headers")
     texture = settings(LabelSettings, {**config["label"], "seed": config["seed"]}, "label")
     with session("label", config) as run:
-        survey = io.read_seismic(seismic, window=window_seconds(config), headers=headers)
+        window = window_seconds(config)
+        if named:
+            case = windowed(load_case(**named), window)
+        else:
+            case = Case(io.read_seismic(config["seismic"], window=window, headers=headers))
+        survey = case.survey
         exemplars = (
             read_exemplars(config["exemplars"], survey, headers) if config["exemplars"] else ()
         )
@@ -35,7 +47,7 @@ def run(config: Config) -> None:
         if querying and run.team.leads:
             _retrieve(run, survey, texture, headers)
         if not exemplars:
-            run.finish(Case(survey), None)
+            run.finish(case, None)
             return
         labeller = fit_labeller(survey, exemplars, texture, device=run.team.device)
         job = Job(
@@ -44,7 +56,7 @@ def run(config: Config) -> None:
             (0, labeller.halo),
             labeller.bytes_per_trace(survey),
         )
-        run.finish(Case(survey), run_job(run, job, "Labelling", "sections"))
+        run.finish(case, run_job(run, job, "Labelling", "sections"))
 
 
 def _retrieve(run: Session, survey: Survey, texture: LabelSettings, headers: io.Headers) -> None:

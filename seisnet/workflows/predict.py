@@ -5,9 +5,9 @@ from seisnet.api import network_job
 from seisnet.core import Case, Survey
 from seisnet.training import TrainedModel, load_checkpoint
 from seisnet.workflows.config import Config, numbers, required, settings, window_seconds
+from seisnet.workflows.identity import first_file_size
 from seisnet.workflows.session import session
 from seisnet.workflows.tiling import run_job
-from seisnet.workflows.train import first_file_size
 
 
 def run(config: Config) -> None:
@@ -34,7 +34,7 @@ def _read(config: Config, model: TrainedModel) -> Survey:
             key: model.headers.get(key) if value is None else value for key, value in keys.items()
         }
     angles = numbers(config, "angles", "degrees, as in [10,30]")
-    if not angles and not isinstance(config["seismic"], list) and len(model.angles) == 1:
+    if not angles and not isinstance(config["seismic"], list):
         angles = list(model.angles)
 
     def read(window: list[float] | None) -> Survey:

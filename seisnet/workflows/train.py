@@ -8,6 +8,7 @@ from seisnet.core import Survey
 from seisnet.core.job import Job
 from seisnet.training import TrainedModel, TrainSettings, load_checkpoint, save_checkpoint
 from seisnet.workflows.config import Config
+from seisnet.workflows.identity import files_of, first_file_size
 from seisnet.workflows.inputs import guide_horizons, prepared, read_case, sources
 from seisnet.workflows.session import Session, session
 from seisnet.workflows.tiling import run_job
@@ -16,6 +17,8 @@ from seisnet.workflows.validation import validate
 
 def run(config: Config) -> None:
     trainer = {key: value for key, value in config["trainer"].items() if key != "devices"}
+    if trainer["refine_wavelet"] is None and files_of(config, "wavelet"):
+        trainer["refine_wavelet"] = False  # a file is used as it is
     settings = TrainSettings.for_model(config["model"]["name"], **trainer)
     config["trainer"] |= asdict(settings)
     with session("train", config) as run:
@@ -42,12 +45,6 @@ def run(config: Config) -> None:
         job = network_job(load_checkpoint(checkpoint), survey, device=run.team.device)
         result = run_job(run, job, "Predicting", "traces")
         run.finish(replace(case, survey=job.survey), result, metrics, blind_logs=blind_logs)
-
-
-def first_file_size(config: Config) -> int:
-    seismic = config["seismic"]
-    path = Path(seismic[0] if isinstance(seismic, list) else seismic)
-    return path.stat().st_size if path.is_file() else 0
 
 
 def _train(

@@ -17,7 +17,7 @@ from seisnet.training.modelling import PhysicalModelling, pretrain_forward
 from seisnet.training.module import InversionModule
 from seisnet.training.optimizer import orthogonalise
 from seisnet.training.patches import gather_patches, symmetries
-from seisnet.training.recording import Recording
+from seisnet.training.recording import Recording, _smear
 from seisnet.training.scaling import Scaling
 from seisnet.training.wavelet_refinement import refine_wavelets
 from seisnet.training.well_data import WellData
@@ -127,12 +127,18 @@ def test_simulated_noise_matches_the_surveys(small_case, width):
     module, batches = set_up(survey, "default")
     wells, offsets = batches.wells, np.array([(0, 0), (0, 1)])
     recording = Recording.of(survey, batches.scaling, wells, module.modelling(wells.logs), offsets)
-    assert recording.smear == pytest.approx(width, abs=0.7 * bool(width))
     recording = replace(recording, dips=0 * recording.dips)
     drawn = recording.record(torch.zeros(300, 1, 256), torch.Generator().manual_seed(0))[:, 0]
     assert drawn.std(2).median() == pytest.approx(noise.std() / batches.scaling.rms[0], rel=0.1)
     correlation = torch.corrcoef(drawn.transpose(0, 1).flatten(1))[0, 1]
     assert correlation == pytest.approx(np.exp(-1 / (4 * width**2)) if width else 0, abs=0.1)
+
+
+@pytest.mark.parametrize("width", [0, 1.5, 3])
+def test_lateral_smoothing_is_measured(small_case, width):
+    survey = small_case(traces=200, snr_db=5).survey
+    smoothed = gaussian_filter1d(survey.seismic, width, axis=0) if width else survey.seismic
+    assert _smear(replace(survey, seismic=smoothed)) == pytest.approx(width, rel=0.25)
 
 
 def test_the_wavelet_is_refined_only_when_it_varies(small_case):

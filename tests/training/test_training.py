@@ -1,3 +1,4 @@
+import signal
 from dataclasses import replace
 
 import numpy as np
@@ -154,3 +155,21 @@ def test_cuda_agrees_with_the_cpu(case, model):
     trained = seisnet.train(case, model, device="cuda", **BRIEF)
     on_gpu, on_cpu = (seisnet.predict(trained, case, device=d).volumes for d in ("cuda", "cpu"))
     np.testing.assert_allclose(on_gpu["impedance"], on_cpu["impedance"], rtol=1e-2)
+
+
+def test_an_interruption_reaches_the_caller_and_can_be_repeated(case):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    handler = signal.getsignal(signal.SIGINT)
+    with pytest.raises(KeyboardInterrupt):
+        seisnet.train(case, progress=interrupt)
+    assert signal.getsignal(signal.SIGINT) is handler
+
+
+def test_a_background_from_the_user_is_weighed_at_the_wells(case):
+    survey = replace(case.survey, background={"impedance": case.truth.volumes["impedance"]})
+    with_it, without = (
+        seisnet.score(inverted(s, max_steps=10), case) for s in (survey, case.survey)
+    )
+    assert with_it["scores"]["impedance"]["rmse"] < 0.2 * without["scores"]["impedance"]["rmse"]

@@ -62,7 +62,7 @@ def test_a_killed_command_resumes_to_the_same_output(run, line, cube, trained, t
 
 @pytest.fixture
 def failing(monkeypatch):
-    """Gives a function that makes the third write of traces raise; it returns the list of writes."""
+    """Gives a function that makes the third write of traces raise, and returns the writes."""
 
     def arm(error):
         calls, write = [], SegyWriter.write

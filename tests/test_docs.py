@@ -1,0 +1,68 @@
+"""Runs the `sh` and `python` blocks of the manual, on small stand-ins for a user's files."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import seisnet
+from seisnet.cli import main
+from seisnet.io import write_segy
+from seisnet.nets import network
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SHORTENED = {
+    "train": ["trainer.max_steps=3", "trainer.devices=1", "report=false"],
+    "benchmark": ["--cfg"],  # the suites have tests of their own
+    "info": [],
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+
+
+@pytest.fixture
+def user_files(tmp_path, monkeypatch, small_case, write_case):
+    monkeypatch.chdir(tmp_path)
+    case = small_case(traces=600, samples=96, wells=3, angles=(10, 30))
+    survey = case.survey
+    write_case(case, tmp_path)
+    for name, channel in {"cube": 0, "near": 0, "far": 1, "base": 0, "monitor": 0}.items():
+        write_segy(f"{name}.sgy", survey.seismic[:, channel], survey, survey.axis)
+    Path("exemplars.csv").write_text("class,trace,time\nother,100,900\nsalt,400,1100\n")
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "sh")], ids=lambda page: page.name)
+def test_the_commands_run(page, user_files):
+    for line in "".join(blocks(page, "sh")).splitlines():
+        words = shlex.split(line, comments=True)
+        command, *keys = words[words.index("seisnet") + 1 :]
+        if any(key.startswith("experiment=dissertation") for key in keys):
+            keys.append("data=synthetic")
+        keys = [key for key in keys if not key.startswith("hydra")]
+        assert main([command, *keys, *SHORTENED.get(command, ["report=false"])]) == 0, line
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_the_python_runs(page, user_files, monkeypatch):
+    train, names = seisnet.train, {}
+    monkeypatch.setattr(
+        seisnet, "train", lambda *a, **k: train(*a, max_steps=3, **k), raising=False
+    )
+    monkeypatch.setattr(network, "_REGISTRY", network.networks())
+    exec("".join(blocks(page, "python")), names)
+    if "Linear" in names:
+        assert seisnet.train(seisnet.load("line.sgy", "wells.csv"), "linear").name == "linear"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if heading:
+            titles = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+            assert heading in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
