@@ -28,6 +28,7 @@ from seisnet.evaluation.tables import score_tables
 from seisnet.evaluation.validation import leave_out
 from seisnet.interpretation.horizons import extract_horizons
 from seisnet.io.headers import DETECTED
+from seisnet.io.safe import volume_file
 from seisnet.solvers import SOLVERS, Solver
 from seisnet.training import TrainedModel, TrainSettings
 from seisnet.training.predictor import Predictor
@@ -196,12 +197,12 @@ def save(folder: PathLike, result: Result, survey: Survey | Case, overwrite: boo
     Given a case, the report also scores the result against its truth.
     """
     folder, case = Path(folder), survey if isinstance(survey, Case) else Case(survey)
-    names = [f"{name}.sgy" for name in result.volumes]
+    names = [volume_file(name) for name in result.volumes]
     names += ["report.html", *["horizons.csv"] * bool(result.horizons)]
     if not overwrite and (taken := [name for name in names if (folder / name).exists()]):
         raise InputError(f"{folder / taken[0]} exists. Choose another folder, or overwrite=True.")
     for name, volume in result.volumes.items():
-        io.write_segy(folder / f"{name}.sgy", volume, case.survey, result.axis)
+        io.write_segy(folder / volume_file(name), volume, case.survey, result.axis)
     if result.horizons:
         io.write_horizons(folder / "horizons.csv", result.horizons, case.survey.geometry)
     shown = case.survey

@@ -32,12 +32,7 @@ def score(result: Result, case: Case) -> dict[str, Any]:
     scores, baseline = _section_scores(result, survey, truth)
     rows = []
     for well in truth.wells:
-        path = well.traces_on(result.axis)
-        logs = {
-            name: along_path(volume, path)
-            for name, volume in result.volumes.items()
-            if name.removesuffix("_std") in survey.target.curves
-        }
+        logs = estimates_along(result, survey, well.traces_on(result.axis))
         rows += well_scores(logs, result.axis, complete_curves(well, survey), survey, truth)
     found = {
         "scores": scores,
@@ -46,6 +41,21 @@ def score(result: Result, case: Case) -> dict[str, Any]:
         "data_misfit": data_misfit(result, survey),
     }
     return {name: value for name, value in found.items() if value not in ({}, [], None)}
+
+
+def estimates_along(result: Result, survey: Survey, path: Array) -> dict[str, Array]:
+    """The target's curves and their standard deviations along (samples,) trace indices.
+
+    Of several vintages, the first is the one that the logs describe.
+    """
+    volumes = dict(result.volumes)
+    if not survey.angles and "impedance_1" in volumes:
+        volumes["impedance"] = volumes["impedance_1"]
+    return {
+        name: along_path(volume, path)
+        for name, volume in volumes.items()
+        if name.removesuffix("_std") in survey.target.curves
+    }
 
 
 def well_scores(

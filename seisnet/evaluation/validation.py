@@ -7,8 +7,7 @@ import numpy as np
 
 from seisnet.core import Array, Case, InputError, Survey, Well
 from seisnet.core.job import Job
-from seisnet.core.survey import along_path
-from seisnet.evaluation.scoring import Row, well_scores
+from seisnet.evaluation.scoring import Row, estimates_along, well_scores
 from seisnet.wells import TieSettings, complete_curves, tie_blind
 from seisnet.wells.ties import DEFAULT_TIE
 
@@ -71,8 +70,6 @@ def _along(job: Job, well: Well, memory: int) -> dict[str, Array]:
         order = np.argsort(traces)
         path = geometry.grid.ravel()[geometry.cells[path]]
         path = local[order[np.searchsorted(traces, path, sorter=order)]]
-    return {
-        name: along_path(volume, path)
-        for name, volume in result.volumes.items()
-        if name.removesuffix("_std") in survey.target.curves
-    }
+    if logs := estimates_along(result, survey, path):
+        return logs
+    raise InputError(f"This method gives no {survey.target.name} to validate. Drop validate=.")

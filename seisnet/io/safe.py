@@ -45,6 +45,11 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
+def volume_file(name: str) -> str:
+    """The file name of a volume, which may be called after any mnemonic."""
+    return re.sub(r"[^\w-]", "_", name) + ".sgy"
+
+
 def sync_path(path: Path) -> None:
     """Wait until a file or folder is on the disk."""
     descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)

@@ -32,9 +32,8 @@ Fold = tuple[Array, Network]
 
 _FOLD_NODES = 700
 _REACHES = (0.5, 0.15, 0.0)  # in well spacings
-_CLEARLY = (
-    0.8  # a few wells are weak evidence: the first reach stays unless its error is cut to this
-)
+# A few wells are weak evidence: the first reach stays unless another cuts its error to this share.
+_CLEARLY = 0.8
 _KNOT_PERIODS = 6  # of the seismic's mean frequency, between the knots of the correction
 _LOG_MEMORY = 0.1  # seconds beyond the logs over which their level stops being known
 
@@ -77,9 +76,8 @@ class Anchoring:
         self.gaps = np.where(np.eye(len(apart)), np.inf, apart).min(axis=1)
         alone = max(survey.geometry.grid.shape) / 2
         self.spacing = max(float(np.median(self.gaps)) if len(apart) > 1 else alone, 1.0)
-        power = (
-            np.abs(np.fft.rfft(survey.seismic[survey.sample_traces(256)])).mean(axis=(0, 1)) ** 2
-        )
+        spectra = np.abs(np.fft.rfft(survey.seismic[survey.sample_traces(256)]))
+        power = spectra.mean(axis=(0, 1)) ** 2
         frequencies = np.fft.rfftfreq(survey.axis.count, survey.axis.interval)
         self.frequency = float(np.average(frequencies[1:], weights=power[1:] + 1e-30))
 

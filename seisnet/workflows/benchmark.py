@@ -25,6 +25,7 @@ from seisnet.benchmarks.summary import COLUMNS, Row, baseline_rows, method_rows
 from seisnet.core import InputError, SeisnetError, TimeAxis, Traces
 from seisnet.evaluation.report import write_comparison
 from seisnet.evaluation.tables import readable
+from seisnet.io.safe import volume_file
 from seisnet.workflows.config import Config, load_config, numbers, required
 from seisnet.workflows.inputs import read_case
 from seisnet.workflows.run_folder import write_json
@@ -163,7 +164,7 @@ def _sections(
         if isinstance(outcome, str) or run.method in sections.get(run.case, {}):
             continue
         target = "vp" if outcome["given"]["target"] == "elastic" else outcome["given"]["target"]
-        name = next(name for name in outcome["files"] if name.startswith(target))
+        name = next(name for name in outcome["files"] if name.startswith(volume_file(target)[:-4]))
         volume = io.read_seismic(run.folder(current.folder.path) / name)
         row = volume.geometry.grid[len(volume.geometry.grid) // 2]
         traces = row[row >= 0][:: 1 + len(row) // 1000]

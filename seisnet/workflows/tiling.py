@@ -11,6 +11,7 @@ from seisnet import io
 from seisnet.core import Progress, Result, TimeAxis
 from seisnet.core.job import Job, Tile
 from seisnet.core.survey import is_live
+from seisnet.io.safe import volume_file
 from seisnet.workflows.run_folder import write_json
 from seisnet.workflows.session import Session
 
@@ -29,7 +30,7 @@ def run_job(session: Session, job: Job, label: str, unit: str) -> Result | None:
         with session.progress(label, unit) as progress:
             result = job.run(survey, progress, 0)
         for name, volume in result.volumes.items():
-            io.write_segy(folder.staged(f"{name}.sgy"), volume, survey, result.axis)
+            io.write_segy(folder.staged(volume_file(name)), volume, survey, result.axis)
         return result
 
     sizes = [int((survey.geometry.grid[tile.kept] >= 0).sum()) for tile in tiles]
@@ -53,7 +54,8 @@ def run_job(session: Session, job: Job, label: str, unit: str) -> Result | None:
     blank = np.broadcast_to(np.float32(0), (survey.geometry.count, survey.channels, axis.count))
     shaped = replace(survey, seismic=blank, axis=axis)
     volumes = {
-        name: io.read_volume(folder.staged(f"{name}.sgy"), shaped) for name in parts[0]["volumes"]
+        name: io.read_volume(folder.staged(volume_file(name)), shaped)
+        for name in parts[0]["volumes"]
     }
     fullest = max(parts, key=lambda part: part["live"])
     return Result(
@@ -72,7 +74,7 @@ def _run_tile(
     result, local, traces = job.run_tile(tile, progress)
     for name, volume in result.volumes.items():
         if name not in writers:
-            path = session.folder.staged(f"{name}.sgy")
+            path = session.folder.staged(volume_file(name))
             writers[name] = io.SegyWriter(path, job.survey, result.axis)
             writers[name].create()
         writers[name].write(traces, volume[local], duplicates=True)

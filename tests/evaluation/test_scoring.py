@@ -74,6 +74,13 @@ def test_a_large_survey_is_validated_on_a_block_around_the_well(small_case):
     np.testing.assert_allclose(block["impedance"], whole["impedance"], rtol=1e-5)
 
 
+def test_vintages_are_validated_on_the_first(small_case):
+    survey = small_case().survey
+    survey = replace(survey, seismic=np.repeat(survey.seismic, 2, axis=1))
+    *wells, mean = seisnet.leave_one_out(survey, "tvflow")
+    assert len(wells) == 4 and mean["r2"] > mean["wells_only_r2"]
+
+
 def test_a_prepared_survey_cannot_be_validated(small_case):
     with pytest.raises(InputError, match="know every well"):
         seisnet.leave_one_out(seisnet.prepare(small_case().survey), "least_squares")

@@ -4,6 +4,7 @@ import importlib
 import pytest
 
 from seisnet.benchmarks.summary import method_rows
+from seisnet.cli import main
 from seisnet.workflows import benchmark
 from seisnet.workflows.config import group_options, load_config
 
@@ -29,6 +30,24 @@ def test_a_field_comparison_survives_a_failing_method_and_resumes(run, line, tmp
     assert "least_squares" in (tmp_path / "report.html").read_text("utf-8")
     again = run("benchmark", tmp_path, "suite=field", *line, "only=least_squares", "resume=true")
     assert again["methods"] == [baseline, good]
+
+
+def test_an_interrupted_benchmark_repeats_only_what_is_missing(run, tmp_path, monkeypatch):
+    started = []
+
+    def in_this_process(arguments, out, threads):
+        started.append(arguments)
+        if len(started) == 2:
+            raise KeyboardInterrupt
+        return run(arguments[0], out, *arguments[1:])
+
+    monkeypatch.setattr(benchmark, "run_command", in_this_process)
+    keys = ("suite=quick", "only=[least_squares,tv]")
+    assert main(["benchmark", *keys, f"out={tmp_path}"]) == 130
+    assert not (tmp_path / "benchmark.csv").exists()
+    rows = run("benchmark", tmp_path, *keys, "resume=true")["methods"]
+    assert [row["method"] for row in rows] == ["wells only", "least_squares", "tv"]
+    assert ["solver=tv" in arguments for arguments in started] == [False, True, True]
 
 
 def test_rows_are_medians_over_seeds_and_means_over_angles():

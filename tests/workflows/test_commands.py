@@ -8,6 +8,7 @@ import pytest
 import segyio
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
+import seisnet
 from seisnet.cli import main
 from seisnet.io import read_wavelet, write_segy
 from seisnet.physics import ricker
@@ -71,10 +72,10 @@ def test_solvers_write_their_volumes(run, tmp_path, keys, names):
 
 
 def test_a_networks_result_can_be_segmented(run, trained, tmp_path):
-    keys = (f"seismic={trained / 'impedance.sgy'}", "solver=segment", "solver.classes=[6000,4500]")
+    keys = (f"seismic={trained / 'impedance.sgy'}", "solver=segment", "solver.classes=[6800,5400]")
     run("invert", tmp_path, *keys)
     impedance, classes = samples(trained / "impedance.sgy"), samples(tmp_path / "classes.sgy")
-    assert impedance[classes == 1].mean() > np.sqrt(6000 * 4500) > impedance[classes == 2].mean()
+    assert impedance[classes == 1].mean() > np.sqrt(6800 * 5400) > impedance[classes == 2].mean()
 
 
 @pytest.mark.parametrize("keys", [("invert",), ("train", "model=gru", "trainer.max_steps=5")])
@@ -181,3 +182,11 @@ def test_the_f3_line_inverts_to_plausible_impedance(run, public_data, tmp_path):
     impedance = samples(tmp_path / "impedance.sgy")
     assert impedance.shape == (1019, 462)
     assert np.quantile(impedance, 0.001) > 2500 and np.quantile(impedance, 0.999) < 9000
+
+
+def test_a_mnemonic_cannot_choose_where_its_file_goes(small_case, tmp_path):
+    survey = small_case().survey
+    seisnet.save(
+        tmp_path / "out", seisnet.Result({"../vp/vs": survey.seismic[:, 0]}, survey.axis), survey
+    )
+    assert [path.name for path in tmp_path.rglob("*.sgy")] == ["___vp_vs.sgy"]

@@ -16,8 +16,8 @@ def impedance(folder):
     return read_seismic(folder / "impedance.sgy").seismic[:]
 
 
-def difference(ours, theirs):
-    return np.sqrt(np.mean((impedance(ours) / impedance(theirs) - 1) ** 2))
+def difference(ours, theirs, traces=slice(None)):
+    return np.sqrt(np.mean((impedance(ours) / impedance(theirs) - 1)[traces] ** 2))
 
 
 def test_tiles_leave_no_seams_in_a_ragged_cube(run, small_case, write_case, tmp_path):
