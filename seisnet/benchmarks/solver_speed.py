@@ -1,6 +1,6 @@
 """The solvers' speed on `hess`, beside PyProximal and beside the machine's limits.
 
-Times are processor seconds, so that they compare work and not thread counts.
+Times are by the clock: processor time would count threads that only wait.
 """
 
 import time
@@ -135,7 +135,7 @@ def _timed(work: Callable[[], _Value], repeats: int = 1) -> tuple[_Value, float]
     """The result and the least time, which leaves out compilation."""
     times = []
     for _ in range(repeats):
-        started = time.process_time()
+        started = time.perf_counter()
         value = work()
-        times.append(time.process_time() - started)
+        times.append(time.perf_counter() - started)
     return value, min(times)
