@@ -50,7 +50,7 @@ cases:
   synthetic:
     keys: data=synthetic
     methods: &built_in
-      default: train seed=0
+      default: train
       tv: invert solver=tv
   synthetic_3d:
     keys: data=synthetic_3d
@@ -68,6 +68,8 @@ cases:
     keys: data=f3 validate=leave_one_out target=density
     methods:
       gru, paper's settings: train experiment=dissertation_density seed=0
+      gru, paper's settings, 600-1200 ms: train experiment=dissertation_density window=[600,1200] seed=0
+      default, quick: train experiment=quick seed=0
   hess:
     keys: data=hess
     methods:
@@ -88,6 +90,7 @@ cases:
       tv: invert solver=tv
       tvflow: invert solver=tvflow
 studies:
+  - from_files.marmousi2_from_files
   - field.wavelet_recovery
   - field.f3_ties
   - field.boreas_tie

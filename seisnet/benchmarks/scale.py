@@ -36,9 +36,9 @@ def growth() -> list[Row]:
     """Ten times the traces. TV runs 20 iterations, so that both sizes do the same work a trace."""
     rows: list[Row] = []
     with _cube(224) as small, _cube(708) as large:
-        for model, sizes in (("gru_cnn", (small, large)), ("default", (small,))):
+        for model in ("default", "gru_cnn"):
             checkpoint = _train(small, model)
-            runs = [_run(cube, "predict", f"checkpoint={checkpoint}") for cube in sizes]
+            runs = [_run(cube, "predict", f"checkpoint={checkpoint}") for cube in (small, large)]
             rows += _grown(f"predict, {model}", runs)
         keys = ("solver.iterations=20", "solver.tolerance=0")
         runs = [_run(cube, "invert", _wells(cube), *keys) for cube in (small, large)]
