@@ -165,7 +165,10 @@ class _Run:
         """A copy of `start`, trained for `steps` without the `held` wells."""
         survey, settings, network = self.survey, self.settings, copy.deepcopy(start)
         kept = np.setdiff1d(np.arange(len(survey.wells)), held)
-        simulator = None
+        simulator, complete = None, self.wells.known.any(2).all(1)
+        if complete[held].any() and not complete[kept].any():
+            # Pseudo-wells need a well with every curve, so this fold learns from real ones.
+            settings = replace(settings, wells=min(len(kept), _MOST_REAL_WELLS), pseudo_wells=0)
         if self.modelling is not None and settings.pseudo_wells:
             logs = PseudoWells(
                 replace(survey, wells=tuple(survey.wells[k] for k in kept)), self.scaling

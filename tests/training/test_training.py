@@ -173,3 +173,16 @@ def test_a_background_from_the_user_is_weighed_at_the_wells(case):
         seisnet.score(inverted(s, max_steps=10), case) for s in (survey, case.survey)
     )
     assert with_it["scores"]["impedance"]["rmse"] < 0.2 * without["scores"]["impedance"]["rmse"]
+
+
+@pytest.mark.parametrize("complete", [0, 2])
+def test_a_fold_may_hold_out_the_only_well_with_every_curve(case, complete):
+    wells = [
+        well if k == complete else replace(well, curves={"porosity": well.curves["density"]})
+        for k, well in enumerate(case.survey.wells)
+    ]
+    curves = wells[complete].curves
+    wells[complete] = replace(wells[complete], curves={**curves, "porosity": curves["density"]})
+    survey = replace(case.survey, wells=tuple(wells), target_name="porosity")
+    porosity = inverted(survey, max_steps=10).volumes["porosity"]
+    assert porosity.mean() == pytest.approx(np.nanmean(curves["density"]), rel=0.05)
