@@ -5,7 +5,7 @@ from typing import Any
 
 from seisnet.evaluation.scoring import Row, with_means
 
-_WORDS = {"pcc": "PCC", "r2": "r²", "rmse": "RMSE", "ssim": "SSIM", "iou": "IoU"}
+_WORDS = {"pcc": "PCC", "r2": "r²", "rmse": "RMSE", "ssim": "SSIM", "iou": "IoU", "mb": "MB"}
 
 
 def score_tables(metrics: Mapping[str, Any]) -> list[tuple[str, list[Row]]]:
