@@ -22,6 +22,8 @@ cases:
     methods: &supervised
       gru, paper's settings: train experiment=dissertation_gru seed=0
       cnn, paper's settings: train experiment=dissertation_cnn seed=0
+      gru, with time and trend: train experiment=dissertation_gru trainer.trend=true seed=0
+      cnn, with time and trend: train experiment=dissertation_cnn trainer.trend=true seed=0
   marmousi2_few_wells:
     keys: data=marmousi2_few_wells
     methods: &against_solvers
