@@ -63,8 +63,9 @@ def _under_torchrun(command: str, overrides: Sequence[str], processes: int) -> i
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    torchrun = [sys.executable, "-m", "torch.distributed.run", f"--nproc-per-node={processes}"]
-    torchrun += ["--master-addr=127.0.0.1", f"--master-port={port}"]
+    torchrun = [sys.executable, "-m", "seisnet.workflows._torchrun"]
+    torchrun += [f"--nproc-per-node={processes}", "--master-addr=127.0.0.1"]
+    torchrun += [f"--master-port={port}"]
     with subprocess.Popen([*torchrun, "-m", "seisnet", command, *overrides]) as child:
         try:
             return child.wait()

@@ -75,6 +75,14 @@ def test_training_on_two_processes_matches_one(run, line, tmp_path):
     assert gap < 0.05 * difference(tmp_path / "other", tmp_path / "one")
 
 
+def test_bad_input_on_two_processes_exits_with_2(line, tmp_path, capfd):
+    keys = [f"seismic={tmp_path / 'absent.sgy'}", line[1], f"out={tmp_path / 'run'}"]
+    assert main(["train", *keys, "trainer.devices=2"]) == 2
+    errors = capfd.readouterr().err
+    assert "absent.sgy does not exist" in errors
+    assert "Traceback" not in errors
+
+
 def test_a_sweep_gives_each_job_a_folder(line, tmp_path):
     keys = ["-m", *line, "solver.tv_weight=0.001,0.1", "report=false", f"out={tmp_path / 'a b'}"]
     launcher = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"]
