@@ -59,9 +59,9 @@ def refine_wavelets(modelling: PhysicalModelling, wells: WellData) -> float:
 
 def _best_fit(design: Tensor, residual: Tensor) -> tuple[Tensor, float]:
     """From (terms, lags, rows) and (rows,): (terms used, lags) weights and the misfit's share."""
-    best, lowest = design.new_zeros(0, design.shape[1]), 1.0
+    best, left, to_beat = design.new_zeros(0, design.shape[1]), 1.0, 1.0
     if not (residual.any() and design.any()):
-        return best, lowest
+        return best, left
     folds = torch.arange(len(residual)).tensor_split(_FOLDS)
     for terms in range(1, len(design) + 1):
         matrix = design[:terms].flatten(0, 1)
@@ -77,8 +77,12 @@ def _best_fit(design: Tensor, residual: Tensor) -> tuple[Tensor, float]:
                 )
                 misfit += float((residual[rows] - weights @ part).square().sum())
             shares.append(misfit / float(residual.square().sum()))
-        if min(shares) < _WORTHWHILE * lowest:
-            lowest = min(shares)
+        lowest = min(shares)
+        if lowest < _WORTHWHILE * to_beat:
+            left, to_beat = left * lowest / to_beat, lowest
             damped = normal + _DAMPINGS[shares.index(lowest)] * unit
             best = torch.linalg.solve(damped, right).view(terms, -1)
-    return best, lowest
+        elif terms == 1:
+            # A wavelet from these wells has seen the held-out rows, so it is no fair rival.
+            to_beat = max(lowest, 1.0)
+    return best, left

@@ -19,7 +19,7 @@ from seisnet.training.optimizer import orthogonalise
 from seisnet.training.patches import gather_patches, symmetries
 from seisnet.training.recording import Recording, _smear
 from seisnet.training.scaling import Scaling
-from seisnet.training.wavelet_refinement import refine_wavelets
+from seisnet.training.wavelet_refinement import _best_fit, refine_wavelets
 from seisnet.training.well_data import WellData
 
 
@@ -154,6 +154,17 @@ def test_the_wavelet_is_refined_only_when_it_varies(small_case):
     module, batches = set_up(replace(case.survey, seismic=fading))
     assert refine_wavelets(module.modelling, batches.wells) < 0.1
     assert len(module.modelling.envelopes) > 1
+
+
+@pytest.mark.parametrize(("drift", "terms"), [(0.0, 0), (0.3, 2)])
+def test_drift_is_found_though_the_wavelet_was_fitted_to_the_same_wells(drift, terms):
+    rng = np.random.default_rng(0)
+    design = rng.standard_normal((2, 40, 600))
+    residual = rng.standard_normal(600) + drift * design[1].sum(0) / np.sqrt(40)
+    residual -= np.linalg.lstsq(design[0].T, residual)[0] @ design[0]
+    weights, left = _best_fit(torch.from_numpy(design), torch.from_numpy(residual))
+    assert len(weights) == terms
+    assert (left < 1) == bool(terms)
 
 
 def test_levelling_removes_stripes_and_keeps_a_fault():
