@@ -61,6 +61,7 @@ cases:
     keys: data=f3 validate=leave_one_out
     methods:
       default: train
+      default, wells left at their checkshots: train tie.max_shift=0 seed=0
       gru_cnn: train model=gru_cnn seed=0
       least_squares: invert solver=least_squares
       tv: invert solver=tv
