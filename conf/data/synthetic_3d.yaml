@@ -1,4 +1,4 @@
-name: synthetic
+name: synthetic_3d
 seed: 0  # of the geology and the noise
 inlines: 48
 traces: 48

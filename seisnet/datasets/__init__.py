@@ -10,7 +10,7 @@ from seisnet.core import Case, InputError
 __all__ = ["CASES", "load_case"]
 
 _MODULES = {
-    "synthetic": ("synthetic",),
+    "synthetic": ("synthetic", "synthetic_3d"),
     "marmousi2": ("marmousi2", "marmousi2_few_wells", "marmousi2_mismatch", "marmousi2_elastic"),
     "f3": ("f3",),
     "f3_structures": ("f3_structures",),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import torch
@@ -91,6 +92,9 @@ def synthetic(
         wavelets=survey.wavelets if wavelet_given else (),
     )
     return Case(survey, Truth(tuple(drilled[wells:]), volumes, output_axis))
+
+
+synthetic_3d = partial(synthetic, inlines=48, traces=48, samples=160)
 
 
 def _sample(basin: Basin, places: Array, axis: TimeAxis) -> Array:

@@ -43,7 +43,7 @@ def test_every_model_solver_and_case_composes():
     for name, solver in SOLVERS.items():
         assert settings(solver, load_config("invert", [f"solver={name}"])["solver"], "") == solver()
     cases = [load_config("tie", [f"data={name}"])["data"] for name in group_options("data")]
-    assert {case["name"] for case in cases} == set(CASES)
+    assert [case["name"] for case in cases] == group_options("data") == sorted(CASES)
     assert all(set(case) <= {"name", *case_options(case["name"])} for case in cases)
 
 
