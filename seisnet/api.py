@@ -223,6 +223,7 @@ def network_job(
         lambda block, progress, _: predictor.run(block, progress),
         (predictor.halo, predictor.halo),
         predictor.bytes_per_trace(predictor.survey),
+        predictor.run,
     )
 
 

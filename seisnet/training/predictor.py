@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 import torch
+from scipy.ndimage import maximum_filter
 
 from seisnet.core import Array, Progress, Result, Survey
 from seisnet.core.device import resolve_device
@@ -12,7 +13,7 @@ from seisnet.core.time_axis import interpolate
 from seisnet.training.anchoring import Anchor, stripe_terms
 from seisnet.training.blending import FARTHEST
 from seisnet.training.conforming import conform
-from seisnet.training.inference import STRIPE_RADIUS, remove_stripes, run_network
+from seisnet.training.inference import STRIPE_RADIUS, Estimate, remove_stripes, run_network
 from seisnet.training.model import TrainedModel
 from seisnet.training.scaling import is_logarithmic
 
@@ -34,23 +35,31 @@ class Predictor:
         self.survey, self._match = conform(survey, model, amplitude_scale)
         self._curves = [model.scaling.curves.index(curve) for curve in model.target.curves]
         destriped = model.anchor is not None and model.anchor.low_frequency > 0
-        self.halo = int(np.abs(self.network.offsets).max()) + STRIPE_RADIUS * destriped
+        self._smoothing = STRIPE_RADIUS * destriped
+        self.halo = int(np.abs(self.network.offsets).max()) + self._smoothing
 
     def bytes_per_trace(self, survey: Survey) -> int:
         series = _WORKING_COPIES * self.model.layout.outputs * survey.upsample + 3 * survey.channels
         return 4 * survey.axis.count * series
 
-    def run(self, survey: Survey, progress: Progress | None = None) -> Result:
+    def run(
+        self, survey: Survey, progress: Progress | None = None, kept: Array | None = None
+    ) -> Result:
+        """The result of `survey`. With `kept`, it is right only at those traces."""
         started, model, axis = time.perf_counter(), self.model, survey.output_axis
-        scaling, anchor, everything = model.scaling, model.anchor, np.arange(survey.geometry.count)
-        estimate = run_network(self.network, scaling, survey, everything, progress)
+        scaling, anchor = model.scaling, model.anchor
+        if kept is None:
+            kept = np.arange(survey.geometry.count)
+            estimate = run_network(self.network, scaling, survey, kept, progress)
+        else:
+            estimate = self._estimate_near(survey, kept, progress)
         values = estimate.values[:, self._curves]
         spread = None if estimate.spread is None else estimate.spread[:, self._curves]
         if anchor and anchor.low_frequency:
             terms = stripe_terms(anchor.low_frequency, axis)
             values = remove_stripes(values, estimate.live, survey.geometry, terms)
-        std = np.empty_like(values) if anchor and anchor.blend else None
-        chunks = np.array_split(everything, min(1 + values.size // _CHUNK_SAMPLES, len(values)))
+        std = np.zeros_like(values) if anchor and anchor.blend else None
+        chunks = np.array_split(kept, min(1 + values.size // _CHUNK_SAMPLES, len(kept)))
         for traces in chunks if anchor else ():
             assert anchor is not None
             own = None if spread is None else spread[traces]
@@ -69,6 +78,20 @@ class Predictor:
         seconds = {**model.diagnostics.get("seconds", {}), "predict": time.perf_counter() - started}
         diagnostics = {**model.diagnostics, "seconds": seconds}
         return Result(volumes, axis, diagnostics, model.history, notes=model.notes)
+
+    def _estimate_near(self, survey: Survey, kept: Array, progress: Progress | None) -> Estimate:
+        """Zero beyond the smoothing's reach: the rest of a halo is only the network's input."""
+        grid = survey.geometry.grid
+        near = grid[maximum_filter(np.isin(grid, kept), 2 * self._smoothing + 1) & (grid >= 0)]
+        part = run_network(self.network, self.model.scaling, survey, near, progress)
+
+        def placed(field: Array) -> Array:
+            whole = np.zeros((survey.geometry.count, *field.shape[1:]), field.dtype)
+            whole[near] = field
+            return whole
+
+        spread = None if part.spread is None else placed(part.spread)
+        return Estimate(placed(part.values), spread, placed(part.live))
 
     def _anchored(
         self,
