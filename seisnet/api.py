@@ -148,7 +148,7 @@ def predict(
 ) -> Result:
     """Apply a trained model to a whole survey, in memory."""
     job = network_job(model, _survey_of(survey), amplitude_scale, device)
-    result = job.run(job.survey, progress, 0)
+    result = job.run(job.survey, progress, 0, None)
     changes = (note for note in job.survey.notes if note not in _survey_of(survey).notes)
     return replace(result, notes=(*result.notes, *changes))
 
@@ -220,10 +220,9 @@ def network_job(
     predictor = Predictor(model, survey, amplitude_scale, device)
     return Job(
         predictor.survey,
-        lambda block, progress, _: predictor.run(block, progress),
+        lambda block, progress, _, kept: predictor.run(block, progress, kept),
         (predictor.halo, predictor.halo),
         predictor.bytes_per_trace(predictor.survey),
-        predictor.run,
     )
 
 
@@ -231,7 +230,7 @@ def solver_job(solver: Solver, survey: Survey, device: str = "auto") -> Job:
     solver = solver.calibrated(survey)
     return Job(
         survey,
-        lambda block, progress, _: solver.solve(block, device=device, progress=progress),
+        lambda block, progress, *_: solver.solve(block, device=device, progress=progress),
         (solver.halo, solver.halo),
         solver.bytes_per_trace(survey),
     )

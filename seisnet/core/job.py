@@ -27,16 +27,15 @@ class Job:
     """Every choice that depends on the whole survey has been made already.
 
     Attributes:
-        run: takes `survey` or a crop of it, a progress callback and the crop's first column.
+        run: takes `survey` or a crop of it, a progress callback, the crop's first column, and
+            those of its traces that are kept (None for all). It need only be right at those.
         halo: rows and columns around a block that affect its result.
-        run_at: a cheaper `run` that is right only at the crop's traces given in its last argument.
     """
 
     survey: Survey
-    run: Callable[[Survey, Progress | None, int], Result]
+    run: Callable[[Survey, Progress | None, int, Array | None], Result]
     halo: tuple[int, int]
     bytes_per_trace: int
-    run_at: Callable[[Survey, Progress | None, Array], Result] | None = None
 
     def tiles(self, memory: int) -> list[Tile]:
         """Blocks that need at most `memory` bytes each, with as little halo as possible.
@@ -85,9 +84,7 @@ class Job:
         )
         local = block.geometry.grid[tuple(inner)]
         local = local[local >= 0]
-        if self.run_at:
-            return self.run_at(block, progress, local), local, traces[local]
-        return self.run(block, progress, tile.read[1].start), local, traces[local]
+        return self.run(block, progress, tile.read[1].start, local), local, traces[local]
 
     def _tile(self, rows: slice, columns: slice) -> Tile:
         padded = [

@@ -64,7 +64,7 @@ def _along(job: Job, well: Well, memory: int) -> dict[str, Array]:
     survey, geometry = job.survey, job.survey.geometry
     path = well.traces_on(survey.output_axis)
     if len(job.tiles(memory)) == 1:
-        result = job.run(survey, None, 0)
+        result = job.run(survey, None, 0, None)
     else:
         result, local, traces = job.run_tile(job.tile_around(path))
         order = np.argsort(traces)

@@ -52,7 +52,7 @@ def run(config: Config) -> None:
         labeller = fit_labeller(survey, exemplars, texture, device=run.team.device)
         job = Job(
             survey,
-            lambda block, progress, first: labeller.label(block, progress, first_column=first),
+            lambda block, progress, first, _: labeller.label(block, progress, first_column=first),
             (0, labeller.halo),
             labeller.bytes_per_trace(survey),
         )

@@ -28,7 +28,7 @@ def run_job(session: Session, job: Job, label: str, unit: str) -> Result | None:
         if not team.leads:
             return None
         with session.progress(label, unit) as progress:
-            result = job.run(survey, progress, 0)
+            result = job.run(survey, progress, 0, None)
         for name, volume in result.volumes.items():
             io.write_segy(folder.staged(volume_file(name)), volume, survey, result.axis)
         return result
