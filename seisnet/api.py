@@ -27,13 +27,13 @@ from seisnet.evaluation.scoring import Row, with_means
 from seisnet.evaluation.tables import score_tables
 from seisnet.evaluation.validation import leave_out
 from seisnet.interpretation.horizons import extract_horizons
-from seisnet.io.headers import DETECTED
 from seisnet.io.safe import volume_file
+from seisnet.io.segy.headers import DETECTED
 from seisnet.solvers import SOLVERS, Solver
 from seisnet.training import TrainedModel, TrainSettings
-from seisnet.training.predictor import Predictor
+from seisnet.training.inference.predictor import Predictor
 from seisnet.wells import LogSettings, prepare, read_wells
-from seisnet.wells.background_choice import with_background
+from seisnet.wells.background.choice import with_background
 
 PathLike = str | Path
 

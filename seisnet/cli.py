@@ -29,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         if command in ("info", "fetch"):  # these must not wait for Hydra
-            importlib.import_module(f"seisnet.workflows.{command}").run(rest)
+            importlib.import_module(f"seisnet.workflows.commands.{command}").run(rest)
             return 0
         return int(importlib.import_module("seisnet.workflows.launch").launch(command, rest))
     except SeisnetError as error:

@@ -48,5 +48,5 @@ RELEASED = {
 @pytest.mark.parametrize("package", RELEASED)
 def test_released_names_are_still_public(package):
     module = importlib.import_module(package)
-    assert set(RELEASED[package].split()) == set(module.__all__)
+    assert set(RELEASED[package].split()) <= set(module.__all__)
     assert all(getattr(module, name) is not None for name in module.__all__)

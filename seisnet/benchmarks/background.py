@@ -7,8 +7,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from seisnet.core.time_axis import average_onto
 from seisnet.datasets import load_case
-from seisnet.wells.background import build_background
-from seisnet.wells.baseline import wells_only
+from seisnet.wells.background.baseline import wells_only
+from seisnet.wells.background.build import build_background
 
 _CASES = ("synthetic", "marmousi2", "marmousi2_few_wells", "marmousi2_mismatch")
 _SMOOTHING = 0.02  # seconds; the Gaussian halves the amplitude at 9 Hz

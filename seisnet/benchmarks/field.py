@@ -15,12 +15,12 @@ from seisnet.core import Geometry, Survey, TimeAxis
 from seisnet.datasets.common import add_noise, data_file
 from seisnet.datasets.synthetic import synthetic
 from seisnet.io import SegyWriter, atomic_path, read_seismic, write_csv, write_segy
-from seisnet.io.segy_traces import SegyStacks, SegyVolume
-from seisnet.io.segy_write import fill
+from seisnet.io.segy.traces import SegyStacks, SegyVolume
+from seisnet.io.segy.write import fill
 from seisnet.physics import ForwardModel, ormsby, ricker, rotate_phase
 from seisnet.physics.forward import stack_wavelets
 from seisnet.wells import TieSettings, prepare, read_wells
-from seisnet.wells.wavelet_fit import phase_of
+from seisnet.wells.wavelets.fit import phase_of
 
 Rows = list[dict[str, str | float]]
 

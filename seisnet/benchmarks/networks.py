@@ -13,8 +13,8 @@ from seisnet.datasets import load_case
 from seisnet.nets import FusedGRU, Layout, build_network
 from seisnet.physics import zoeppritz
 from seisnet.training import TrainSettings
-from seisnet.training.inference import apply_network
-from seisnet.training.predictor import Predictor
+from seisnet.training.inference.network_pass import apply_network
+from seisnet.training.inference.predictor import Predictor
 from seisnet.training.train import train_model
 
 

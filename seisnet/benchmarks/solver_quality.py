@@ -11,7 +11,7 @@ from seisnet.evaluation.metrics import rmse
 from seisnet.interpretation.horizons import extract_horizons
 from seisnet.physics import rotate_phase
 from seisnet.solvers import FuzzyInversion, JointInversion, Solver, TotalVariation, TVFlow
-from seisnet.solvers.operators import SMOOTHNESS_FORMS
+from seisnet.solvers.operators.linear import SMOOTHNESS_FORMS
 
 _CLUSTERINGS: dict[str, dict[str, Any]] = {
     "no clustering": {"cluster_weight": 0},

@@ -18,7 +18,7 @@ from seisnet.datasets.hess import hess
 from seisnet.evaluation.metrics import rmse
 from seisnet.kernels.total_variation import tv_sweep
 from seisnet.solvers import Segmentation, TotalVariation
-from seisnet.solvers.data_term import DataProx, DataTerm
+from seisnet.solvers.operators.data_term import DataProx, DataTerm
 from seisnet.solvers.problem import Problem
 
 _Value = TypeVar("_Value")

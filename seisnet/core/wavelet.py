@@ -6,6 +6,8 @@ import numpy as np
 
 from seisnet.core.arrays import Array
 from seisnet.core.errors import InputError
+from seisnet.core.numerics import sinc_resampling
+from seisnet.core.time_axis import TimeAxis
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,6 @@ class Wavelet:
         if np.isclose(interval, self.interval):
             return self
         half = int(np.ceil(self.centre * self.interval / interval - 1e-9))
-        lags = np.arange(-half, half + 1)[:, None] * interval - self.times
-        coarser = max(interval, self.interval)
-        return Wavelet(np.sinc(lags / coarser) @ self.samples * self.interval / coarser, interval)
+        source = TimeAxis(self.times[0], self.interval, len(self.samples))
+        target = TimeAxis(-half * interval, interval, 2 * half + 1)
+        return Wavelet(self.samples @ sinc_resampling(source, target), interval)

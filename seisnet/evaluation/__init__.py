@@ -1,6 +1,5 @@
 """Scores, validation and the report."""
 
-from seisnet.evaluation.contact_sheet import write_contact_sheet
 from seisnet.evaluation.label_metrics import (
     clustering_scores,
     embed,
@@ -9,7 +8,8 @@ from seisnet.evaluation.label_metrics import (
     retrieval_scores,
 )
 from seisnet.evaluation.metrics import coverage, pcc, r2, rmse, ssim
-from seisnet.evaluation.report import write_report
+from seisnet.evaluation.report.contact_sheet import write_contact_sheet
+from seisnet.evaluation.report.run_report import write_report
 from seisnet.evaluation.scoring import score
 
 __all__ = [

@@ -4,8 +4,7 @@ import numpy as np
 from skimage.metrics import structural_similarity
 
 from seisnet.core import Array
-
-Z_90 = 1.6449  # a normal variable lies within this many standard deviations 90% of the time
+from seisnet.core.numerics import Z_90
 
 
 def pcc(estimate: Array, truth: Array) -> Array:

@@ -14,7 +14,7 @@ from seisnet.evaluation.label_metrics import labelling_scores
 from seisnet.evaluation.metrics import coverage, pcc, r2, rmse, ssim
 from seisnet.physics import ForwardModel
 from seisnet.wells import complete_curves
-from seisnet.wells.baseline import wells_only
+from seisnet.wells.background.baseline import wells_only
 
 Row = dict[str, Any]
 _FEWEST_SAMPLES = 5

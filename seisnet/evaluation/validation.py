@@ -9,7 +9,7 @@ from seisnet.core import Array, Case, InputError, Survey, Well
 from seisnet.core.job import Job
 from seisnet.evaluation.scoring import Row, estimates_along, well_scores
 from seisnet.wells import TieSettings, complete_curves, tie_blind
-from seisnet.wells.ties import DEFAULT_TIE
+from seisnet.wells.ties.tie import DEFAULT_TIE
 
 _ANY_MEMORY = 2**62
 

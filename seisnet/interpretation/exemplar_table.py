@@ -7,15 +7,15 @@ import numpy as np
 from seisnet.core import InputError, Survey
 from seisnet.interpretation.exemplars import Exemplar
 from seisnet.io import Headers, Table, read_seismic, read_table
-from seisnet.io.headers import DETECTED
-from seisnet.io.positions import (
+from seisnet.io.segy.headers import DETECTED
+from seisnet.io.segy.read import metres_per_unit
+from seisnet.io.tables.positions import (
     POSITION_COLUMNS,
     coordinates_of,
     nearest_traces,
     numbers_of,
     spacing,
 )
-from seisnet.io.segy_read import metres_per_unit
 from seisnet.io.text import MISSING
 from seisnet.io.units import metres, seconds
 

@@ -1,15 +1,15 @@
 """Reading and writing files. Importing this package is quick: it needs only NumPy."""
 
-from seisnet.io.headers import Headers
-from seisnet.io.horizon_table import read_horizons, write_horizons
-from seisnet.io.las import write_las
-from seisnet.io.log_kinds import describe_las
+from seisnet.io.logs.kinds import describe_las
+from seisnet.io.logs.las import write_las
 from seisnet.io.safe import atomic_path, write_csv
-from seisnet.io.segy_read import describe_segy, read_seismic, read_volume
-from seisnet.io.segy_write import SegyWriter, write_segy
-from seisnet.io.table import Table
-from seisnet.io.table_read import read_table
-from seisnet.io.wavelet_table import read_wavelet, write_wavelet
+from seisnet.io.segy.headers import Headers
+from seisnet.io.segy.read import describe_segy, read_seismic, read_volume
+from seisnet.io.segy.write import SegyWriter, write_segy
+from seisnet.io.tables.horizons import read_horizons, write_horizons
+from seisnet.io.tables.read import read_table
+from seisnet.io.tables.table import Table
+from seisnet.io.tables.wavelets import read_wavelet, write_wavelet
 
 __all__ = [
     "Headers",

@@ -16,7 +16,7 @@ from seisnet.core import DivergenceError, InputError, Progress, Result, Survey
 from seisnet.core.device import resolve_device
 from seisnet.core.target import ELASTIC_CURVES
 from seisnet.physics.noise import estimate_noise
-from seisnet.solvers.iteration import Monitor
+from seisnet.solvers.operators.iteration import Monitor
 from seisnet.solvers.problem import Problem, checked_background, invertible
 
 # Of Δln(Vp), Δln(Vs) and Δln(ρ) in brine-filled clastics: a loose fit to the mudrock line and

@@ -20,8 +20,8 @@ from seisnet.solvers.classes import (
     rock_samples,
 )
 from seisnet.solvers.clustering import Clusters
-from seisnet.solvers.data_term import DataProx
-from seisnet.solvers.iteration import Monitor
+from seisnet.solvers.operators.data_term import DataProx
+from seisnet.solvers.operators.iteration import Monitor
 from seisnet.solvers.problem import elastic_basis, has_vintages
 from seisnet.solvers.segmentation import Segmenter, segmentation_bytes
 from seisnet.solvers.tv import BlockyInversion

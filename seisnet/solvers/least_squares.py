@@ -7,9 +7,9 @@ import torch
 
 from seisnet.core import Progress, Result, Survey
 from seisnet.solvers.base import Inversion, mismatch_damping, volume_bytes
-from seisnet.solvers.data_term import DataProx, DataTerm
-from seisnet.solvers.iteration import ConjugateGradients, Monitor
-from seisnet.solvers.operators import Laplacian, laplacian_spectrum
+from seisnet.solvers.operators.data_term import DataProx, DataTerm
+from seisnet.solvers.operators.iteration import ConjugateGradients, Monitor
+from seisnet.solvers.operators.linear import Laplacian, laplacian_spectrum
 
 
 @dataclass(frozen=True, kw_only=True)

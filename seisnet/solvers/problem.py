@@ -12,7 +12,7 @@ from seisnet.core import Array, Geometry, InputError, Survey, Wavelet
 from seisnet.physics.forward import stack_wavelets
 from seisnet.physics.noise import require_finite
 from seisnet.physics.reflectivity import aki_richards_weights
-from seisnet.solvers.operators import TraceMatrix, modelling_matrix
+from seisnet.solvers.operators.linear import TraceMatrix, modelling_matrix
 
 # Keeps the intercept from amplifying noise when the angles span little.
 _GRADIENT_RIDGE = 0.01

@@ -22,8 +22,8 @@ from seisnet.solvers.classes import (
     rock_samples,
 )
 from seisnet.solvers.clustering import Clusters, one_hot
-from seisnet.solvers.iteration import Monitor, PrimalDual
-from seisnet.solvers.operators import Gradient
+from seisnet.solvers.operators.iteration import Monitor, PrimalDual
+from seisnet.solvers.operators.linear import Gradient
 from seisnet.solvers.problem import checked_background, fill_grid
 
 _STEP = 0.35  # for a unit weight of TV, which balances the primal and dual steps

@@ -10,8 +10,8 @@ from torch import Tensor
 from seisnet.core import InputError, Progress, Result, Survey
 from seisnet.kernels.total_variation import magnitude, project_dual
 from seisnet.solvers.base import Inversion, mismatch_damping, trust_of, volume_bytes
-from seisnet.solvers.data_term import DataProx, DataTerm
-from seisnet.solvers.iteration import (
+from seisnet.solvers.operators.data_term import DataProx, DataTerm
+from seisnet.solvers.operators.iteration import (
     ConjugateGradients,
     DualTerm,
     Iteration,
@@ -19,7 +19,7 @@ from seisnet.solvers.iteration import (
     Monitor,
     PrimalDual,
 )
-from seisnet.solvers.operators import Gradient, laplacian_spectrum
+from seisnet.solvers.operators.linear import Gradient, laplacian_spectrum
 from seisnet.solvers.problem import Problem
 
 _ALGORITHMS = ("primal_dual", "admm", "split_bregman")

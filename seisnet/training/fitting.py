@@ -20,8 +20,8 @@ from torch import Tensor, distributed
 from torch.utils.tensorboard import SummaryWriter
 
 from seisnet.core import DivergenceError, Progress
-from seisnet.training.batches import Batches
-from seisnet.training.checkpoint import load_tensors, save_tensors
+from seisnet.training.data import Batches
+from seisnet.training.inference.checkpoint import load_tensors, save_tensors
 from seisnet.training.module import InversionModule
 
 _LOG_EVERY, _PICTURES = 10, 4

@@ -8,8 +8,8 @@ from torch import Tensor, nn
 
 from seisnet.nets import Network
 from seisnet.nets.learned_forward import LearnedForward
-from seisnet.training.batches import Batch
-from seisnet.training.optimizer import Muon, hidden_matrices
+from seisnet.training.data import Batch
+from seisnet.training.optimizers import Muon, hidden_matrices
 from seisnet.training.settings import TrainSettings
 
 _SPREAD_WEIGHT = 0.003  # small, so that learning its error costs the estimate nothing

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from seisnet.core import Array, Survey, Target, TimeAxis
+from seisnet.core.numerics import line_through
 from seisnet.core.time_axis import interpolate
-from seisnet.wells.baseline import logs_of
+from seisnet.wells.background.baseline import logs_of
 
 _TREND_SECONDS = 0.2
 
@@ -90,11 +91,8 @@ def seismic_rms(seismic: Array) -> Array:
 def _trend(logs: Array, axis: TimeAxis) -> Array:
     """A straight line plus the smoothed mean departure from it, level beyond the logs."""
     known = np.isfinite(logs)
-    samples = np.nonzero(known)[1]
-    first, last = samples.min(), samples.max()
-    inside = np.clip(np.arange(axis.count), first, last)
-    slope = np.polyfit(samples, logs[known], 1)[0] if last > first else 0.0
-    line = logs[known].mean() + slope * (inside - samples.mean())
+    first, last = np.flatnonzero(known.any(axis=0))[[0, -1]]
+    line, inside = line_through(logs), np.clip(np.arange(axis.count), first, last)
     total, count = (
         gaussian_filter1d(series.sum(0, dtype=float), _TREND_SECONDS / axis.interval)
         for series in (np.where(known, logs - line, 0), known)

@@ -17,21 +17,25 @@ from seisnet.core import Array, Horizon, InputError, Progress, Survey, Wavelet
 from seisnet.core.device import resolve_device
 from seisnet.nets import Layout, Network, build_network
 from seisnet.nets.network import complete_options
-from seisnet.training.anchoring import Anchor, Anchoring, Fold
-from seisnet.training.batches import Batches, Simulator
+from seisnet.training.calibration.calibrate import Anchor, Anchoring, Fold
+from seisnet.training.data import Batches, Simulator
 from seisnet.training.fitting import Stage, fit
-from seisnet.training.footprint import Footprint, Nodes
-from seisnet.training.inference import run_network
-from seisnet.training.model import TrainedModel
-from seisnet.training.modelling import PhysicalModelling, choose_forward, pretrain_forward
+from seisnet.training.inference.network_pass import run_network
+from seisnet.training.inference.survey_match import Footprint, Nodes
+from seisnet.training.inference.trained_model import TrainedModel
 from seisnet.training.module import InversionModule
-from seisnet.training.pseudo_wells import PseudoWells
-from seisnet.training.recording import Recording
 from seisnet.training.scaling import Scaling
 from seisnet.training.settings import TrainSettings
-from seisnet.training.wavelet_refinement import refine_wavelets
+from seisnet.training.simulation.forward_models import (
+    PhysicalModelling,
+    choose_forward,
+    pretrain_forward,
+)
+from seisnet.training.simulation.noise_model import Recording
+from seisnet.training.simulation.pseudo_wells import PseudoWells
+from seisnet.training.simulation.wavelet_refinement import refine_wavelets
 from seisnet.training.well_data import WellData
-from seisnet.wells.background import is_from_wells
+from seisnet.wells.background.build import is_from_wells
 
 _HOLDOUT_SHARE = 0.4  # of the steps; the last fold's network is trained on, so less is lost
 _NODES, _NODE_VALUES = 8192, 2**22

@@ -1,13 +1,13 @@
 """From logs to tied wells, a wavelet and a background."""
 
-from seisnet.wells.background import build_background
-from seisnet.wells.baseline import wells_only
-from seisnet.wells.curves import complete_curves
-from seisnet.wells.logs import LogSettings
+from seisnet.wells.background.baseline import wells_only
+from seisnet.wells.background.build import build_background
+from seisnet.wells.logs.curves import complete_curves
+from seisnet.wells.logs.standard import LogSettings
+from seisnet.wells.logs.well_list import read_wells, write_wells
 from seisnet.wells.preparation import prepare
-from seisnet.wells.structure import Structure
-from seisnet.wells.ties import TieSettings, tie_blind
-from seisnet.wells.well_list import read_wells, write_wells
+from seisnet.wells.structure.model import Structure
+from seisnet.wells.ties.tie import TieSettings, tie_blind
 
 __all__ = [
     "LogSettings",

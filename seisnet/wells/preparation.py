@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from seisnet.core import Horizon, InputError, Survey, Wavelet
-from seisnet.wells.background_choice import BackgroundSpec, with_background
-from seisnet.wells.curves import complete_curves, has_curves, with_elastic
-from seisnet.wells.spectra import matched_to_vintage, sampled_seismic, scaled_without_wells
-from seisnet.wells.synthetics import MIN_SAMPLES, WellTrace
-from seisnet.wells.ties import DEFAULT_TIE, TieSettings, tie_wells
-from seisnet.wells.wavelet_choice import WaveletChoice, WaveletSpec
-from seisnet.wells.wavelet_fit import amplitude_ratio, phase_of, restored_amplitude
+from seisnet.wells.background.choice import BackgroundSpec, with_background
+from seisnet.wells.logs.curves import complete_curves, has_curves, with_elastic
+from seisnet.wells.ties.synthetics import MIN_SAMPLES, WellTrace
+from seisnet.wells.ties.tie import DEFAULT_TIE, TieSettings, tie_wells
+from seisnet.wells.wavelets.choice import WaveletChoice, WaveletSpec
+from seisnet.wells.wavelets.fit import amplitude_ratio, phase_of, restored_amplitude
+from seisnet.wells.wavelets.spectra import matched_to_vintage, sampled_seismic, scaled_without_wells
 
 _POOR_TIE = 0.5
 _DESCRIPTIONS = {

@@ -56,14 +56,14 @@ def _run(command: str, config: Config) -> None:
     if config["resume"] and not config["out"]:
         raise InputError("resume=true needs the out= of the run to continue.")
     config["out"] = str(config["out"] or new_folder(command))
-    importlib.import_module(f"seisnet.workflows.{command}").run(config)
+    importlib.import_module(f"seisnet.workflows.commands.{command}").run(config)
 
 
 def _under_torchrun(command: str, overrides: Sequence[str], processes: int) -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    torchrun = [sys.executable, "-m", "seisnet.workflows._torchrun"]
+    torchrun = [sys.executable, "-m", "seisnet.workflows.runtime._torchrun"]
     torchrun += [f"--nproc-per-node={processes}", "--master-addr=127.0.0.1"]
     torchrun += [f"--master-port={port}"]
     with subprocess.Popen([*torchrun, "-m", "seisnet", command, *overrides]) as child:

@@ -14,9 +14,9 @@ from seisnet import io
 from seisnet.core import Array, Case, Progress, Result, Survey
 from seisnet.workflows.config import Config, as_yaml, memory_bytes
 from seisnet.workflows.identity import identify, input_files
-from seisnet.workflows.processes import Processes, processes
-from seisnet.workflows.progress import show_progress
-from seisnet.workflows.run_folder import RunFolder
+from seisnet.workflows.runtime.processes import Processes, processes
+from seisnet.workflows.runtime.progress import show_progress
+from seisnet.workflows.runtime.run_folder import RunFolder
 
 _PROGRAM_BYTES = 800 * 2**20  # Python, torch and the compiled kernels
 _GEOMETRY_BYTES = 60  # for each trace

@@ -13,7 +13,7 @@ from seisnet.core.job import Job
 from seisnet.evaluation.scoring import with_means
 from seisnet.evaluation.validation import leave_out
 from seisnet.workflows.inputs import tie_settings
-from seisnet.workflows.run_folder import write_json
+from seisnet.workflows.runtime.run_folder import write_json
 from seisnet.workflows.session import Session
 
 BlindLogs = dict[str, dict[str, Array]]

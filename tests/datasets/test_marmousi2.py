@@ -3,7 +3,7 @@ import pytest
 
 import seisnet
 from seisnet.evaluation import pcc, r2
-from seisnet.wells.baseline import wells_only
+from seisnet.wells.background.baseline import wells_only
 
 
 @pytest.fixture(autouse=True)

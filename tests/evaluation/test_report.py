@@ -9,8 +9,8 @@ from PIL import Image
 
 from seisnet.core import Geometry, Horizon, Result, Survey, Tie, TimeAxis, Truth, Well
 from seisnet.datasets.synthetic import synthetic
-from seisnet.evaluation.report import write_comparison, write_report
-from seisnet.evaluation.view import View
+from seisnet.evaluation.report.cuts import View
+from seisnet.evaluation.report.run_report import write_comparison, write_report
 
 ODD = "<script>$\\frac_$ & 井"
 

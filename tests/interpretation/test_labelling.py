@@ -9,8 +9,8 @@ from scipy.signal import resample
 
 from seisnet.core import Geometry, InputError, Survey, TimeAxis
 from seisnet.datasets.f3_structures import exemplars_file, f3_structures
-from seisnet.evaluation.contact_sheet import write_contact_sheet
 from seisnet.evaluation.label_metrics import labelling_scores
+from seisnet.evaluation.report.contact_sheet import write_contact_sheet
 from seisnet.interpretation import (
     Exemplar,
     LabelSettings,

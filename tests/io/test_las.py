@@ -3,8 +3,8 @@ import pytest
 
 from seisnet.core import InputError
 from seisnet.io import describe_las
-from seisnet.io.las import read_las
-from seisnet.io.log_kinds import KINDS, numbered_curves, standard_unit
+from seisnet.io.logs.kinds import KINDS, numbered_curves, standard_unit
+from seisnet.io.logs.las import read_las
 
 HEAD = (
     "~V\nVERS. 2.0 :\nWRAP. {} :\n~W\nNULL. -999.25 :\n~C\nDEPT.M :\nDT.US/F :\nRHOB.G/CC :\n~A\n"

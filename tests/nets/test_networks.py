@@ -3,7 +3,7 @@ import torch
 
 from seisnet.core import InputError
 from seisnet.nets import Layout, build_network, networks
-from seisnet.training.inference import apply_network
+from seisnet.training.inference.network_pass import apply_network
 
 NAMES = sorted(networks())
 

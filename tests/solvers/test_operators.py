@@ -4,8 +4,8 @@ import pytest
 import torch
 
 from seisnet.physics import ForwardModel, ricker, rotate_phase
-from seisnet.solvers.data_term import DataProx, DataTerm
-from seisnet.solvers.operators import (
+from seisnet.solvers.operators.data_term import DataProx, DataTerm
+from seisnet.solvers.operators.linear import (
     SMOOTHNESS_FORMS,
     Chain,
     Gradient,
@@ -15,8 +15,8 @@ from seisnet.solvers.operators import (
     TraceMatrix,
     modelling_matrix,
 )
+from seisnet.solvers.operators.shared_product import SharedProduct
 from seisnet.solvers.problem import Problem
-from seisnet.solvers.shared_product import SharedProduct
 
 pytestmark = pytest.mark.filterwarnings("ignore:A new implementation of convmtx")
 CPU = torch.device("cpu")

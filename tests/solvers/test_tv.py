@@ -10,7 +10,7 @@ from seisnet.benchmarks.peers import TV_WEIGHT, PeerTotalVariation
 from seisnet.datasets import load_case
 from seisnet.evaluation.metrics import rmse
 from seisnet.solvers import LeastSquares, TotalVariation
-from seisnet.solvers.operators import modelling_matrix
+from seisnet.solvers.operators.linear import modelling_matrix
 
 ANGLES = (4.0, 18.0, 32.0)
 

@@ -9,7 +9,7 @@ from seisnet.datasets import load_case
 from seisnet.evaluation.metrics import rmse
 from seisnet.physics import ricker
 from seisnet.solvers import TotalVariation, TVFlow
-from seisnet.solvers.alignment import nrms, shifted, time_shifts
+from seisnet.solvers.time_lapse.vintages import nrms, shifted, time_shifts
 
 
 def change_error(result, case):

@@ -10,16 +10,16 @@ from seisnet.nets import Layout, build_network, networks
 from seisnet.nets.network import square_offsets
 from seisnet.physics import ForwardModel, ricker
 from seisnet.training import TrainSettings
-from seisnet.training.batches import Batches, _share
-from seisnet.training.blending import best_weights, error_scale
-from seisnet.training.levelling import level
-from seisnet.training.modelling import PhysicalModelling, pretrain_forward
+from seisnet.training.calibration.low_frequencies import level
+from seisnet.training.calibration.weighing import best_weights, error_scale
+from seisnet.training.data import Batches, _share
 from seisnet.training.module import InversionModule
-from seisnet.training.optimizer import orthogonalise
+from seisnet.training.optimizers import orthogonalise
 from seisnet.training.patches import gather_patches, symmetries
-from seisnet.training.recording import Recording, _smear
 from seisnet.training.scaling import Scaling
-from seisnet.training.wavelet_refinement import _best_fit, refine_wavelets
+from seisnet.training.simulation.forward_models import PhysicalModelling, pretrain_forward
+from seisnet.training.simulation.noise_model import Recording, _smear
+from seisnet.training.simulation.wavelet_refinement import _best_fit, refine_wavelets
 from seisnet.training.well_data import WellData
 
 

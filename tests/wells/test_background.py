@@ -6,8 +6,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from seisnet.core import Well
 from seisnet.datasets.synthetic import synthetic
-from seisnet.wells.background import build_background
-from seisnet.wells.baseline import wells_only
+from seisnet.wells.background.baseline import wells_only
+from seisnet.wells.background.build import build_background
 
 
 def low_frequency_error(volume, case):

@@ -5,7 +5,7 @@ import pytest
 
 from seisnet.core import Geometry, InputError, Survey, TimeAxis, Well
 from seisnet.datasets.marmousi2 import marmousi2
-from seisnet.wells.baseline import wells_only
+from seisnet.wells.background.baseline import wells_only
 
 AXIS = TimeAxis(0.0, 0.004, 4)
 

@@ -11,7 +11,7 @@ from seisnet.io import write_segy, write_wavelet
 from seisnet.physics import ForwardModel, ricker
 from seisnet.physics.forward import stack_wavelets
 from seisnet.wells import TieSettings, complete_curves, prepare, tie_blind
-from seisnet.wells.alignment import Warp
+from seisnet.wells.ties.warping import Warp
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ import pytest
 
 from seisnet.core import Geometry, Horizon, InputError, Survey, TimeAxis, Well
 from seisnet.kernels.layer_matching import match_layers
-from seisnet.wells.structure import Structure
+from seisnet.wells.structure.model import Structure
 
 AXIS = TimeAxis(0.5, 0.004, 160)
 INSIDE = slice(35, 125)

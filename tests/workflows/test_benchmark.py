@@ -5,7 +5,7 @@ import pytest
 
 from seisnet.benchmarks.summary import method_rows
 from seisnet.cli import main
-from seisnet.workflows import benchmark
+from seisnet.workflows.commands import benchmark
 from seisnet.workflows.config import group_options, load_config
 
 

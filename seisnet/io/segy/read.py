@@ -1,0 +1,293 @@
+"""Reading SEG-Y files as a survey, or as a volume on one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from seisnet.core import Array, Geometry, InputError, Survey, TimeAxis, Traces
+from seisnet.io.segy.file import FORMATS, MAX_SAMPLES, SegyFile
+from seisnet.io.segy.geometry import Pair, build_geometry, find_gathers, match_traces
+from seisnet.io.segy.headers import DETECTED, Headers, encode_delay
+from seisnet.io.segy.scan import Scan, is_constant
+from seisnet.io.segy.traces import Channel, SegyStacks, SegyVolume
+from seisnet.io.units import FOOT
+
+_PROBED_SAMPLES = 2**18
+_WIDEST_ANGLE = 60
+
+
+@dataclass(frozen=True, eq=False)
+class SegySource:
+    """The file whose headers results keep.
+
+    Attributes:
+        records: (traces,) record that gives each trace its header; None if all do, in order.
+        places: the bytes of the inline, crossline, x and y words.
+    """
+
+    file: SegyFile
+    records: Array | None
+    headers: Headers
+    places: dict[str, int]
+
+
+@dataclass(frozen=True, eq=False)
+class _Contents:
+    source: SegySource
+    geometry: Geometry
+    axis: TimeAxis
+    channels: tuple[Channel, ...]
+    offsets: tuple[int, ...]
+    notes: tuple[str, ...]
+
+    def channels_on(self, geometry: Geometry) -> list[Channel]:
+        traces = match_traces(geometry, self.geometry, self.source.file.path)
+        if traces is None:
+            return list(self.channels)
+        return [
+            replace(c, records=traces if c.records is None else c.records[traces])
+            for c in self.channels
+        ]
+
+
+def read_seismic(
+    paths: str | Path | Sequence[str | Path],
+    *,
+    angles: Sequence[float] = (),
+    window: Sequence[float] | None = None,
+    headers: Headers = DETECTED,
+) -> Survey:
+    """A survey whose traces are read on demand.
+
+    Args:
+        paths: one file, which may hold angle gathers; or one for each angle stack or vintage.
+            Later files are matched to the first by their headers.
+        angles: incidence of each stack in degrees.
+        window: start and end in seconds.
+    """
+    paths = [paths] if isinstance(paths, str | Path) else list(paths)
+    if not paths:
+        raise InputError("seismic= is empty. Give a SEG-Y file.")
+    files = [_open(path, headers) for path in paths]
+    first = files[0]
+    notes = [f"{one.source.file.path.name}: {note}" for one in files for note in one.notes]
+    for one in files:
+        if one.offsets and len(files) > 1:
+            raise InputError(f"{one.source.file.path} holds gathers. Give it alone, not in a list.")
+    channels = [*first.channels, *(c for one in files[1:] for c in one.channels_on(first.geometry))]
+    degrees = _numbers(angles, "angles", "degrees, as in [10,20,30]")
+    if first.offsets:
+        degrees, channels = _gather_angles(first, degrees)
+        notes.append(f"The gathers are read as stacks at {', '.join(f'{a:g}' for a in degrees)}°.")
+    axis = _common_axis(files, notes)
+    if window is not None:
+        limits = _numbers(window, "window", "[start,end] in milliseconds", 2)
+        axis = axis.window(*limits)[0]
+    axis = _with_storable_start(axis, notes)
+    seismic = SegyStacks(tuple(channels), first.geometry.count, axis)
+    notes += _sample_notes(seismic)
+    return Survey(
+        seismic, axis, first.geometry, angles=degrees, notes=tuple(notes), source=first.source
+    )
+
+
+def read_volume(path: str | Path, survey: Survey, headers: Headers = DETECTED) -> Traces:
+    """Another SEG-Y file as lazy (traces, samples) on the survey's traces and time axis."""
+    contents = _open(path, headers)
+    if contents.offsets:
+        raise InputError(f"{path} holds gathers. Give a file with one trace at each position.")
+    if headers == DETECTED and contents.geometry.inline is None and survey.source is not None:
+        try:  # a result of ours keeps the seismic's unusual bytes
+            contents = _open(path, replace(survey.source.headers, interval=None, start=None))
+        except InputError:
+            contents = _open(path, headers)
+    own, axis = contents.axis, survey.axis
+    slack = 1.001 * max(own.interval, axis.interval)
+    if own.start > axis.start + slack or own.end < axis.end - slack:
+        raise InputError(
+            f"{path} runs from {_span(own)} and the seismic from {_span(axis)}. Give a file that "
+            "covers the seismic, or narrow window=."
+        )
+    if own.count > 1:
+        own = own.window(axis.start - slack, axis.end + slack)[0]
+    channels = tuple(contents.channels_on(survey.geometry))
+    return SegyVolume(SegyStacks(channels, survey.geometry.count, own), axis)
+
+
+def describe_segy(path: str | Path, headers: Headers = DETECTED) -> list[tuple[str, str]]:
+    """What a SEG-Y file holds and how it will be read, as labels and text."""
+    contents = _open(path, headers)
+    file, geometry, axis = contents.source.file, contents.geometry, contents.axis
+    shape = "3-D, {} inlines x {} crosslines".format(*geometry.grid.shape)
+    order = "big" if file.order == ">" else "little"
+    rows = [
+        ("Format", f"SEG-Y, {FORMATS[file.format][1]} (code {file.format}), {order}-endian"),
+        ("Traces", str(file.count)),
+        ("Samples", f"{axis.count} at {axis.interval * 1e3:g} ms, from {_span(axis)}"),
+        ("Geometry", shape if geometry.is_cube else f"2-D line of {geometry.count} traces"),
+    ]
+    for key, byte in contents.source.places.items():
+        values, unit = getattr(geometry, key), " m" * (len(key) == 1)
+        rows.append(
+            (key.title(), f"{values.min():.10g} to {values.max():.10g}{unit} (byte {byte})")
+        )
+    if contents.offsets:
+        rows.append(("Gathers", f"angles or offsets {', '.join(map(str, contents.offsets))}"))
+    seismic = SegyStacks(contents.channels, geometry.count, axis)
+    values = seismic[_probe(seismic)].astype(np.float64)
+    spread = f"{values.min():.4g} to {values.max():.4g}, RMS {np.sqrt(np.mean(values**2)):.4g}"
+    rows.append(("Amplitudes", f"{spread} (in {len(values)} traces)"))
+    return rows + [("Note", note) for note in (*contents.notes, *_sample_notes(seismic))]
+
+
+def metres_per_unit(survey: Survey) -> float:
+    """The length of the unit that the survey's SEG-Y, and so its users, give coordinates in."""
+    return FOOT if isinstance(survey.source, SegySource) and survey.source.file.in_feet else 1.0
+
+
+def _open(path: str | Path, headers: Headers) -> _Contents:
+    file = SegyFile.inspect(path, headers)
+    scan = Scan.of(file, headers)
+    notes = [*file.notes, *scan.notes]
+    numbers, coordinates, dead = scan.numbers, scan.coordinates, scan.dead
+    gathers = None
+    if not is_constant(scan.offsets):
+        gathers = find_gathers(file.path, _position(scan), scan.offsets)
+    leaders, offsets = None, ()
+    stacks: list[Array | None] = [None]
+    if gathers:
+        members, offsets = gathers[0], tuple(gathers[1].tolist())
+        leaders = members[np.arange(len(members)), (members >= 0).argmax(axis=1)]
+        numbers = numbers and (numbers[0][leaders], numbers[1][leaders])
+        coordinates = coordinates and (coordinates[0][leaders], coordinates[1][leaders])
+        stacks = list(np.where(dead[members], -1, members).T)
+    elif dead.any():
+        stacks = [np.where(dead, -1, np.arange(file.count, dtype=np.int32))]
+    count = file.count if leaders is None else len(leaders)
+    geometry = build_geometry(file.path, count, numbers, coordinates, headers.geometry)
+    present = np.count_nonzero(geometry.grid >= 0)
+    if present < count and dead.any() and not gathers:
+        live = np.flatnonzero(~dead)[::-1]
+        geometry.grid.ravel()[geometry.cells[live]] = live
+    tallies = {
+        "Traces flagged dead, and read as zeros": int(dead.sum()),
+        "Traces that repeat another's position": count - present,
+        "Grid cells without a trace": geometry.grid.size - present,
+    }
+    notes += [f"{what}: {number}." for what, number in tallies.items() if number]
+    if numbers is None and count > 1:
+        notes.append(
+            "No inline or crossline numbers were found, so it is read as a 2-D line. For a cube, "
+            "set headers.inline and headers.crossline."
+        )
+    elif numbers and not geometry.is_cube and not any(map(is_constant, numbers)):
+        notes.append("The traces follow an arbitrary line, and are read in the file's order.")
+
+    delays = scan.delays[~dead] if dead.any() else scan.delays
+    start, latest = float(delays.min()), float(delays.max())
+    samples = file.samples + int((latest - start) / file.interval + 1e-3)
+    if samples > min(MAX_SAMPLES, 20 * file.samples + 5000):
+        raise InputError(
+            f"{path}: its traces start anywhere from {start * 1e3:g} to {latest * 1e3:g} ms, which "
+            "is not plausible. Give the time of the first sample with headers.start=."
+        )
+    if latest > start:
+        notes.append(
+            f"Traces start from {start * 1e3:g} to {latest * 1e3:g} ms, and are put on one axis."
+        )
+    varying = scan.delays if latest > start else None
+    channels = tuple(Channel(file, records, start, varying) for records in stacks)
+    source = SegySource(file, leaders, headers, scan.places)
+    axis = TimeAxis(start, file.interval, samples)
+    return _Contents(source, geometry, axis, channels, offsets, tuple(notes))
+
+
+def _position(scan: Scan) -> Pair | None:
+    """What the traces of one gather share."""
+    if scan.numbers or scan.cdp.any():
+        return scan.numbers or (scan.cdp, scan.cdp)
+    return scan.coordinates
+
+
+def _gather_angles(
+    contents: _Contents, angles: tuple[float, ...]
+) -> tuple[tuple[float, ...], list[Channel]]:
+    offsets, channels = contents.offsets, list(contents.channels)
+    if angles and set(angles) <= set(offsets):
+        return angles, [channels[offsets.index(int(angle))] for angle in angles]
+    if len(angles) == len(offsets):
+        return angles, channels
+    if not angles and offsets[0] >= 0 and offsets[-1] <= _WIDEST_ANGLE:
+        return tuple(map(float, offsets)), channels
+    raise InputError(
+        f"{contents.source.file.path} holds gathers of {len(offsets)} traces, with offset words "
+        f"from {offsets[0]} to {offsets[-1]}. Give angles=[…] with the angle of each in degrees."
+    )
+
+
+def _common_axis(files: list[_Contents], notes: list[str]) -> TimeAxis:
+    axis = files[0].axis
+    for other in files[1:]:
+        path, own = other.source.file.path, other.axis
+        if not np.isclose(own.interval, axis.interval, rtol=1e-6, atol=0):
+            raise InputError(
+                f"{path} is sampled at {own.interval * 1e3:g} ms and the first file at "
+                f"{axis.interval * 1e3:g} ms. Resample them to one interval."
+            )
+        if own.matches(axis):
+            continue
+        if min(own.end, axis.end) - max(own.start, axis.start) < 2 * axis.interval:
+            raise InputError(
+                f"{path} runs from {_span(own)} and the first file from {_span(axis)}. Give files "
+                "that overlap in time."
+            )
+        axis = axis.window(own.start, own.end)[0]
+        notes.append(f"The files differ in time range; only {_span(axis)} is used.")
+    return axis
+
+
+def _with_storable_start(axis: TimeAxis, notes: list[str]) -> TimeAxis:
+    """A late start between milliseconds, such as 3300.5 ms, does not fit SEG-Y's delay word."""
+    for skipped, start in enumerate(axis.times[: min(axis.count - 1, 100)]):
+        if encode_delay(start):
+            if skipped:
+                notes.append(f"The window starts at {start * 1e3:g} ms, which SEG-Y can record.")
+            return TimeAxis(float(start), axis.interval, axis.count - skipped)
+    return axis
+
+
+def _probe(seismic: SegyStacks) -> Array:
+    count = int(np.clip(_PROBED_SAMPLES // seismic.axis.count, 1, seismic.count))
+    return np.linspace(0, seismic.count - 1, count).astype(int)
+
+
+def _sample_notes(seismic: SegyStacks) -> list[str]:
+    traces = _probe(seismic)
+    block = np.empty((len(traces), seismic.axis.count), np.float32)
+    notes = []
+    for channel in seismic.channels:
+        nulls = channel.read(traces, seismic.axis, block)
+        name, seen = channel.file.path.name, f"in the {len(traces)} traces looked at"
+        if nulls:
+            notes.append(f"{name}: {nulls} samples {seen} are NaN or null, and are read as zero.")
+        if dead := np.count_nonzero(~block.any(axis=1)):
+            notes.append(f"{name}: {dead} of the {len(traces)} traces looked at are dead.")
+    return list(dict.fromkeys(notes))
+
+
+def _numbers(
+    values: Sequence[float], key: str, wanted: str, count: int | None = None
+) -> tuple[float, ...]:
+    try:
+        numbers = tuple(map(float, values))
+        if np.isfinite(numbers).all() and count in (None, len(numbers)):
+            return numbers
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{key}={values}: give {wanted}.")
+
+
+def _span(axis: TimeAxis) -> str:
+    return f"{axis.start * 1e3:g} to {axis.end * 1e3:g} ms"

@@ -1,0 +1,1 @@
+"""Inversion with fuzzy clustering."""

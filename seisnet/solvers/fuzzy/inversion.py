@@ -1,0 +1,232 @@
+"""Inversion with sparsity, smoothness and fuzzy clustering (Jahanjooy, Hashemi and Bagheri)."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Self
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from seisnet.core import InputError, Progress, Result, Survey
+from seisnet.physics import convolve, reflectivity
+from seisnet.solvers.base import Inversion, as_tuples, mismatch_damping, volume_bytes
+from seisnet.solvers.classes import (
+    CLASSES_WANTED,
+    Classes,
+    class_confidence,
+    class_names,
+    class_table,
+    class_volumes,
+    rock_samples,
+    sample_line,
+)
+from seisnet.solvers.clustering import METHODS, Clustering, Clusters
+from seisnet.solvers.fuzzy.fit import FuzzyFit
+from seisnet.solvers.operators.data_term import DataTerm
+from seisnet.solvers.operators.iteration import Monitor
+from seisnet.solvers.operators.linear import SMOOTHNESS_FORMS
+from seisnet.solvers.problem import Problem, invertible
+
+_USUAL_IMPEDANCE = 5000.0
+_PILOT_TRACES = 600
+
+
+@dataclass(frozen=True, kw_only=True)
+class FuzzyInversion(Inversion):
+    """Five terms: data, background, smoothness, clustering and sparse reflectivity.
+
+    Attributes:
+        data_weight, background_weight, smoothness_weight, cluster_weight: shares, which are
+            divided by their sum. `sparsity_weight` stands outside it.
+        damping: a further pull to the background, for wavelets that tie poorly.
+        smoothness, vertical_smoothness: the form `a` to `g`, and its weight along time.
+        window: odd width in traces of the window that each trace is inverted in; 1 for trace by
+            trace, None for the whole section.
+        clustering, fuzziness: `kmeans`, `fcm` or `gk`, and the exponent q.
+        membership_power, neighbour_power: the exponents of spatial memberships.
+        classes: the centroids; else `class_count` are clustered from the logs or the background.
+        update_classes, prune: move the centroids each round; drop empty and overlapping ones.
+        use_time: cluster on time too. `class_times` are in ms, `time_scale` is the ln(Z) that 1 ms
+            counts as, and `class_shapes` hold each class's 2 x 2 metric, flattened.
+        use_background: False starts from a constant, and then follows its own last result.
+        rounds, iterations, tolerance: updates of the memberships, and limits of each solve.
+    """
+
+    data_weight: float = 0.75
+    background_weight: float = 0.08
+    smoothness_weight: float = 0.1
+    cluster_weight: float | None = None
+    sparsity_weight: float | None = None
+    damping: float | None = None
+    smoothness: str = "d"
+    vertical_smoothness: float = 0.1
+    window: int | None = None
+    clustering: str = "fcm"
+    fuzziness: float = 2.0
+    membership_power: float = 1.0
+    neighbour_power: float = 1.0
+    classes: Classes | None = None
+    class_count: int | None = None
+    update_classes: bool = False
+    prune: bool = False
+    use_time: bool = False
+    class_times: tuple[float, ...] | None = None
+    time_scale: float | None = None
+    class_shapes: tuple[tuple[float, ...], ...] | None = None
+    use_background: bool = True
+    rounds: int = 8
+    iterations: int = 150
+    tolerance: float = 3e-3
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check_numbers("data_weight", "time_scale", "membership_power", above=0)
+        self._check_numbers("background_weight", "smoothness_weight", "cluster_weight", "tolerance")
+        self._check_numbers("sparsity_weight", "damping", "vertical_smoothness", "neighbour_power")
+        self._check_numbers("fuzziness", above=1)
+        self._check_counts("window", "class_count", "rounds", "iterations")
+        self._check_choice("smoothness", SMOOTHNESS_FORMS)
+        self._check_choice("clustering", METHODS)
+        for key in ("update_classes", "prune", "use_time", "use_background"):
+            self._check_choice(key, (True, False))
+        self._check_list("classes", CLASSES_WANTED)
+        self._check_list("class_times", "a time in ms for each class", least=-np.inf)
+        self._check_list("class_shapes", "four numbers for each class", least=-np.inf)
+        count = len(self.classes or ())
+        for key, shape in (("class_times", (count,)), ("class_shapes", (count, 4))):
+            if getattr(self, key) is not None and np.shape(getattr(self, key)) != shape:
+                raise InputError(f"solver.{key} needs one entry for each of solver.classes.")
+        if self.window is not None and self.window % 2 == 0:
+            raise InputError(f"solver.window={self.window}: give an odd number of traces.")
+
+    @property
+    def halo(self) -> int:
+        return super().halo if self.window is None else self.window // 2 + self.rounds
+
+    def bytes_per_trace(self, survey: Survey) -> int:
+        count = len(self.classes or self.calibrated(survey).classes or ())
+        return volume_bytes(survey, 32 + count * (9 + 6 * self.use_time), 8)
+
+    def _weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
+        if survey.channels > 1 or survey.target.name == "elastic":
+            raise InputError("solver=fuzzy inverts one stack for impedance. Use joint or tvflow.")
+        solver = self._with_clusters(self._started(survey))
+        assert solver.classes
+        confidence = class_confidence(survey, solver.classes, given=bool(self.classes))
+        solver = solver._filled(
+            damping=mismatch_damping(survey),
+            cluster_weight=0.07 * confidence**0.4,
+            sparsity_weight=1.5 * confidence**0.3,
+        )
+        if not solver.update_classes or solver.window is not None:
+            return solver
+        # Centroids that belong to the whole section are settled on a sample, for all tiles.
+        pilot = sample_line(solver._started(survey), _PILOT_TRACES)
+        problem = solver._problem(pilot, torch.device("cpu"))
+        clusters = solver._fit(pilot, problem, Monitor(0, self.tolerance))[2]
+        features = clusters.centres.shape[-1]
+        centres = clusters.centres.reshape(-1, features).double().numpy().copy()
+        centres[:, 0] += problem.parameters.level[0]
+        metrics = clusters.metrics.reshape(-1, features, features)
+        settled = solver._holding(Clusters(torch.from_numpy(centres), metrics))
+        return replace(settled, update_classes=False)
+
+    def _started(self, survey: Survey) -> Survey:
+        """The survey with a constant for its background, if it has none to use."""
+        if self._has_background(survey):
+            return survey
+        level = np.exp(np.log(self.classes).mean()) if self.classes else _USUAL_IMPEDANCE
+        if not self.classes and survey.target.curves[0] in survey.background:
+            level = np.median(survey.background[survey.target.curves[0]][survey.sample_traces(64)])
+        flat = np.broadcast_to(np.float32(level), (survey.geometry.count, survey.axis.count))
+        return replace(survey, background={survey.target.curves[0]: flat}, relative=True)
+
+    def _has_background(self, survey: Survey) -> bool:
+        given = survey.target.curves[0] in survey.background
+        return self.use_background and given and not survey.relative
+
+    def _with_clusters(self, survey: Survey) -> Self:
+        if self.classes:
+            class_table(self.classes, survey)
+            if not self.use_time or (self.class_times and self.time_scale):
+                return self
+        values, seconds = rock_samples(survey)
+        solver, features = self, [values]
+        if self.use_time:  # time spreads a third as wide as impedance, so that rocks still lead
+            solver = self._filled(time_scale=float(max(values.std(), 1e-3) / (3e3 * seconds.std())))
+            features.append(1e3 * seconds * solver.time_scale)
+        if not self.classes:
+            clustering, points = Clustering(self.clustering, self.fuzziness), np.stack(features)
+            count = self.class_count or clustering.elbow(torch.from_numpy(points))
+            return solver._holding(clustering.fit(torch.from_numpy(points), count)[0])
+        nearness = 1 / ((values - np.log(class_table(self.classes, survey))) ** 2 + 1e-4) ** 2
+        return solver._filled(class_times=as_tuples(1e3 * nearness @ seconds / nearness.sum(1)))
+
+    def _holding(self, clusters: Clusters) -> Self:
+        classes = as_tuples(clusters.centres[:, 0].exp().numpy())
+        if not (self.use_time and self.time_scale):
+            return replace(self, classes=classes)
+        times = as_tuples(clusters.centres[:, 1].numpy() / self.time_scale)
+        shapes = as_tuples(clusters.metrics.flatten(1).numpy())
+        return replace(self, classes=classes, class_times=times, class_shapes=shapes)
+
+    def _run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
+        assert self.classes
+        survey = self._started(survey)
+        problem = self._problem(survey, device)
+        layouts = np.prod([min(self.window or 1, side) for side in survey.geometry.grid.shape])
+        monitor = Monitor(int(layouts) * self.rounds * self.iterations, self.tolerance, progress)
+        model, memberships, _ = self._fit(survey, problem, monitor)
+        result = self._result(survey, problem, model, monitor)
+        # Modelled at every output sample, so that it shares the other volumes' axis.
+        wavelet = invertible(survey).wavelets[0].resampled(survey.output_axis.interval)
+        coefficients = reflectivity(model[:, :, 0], exact=False).cpu()
+        denoised = convolve(coefficients, torch.from_numpy(wavelet.samples).float())
+        volumes = {
+            **result.volumes,
+            "reflectivity": problem.traces(coefficients),
+            "denoised": problem.traces(denoised),
+            **class_volumes(problem.traces(memberships)),
+        }
+        return replace(result, volumes=volumes, class_names=class_names(self.classes))
+
+    def _fit(
+        self, survey: Survey, problem: Problem, monitor: Monitor
+    ) -> tuple[Tensor, Tensor, Clusters]:
+        """The model, its memberships and the last clusters.
+
+        Sliding windows are solved as a few layouts of disjoint ones, each of which gives the
+        traces at its windows' centres.
+        """
+        start, term = problem.background, DataTerm(problem, damping=self.damping or 0.0)
+        clusters, times = self._clusters(survey, problem)
+        rows, columns = start.shape[:2]
+        width = self.window or 2 * max(rows, columns) + 1
+        period = self.window or 1
+        model, memberships = torch.empty_like(start), None
+        for row, column in product(range(min(period, rows)), range(min(period, columns))):
+            down = (torch.arange(rows, device=start.device) - row + width // 2) // width
+            along = (torch.arange(columns, device=start.device) - column + width // 2) // width
+            windows = down[:, None] * (columns + 1) + along
+            fit = FuzzyFit(self, term, windows, clusters, times, survey.upsample)
+            fit.run(monitor, follow_result=not self._has_background(survey))
+            centres = (slice(row, None, period), slice(column, None, period))
+            memberships = fit.memberships if memberships is None else memberships
+            model[centres], memberships[centres] = fit.model[centres], fit.memberships[centres]
+        assert memberships is not None
+        return model, memberships, fit.clusters
+
+    def _clusters(self, survey: Survey, problem: Problem) -> tuple[Clusters, Tensor | None]:
+        """The given clusters in the problem's units, and the time feature of each sample."""
+        assert self.classes
+        like = problem.background
+        centres = problem.parameters.encode(class_table(self.classes, survey).T).T
+        if not (self.use_time and self.time_scale):
+            return Clusters.round(torch.from_numpy(centres).to(like)), None
+        centres = np.column_stack([centres, self.time_scale * np.array(self.class_times)])
+        clusters = Clusters.round(torch.from_numpy(centres).to(like))
+        if self.class_shapes:
+            metrics = torch.tensor(self.class_shapes).view(-1, 2, 2).to(like)
+            clusters = replace(clusters, metrics=metrics)
+        return clusters, torch.from_numpy(1e3 * self.time_scale * survey.output_axis.times).to(like)

@@ -1,0 +1,1 @@
+"""The operators and iterations that the solvers are built from."""

@@ -1,0 +1,162 @@
+"""The quadratic part of every objective, factored once for all traces."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from scipy.ndimage import maximum_filter
+from torch import Tensor
+
+from seisnet.kernels.cosine import cosine_basis, cosine_transform
+from seisnet.solvers.operators.shared_product import SharedProduct
+from seisnet.solvers.problem import Block, Problem
+
+# The background holds what lies below the frequency where G first reaches this share of its peak.
+_LOW_CUT_RESPONSE = 0.1
+# Neighbours fill in dead traces this near. Farther ones are held to the background, about as firmly
+# as data hold a live trace, since total variation alone would flatten them.
+_FILLED_REACH, _HOLD = 3, 1.0
+_NEGLIGIBLE = 1e-6  # of the largest eigenvalue
+
+
+@dataclass(frozen=True, eq=False)
+class _Factors:
+    """Aᵀ A = vectors diag(values) vectorsᵀ + hold I, for traces with the same channels alive.
+
+    `traces` is None for the commonest pattern, which is applied everywhere and then overwritten.
+    """
+
+    parameters: slice
+    traces: Tensor | None
+    vectors: Tensor
+    values: Tensor
+    hold: float
+
+
+class DataTerm:
+    """The terms that every trace has in common.
+
+    2 f(x) = ‖d - G x‖² + background_weight ‖L (x - x0)‖² + damping ‖x - x0‖².
+    Only live traces count. x0 is the background, and L keeps what lies below the wavelet's band.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        background_weight: float = 0.0,
+        damping: float = 0.0,
+        hold_gaps: bool = True,
+    ) -> None:
+        self.problem, self.background_weight, self.damping = problem, background_weight, damping
+        self.pull = problem.back_projected(problem.residual(problem.background))
+        self._low_pass = _low_pass(problem)
+        self._held = np.zeros(problem.background.shape[:3], bool)
+        for block in problem.blocks if hold_gaps else ():
+            live = problem.live[:, :, block.channels].any(2, keepdims=True)
+            self._held[:, :, block.parameters] = ~maximum_filter(live, 2 * _FILLED_REACH + 1)
+        self.factors = [part for block in problem.blocks for part in self._factor(block)]
+
+    def value(self, model: Tensor) -> float:
+        update, held = model - self.problem.background, torch.from_numpy(self._held).to(model)
+        total = self.problem.residual(model).square().sum()
+        total += self.background_weight * (update @ self._low_pass.to(model).T).square().sum()
+        total += ((self.damping + _HOLD * held) * update.square_().sum(-1)).sum()
+        return float(total) / 2
+
+    def curvature(self, update: Tensor) -> Tensor:
+        """The Hessian of f times `update`."""
+        out = torch.empty_like(update)
+        for part in self.factors:
+            where = (slice(None) if part.traces is None else part.traces,)
+            rows = _rows(update, part)[where]
+            image = (rows @ part.vectors).mul_(part.values)
+            _rows(out, part)[where] = torch.addmm(rows, image, part.vectors.T, beta=part.hold)
+        return out.add_(update, alpha=self.damping)
+
+    def spectrum(self) -> Tensor:
+        """(samples, parameters, parameters): a live trace's Hessian at each cosine frequency."""
+        parameters, count = self.problem.background.shape[2:]
+        blocks = self.pull.new_zeros(count, parameters, parameters)
+        for part in self.factors:
+            if part.traces is None:
+                root = (part.vectors * part.values.sqrt()).unflatten(0, (-1, count))
+                root = cosine_transform(root, (1,)).transpose(0, 1)
+                blocks[:, part.parameters, part.parameters] = root @ root.transpose(1, 2)
+        return blocks + self.damping * torch.eye(parameters, device=blocks.device)
+
+    def _factor(self, block: Block) -> Iterator[_Factors]:
+        live, held = self.problem.live[:, :, block.channels], self._held[:, :, block.parameters]
+        states = np.concatenate([live, held[:, :, :1]], axis=2).reshape(-1, live.shape[2] + 1)
+        patterns, which, counts = np.unique(states, axis=0, return_inverse=True, return_counts=True)
+        matrix = block.operator.matrix.cpu().double().unflatten(0, (block.operator.outputs, -1))
+        tie = torch.block_diag(*[self._low_pass] * block.operator.parameters)
+        for rank, index in enumerate(np.argsort(-counts * patterns[:, :-1].any(1), kind="stable")):
+            seen = matrix[torch.from_numpy(patterns[index, :-1])].flatten(0, 1)
+            vectors, values = _eigenpairs(torch.cat([seen, self.background_weight**0.5 * tie]))
+            extra = _HOLD * float(patterns[index, -1])
+            members = torch.from_numpy(np.flatnonzero(which == index)).to(self.pull.device)
+            traces = members if rank else None
+            yield _Factors(
+                block.parameters, traces, vectors.to(self.pull), values.to(self.pull), extra
+            )
+
+
+class DataProx:
+    """v ↦ argmin f(x) + stiffness ‖x‖² / 2 - ⟨force, x⟩ + ‖x - v‖² / (2 step), without iterating.
+
+    It is affine in v, with one matrix for all traces.
+    """
+
+    def __init__(self, term: DataTerm, step: float, stiffness: float = 0.0) -> None:
+        self._term, self._step, self._stiffness = term, step, stiffness
+        self.products = []
+        for part in term.factors:
+            diagonal = 1 + step * (stiffness + term.damping + part.hold)
+            gains = 1 / (diagonal + step * part.values) - 1 / diagonal
+            self.products.append(SharedProduct(part.vectors, gains, 1 / diagonal))
+        self.push(torch.zeros_like(term.pull))
+
+    def push(self, force: Tensor) -> None:
+        """Set the linear term."""
+        start = self._offset = self._term.problem.background
+        shifted = torch.empty_like(start)
+        self(self._step * (self._term.pull + force - self._stiffness * start) - start, shifted)
+        self._offset = shifted
+
+    def __call__(self, point: Tensor, out: Tensor) -> None:
+        for part, product in zip(self._term.factors, self.products, strict=True):
+            values, offset, target = (_rows(each, part) for each in (point, self._offset, out))
+            if part.traces is None:
+                product(values, offset, target)
+            else:
+                chosen = values[part.traces]
+                product(chosen, offset[part.traces], moved := torch.empty_like(chosen))
+                target[part.traces] = moved
+
+
+def _rows(volume: Tensor, part: _Factors) -> Tensor:
+    """A (traces, parameters x samples) view of the parameters that `part` acts on."""
+    rows, columns, _, count = volume.shape
+    columns_kept = slice(part.parameters.start * count, part.parameters.stop * count)
+    return volume.view(rows * columns, -1)[:, columns_kept]
+
+
+def _eigenpairs(matrix: Tensor) -> tuple[Tensor, Tensor]:
+    """The eigenvectors (columns) and eigenvalues of matrixᵀ matrix that are not negligible."""
+    wide = matrix.shape[0] < matrix.shape[1]
+    values, vectors = torch.linalg.eigh(matrix @ matrix.T if wide else matrix.T @ matrix)
+    kept = values > _NEGLIGIBLE * values[-1]
+    values, vectors = values[kept], vectors[:, kept]
+    return (matrix.T @ vectors / values.sqrt() if wide else vectors), values
+
+
+def _low_pass(problem: Problem) -> Tensor:
+    """L, (modes, samples): the slowest cosines, tapered to zero at twice the low cut."""
+    count = problem.background.shape[-1]
+    matrix = problem.blocks[0].operator.matrix.cpu()[: problem.data.shape[-1], :count]
+    response = cosine_transform(matrix.double(), (1,)).norm(dim=0)
+    cut = max(int((response >= _LOW_CUT_RESPONSE * response.max()).int().argmax()), 1)
+    modes = min(2 * cut, count)
+    taper = torch.cos(torch.arange(modes) * torch.pi / (4 * cut)) ** 2
+    return taper[:, None] * cosine_basis(count, modes)

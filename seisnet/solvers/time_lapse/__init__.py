@@ -1,0 +1,1 @@
+"""Inverting several vintages together."""

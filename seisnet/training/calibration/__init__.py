@@ -1,0 +1,1 @@
+"""What the wells say of a trained network: its low frequencies, its weight and its uncertainty."""

@@ -1,0 +1,1 @@
+"""Storing a trained model and applying it."""

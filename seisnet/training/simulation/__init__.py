@@ -1,0 +1,1 @@
+"""Pseudo-wells and their seismic."""

@@ -1,0 +1,78 @@
+"""New logs from the real ones: stretched, shifted, spliced and given extra beds."""
+
+import numpy as np
+import torch
+from torch import Generator, Tensor
+from torch.nn.functional import avg_pool1d
+
+from seisnet.core import InputError, Survey
+from seisnet.training.scaling import Scaling
+from seisnet.training.simulation.noise_model import smooth_noise
+from seisnet.wells.lazy_volume import bridge_gaps
+
+# Lengths are in seismic samples. The rates are for each `_STRETCH` of them.
+_STRETCH = 320
+_SPLICES, _BEDS = 2, 4
+_SHIFT = 0.1  # standard deviation, as a share of the stretch
+_BED_THICKNESS = 7
+
+
+class PseudoWells:
+    """Draws (batch, curves, output samples) logs in the network's units."""
+
+    def __init__(self, survey: Survey, scaling: Scaling) -> None:
+        # Warping picks whole samples, so it is done finely and averaged afterwards.
+        self._average = -(-4 // survey.upsample)
+        self._fine = survey.upsample * self._average
+        axis = survey.axis.upsampled(self._fine)
+        logs = scaling.logs(survey, axis)
+        logs = logs[np.isfinite(logs).sum(axis=2).min(axis=1) > 0]
+        if not len(logs):
+            raise InputError(f"No one training well has all of {', '.join(scaling.curves)}.")
+        self._logs = torch.tensor(np.apply_along_axis(_mirrored, -1, logs)).float().mT.contiguous()
+        self._trend = torch.tensor(scaling.trend_on(axis).T / scaling.spread).float().contiguous()
+        lag = min(_BED_THICKNESS * self._fine, axis.count - 1)
+        # A new bed differs from its surroundings as real rocks a bed apart do, in all curves.
+        self._contrasts = (self._logs[:, lag:] - self._logs[:, :-lag]).flatten(0, 1)
+
+    def draw(self, batch: int, random: Generator) -> Tensor:
+        wells, count, _ = self._logs.shape
+        stretches = count / self._fine / _STRETCH
+        samples = torch.arange(count)
+
+        def normal(*shape: int) -> Tensor:
+            return torch.randn(batch, *shape, generator=random)
+
+        def uniform(*shape: int) -> Tensor:
+            return torch.rand(batch, *shape, generator=random)
+
+        cuts = round(1.5 * _SPLICES * max(stretches, 1))
+        piece = (samples > 1.5 * count * uniform(cuts, 1)).sum(1)
+        source = torch.randint(wells, (batch, cuts + 1), generator=random).gather(1, piece)
+        broad, fine = (smooth_noise(batch, count, span * self._fine, random) for span in (28, 5))
+        overall = 0.15 * normal(1) / max(stretches, 1)
+        times = torch.exp(0.3 * broad + 0.25 * fine + overall - 0.05).cumsum(1)
+        shifts = _SHIFT * count / max(stretches, 1) * normal(cuts + 1)
+        times = times - (times - samples).mean(1, keepdim=True) + shifts.gather(1, piece)
+        times = (count - 1 - (count - 1 - times.abs()).abs()).clamp(0, count - 1).long()
+
+        logs = self._logs[source, times] * torch.exp(0.15 * normal(1, 1))
+        # Rock that is moved keeps part of the compaction that it had.
+        logs += uniform(1, 1) * (self._trend[times] - self._trend)
+
+        beds = max(round(_BEDS * stretches), 1)
+        top = count * uniform(beds)
+        base = (top + _BED_THICKNESS * self._fine * normal(beds).exp()).clamp_max(count)
+        picks = torch.randint(len(self._contrasts), (batch, beds, 16), generator=random)
+        contrast = (self._contrasts[picks] * normal(beds, 16, 1)).sum(2) / 4
+        contrast *= 1.5 * uniform(beds, 1)
+        steps = logs.new_zeros(batch, count + 1, logs.shape[2])
+        for edge, sign in ((top, 1), (base, -1)):
+            steps.scatter_add_(1, edge.long()[..., None].expand_as(contrast), sign * contrast)
+        return avg_pool1d((logs + steps.cumsum(1)[:, :-1]).mT, self._average)
+
+
+def _mirrored(log: np.ndarray) -> np.ndarray:
+    """Gaps bridged, and the logged interval reflected to fill the trace."""
+    first, last = np.flatnonzero(np.isfinite(log))[[0, -1]]
+    return np.pad(bridge_gaps(log[first : last + 1]), (first, len(log) - 1 - last), "symmetric")

@@ -1,0 +1,1 @@
+"""The low-frequency model, and the wells-only baseline."""

@@ -1,0 +1,93 @@
+"""What the `background` key asks for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from seisnet import io
+from seisnet.core import Array, Horizon, InputError, Survey, Traces
+from seisnet.wells.background.build import build_background
+from seisnet.wells.lazy_volume import LazyVolume, bridge_gaps
+
+BackgroundSpec = str | Path | float
+
+_NOMINAL = {"vp": 2500.0, "vs": 1000.0, "density": 2.0}
+_NOMINAL_IMPEDANCE = 5000.0
+
+
+def with_background(
+    survey: Survey, spec: BackgroundSpec | Sequence[BackgroundSpec], horizons: Sequence[Horizon]
+) -> Survey:
+    """The survey with the background that `spec` names; see `prepare`."""
+    curves = survey.target.curves
+    specs = list(spec) if isinstance(spec, Sequence) and not isinstance(spec, str) else [spec]
+    keyword = str(specs[0]).lower() if len(specs) == 1 else ""
+    if keyword == "none" or (keyword == "auto" and set(curves) <= set(survey.background)):
+        return survey
+    if keyword == "auto" and survey.wells:
+        guide = "the horizons" if horizons else "the seismic's structure"
+        models = {**build_background(survey, horizons), **survey.background}
+        return replace(survey, background=models).noted(
+            f"The background is the low-passed logs, interpolated along {guide}."
+        )
+    if keyword == "auto":
+        specs = [_NOMINAL.get(curve, _NOMINAL_IMPEDANCE) for curve in curves]
+    if len(specs) == 1 and survey.target.name == "elastic_impedance":
+        specs *= len(curves)
+    if len(specs) != len(curves):
+        raise InputError(f"background= needs a file or a number for each of {', '.join(curves)}.")
+    models = {}
+    for curve, one in zip(curves, specs, strict=True):
+        try:
+            level = float(str(one))
+        except ValueError:
+            models[curve] = _from_file(str(one), curve, survey)
+            survey = survey.noted(f"The background {curve} is read from {Path(str(one)).name}.")
+            continue
+        if not np.isfinite(level) or (survey.target.logarithmic and level <= 0):
+            raise InputError(f"background={one}: give a positive {curve}, a SEG-Y file or auto.")
+        shape = (survey.geometry.count, survey.axis.count)
+        models[curve] = LazyVolume(shape, _Constant(level))
+        survey = replace(survey, relative=survey.relative or not survey.wells)
+        survey = survey.noted(f"The background {curve} is a constant {level:g}.")
+    return replace(survey, background=models)
+
+
+def _from_file(path: str, curve: str, survey: Survey) -> Traces:
+    """A model in the curve's own units; its dead traces and samples take the typical profile."""
+    volume = io.read_volume(path, survey)
+    if not survey.target.logarithmic:
+        return volume
+    sample = volume[survey.sample_traces(400)]
+    if not (sample > 0).any() or (sample < 0).mean() > 0.01:
+        raise InputError(
+            f"{path} holds zero or negative values, so it is not a model of absolute {curve}. "
+            "Give another file, a constant or background=auto."
+        )
+    typical = np.ma.median(np.ma.masked_less_equal(sample, 0), axis=0).filled(np.nan)
+    ratio = np.nanmedian(typical) / _NOMINAL.get(curve, _NOMINAL_IMPEDANCE)
+    scale = 1e-3 if ratio > 100 else 1e3 if ratio < 0.01 else 1.0  # kg/m³ or km/s
+    return LazyVolume(
+        (volume.shape[0], volume.shape[1]), _Model(volume, bridge_gaps(typical), scale)
+    )
+
+
+@dataclass(frozen=True)
+class _Constant:
+    level: float
+
+    def __call__(self, traces: Array) -> Array:
+        return np.full((len(traces), 1), self.level)
+
+
+@dataclass(frozen=True, eq=False)
+class _Model:
+    volume: Traces
+    typical: Array
+    scale: float
+
+    def __call__(self, traces: Array) -> Array:
+        values = self.volume[traces]
+        return np.where(values > 0, values, self.typical) * self.scale

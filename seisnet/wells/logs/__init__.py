@@ -1,0 +1,1 @@
+"""From a well's files to conditioned logs in two-way time."""

@@ -1,0 +1,1 @@
+"""Matching wells to the seismic."""

@@ -1,0 +1,1 @@
+"""Choosing and estimating the wavelet."""

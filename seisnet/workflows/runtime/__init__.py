@@ -1,0 +1,1 @@
+"""Run folders, tiles, processes and progress."""
