@@ -3,6 +3,7 @@
 from seisnet.core.arrays import Array, Traces
 from seisnet.core.errors import DivergenceError, InputError, SeisnetError
 from seisnet.core.geometry import Geometry
+from seisnet.core.notes import Note
 from seisnet.core.result import Case, Horizon, Progress, Result, Truth
 from seisnet.core.survey import Survey
 from seisnet.core.target import Target
@@ -17,6 +18,7 @@ __all__ = [
     "Geometry",
     "Horizon",
     "InputError",
+    "Note",
     "Progress",
     "Result",
     "SeisnetError",
