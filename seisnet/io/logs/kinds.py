@@ -148,7 +148,15 @@ def numbered_curves(las: LasFile) -> dict[str, Curve]:
 
 
 def describe_las(path: str | Path) -> list[tuple[str, str]]:
-    """What a LAS file holds and how it will be read, as labels and text."""
+    """What a log file holds and how it will be read.
+
+    Args:
+        path: the file.
+
+    Returns:
+        The (label, text) rows that `seisnet info` prints: the index, each curve's range, and the
+        curves and units that will be taken as sonic, shear, density and impedance.
+    """
     las = read_las(path)
     index = las.index.values
     rows = [

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seisnet.core import Array, InputError, Well
+from seisnet.core import Array, InputError, Note, Well
 from seisnet.io.safe import atomic_path
 from seisnet.io.text import read_lines, without_nulls
 from seisnet.io.units import metres, seconds
@@ -74,7 +74,8 @@ def read_las(path: str | Path) -> LasFile:
         if number and large.any() and not (values[~large] > values[large].min() / 2).any():
             values[large] = np.nan
         if count := np.count_nonzero(np.isnan(values) & ~np.isnan(declared)):
-            notes.append(f"{mnemonic} has {count} undeclared nulls, which are left out.")
+            text = f"{mnemonic} has {count} undeclared nulls, which are left out."
+            notes.append(Note(text, topic="logs"))
         curves.append(Curve(mnemonic, unit, values))
     index = curves[0].values
     steps = np.diff(index[np.isfinite(index)])
@@ -89,10 +90,12 @@ def read_las(path: str | Path) -> LasFile:
     kept = np.unique(index, return_index=True)[1]
     kept = kept[np.isfinite(index[kept])]
     if len(kept) < len(index):
-        notes.append(f"{len(index) - len(kept)} rows with a repeated or null index are left out.")
+        text = f"{len(index) - len(kept)} rows with a repeated or null index are left out."
+        notes.append(Note(text, topic="logs"))
     stop, last = _header_number(items, "STOP"), index[np.isfinite(index)][-1]
     if stop and len(steps) and abs(stop - last) > 10 * np.abs(steps).max():
-        notes.append(f"Warning: the data end at {last:g}, but STOP is {stop:g}; is the file whole?")
+        text = f"Warning: the data end at {last:g}, but STOP is {stop:g}; is the file whole?"
+        notes.append(Note(text, "warning", "logs"))
     first, *rest = (Curve(c.mnemonic, c.unit, c.values[kept]) for c in curves)
     unit = first.unit or items.get("STRT", ("", ""))[1]
     return LasFile(
@@ -101,7 +104,13 @@ def read_las(path: str | Path) -> LasFile:
 
 
 def write_las(path: str | Path, well: Well) -> None:
-    """LAS 2.0, indexed in two-way time in milliseconds."""
+    """Write a well as LAS 2.0, indexed in two-way time in milliseconds.
+
+    Args:
+        path: the file, which appears only once it is whole.
+        well: its curves become VP and VS (m/s), RHOB (g/cm³), AI, or their own name in upper
+            case. A deviated well also gets SEISMIC_TRACE, the trace at each sample, from 1.
+    """
     columns = {("TIME", "ms"): well.axis.times * 1e3}
     for name, values in well.curves.items():
         unit = _WRITTEN["impedance"][1] if name.startswith("elastic_impedance") else ""

@@ -32,9 +32,15 @@ _LATEST = 20.0  # times that all lie below this are in seconds
 
 
 def read_horizons(path: str | Path, geometry: Geometry) -> tuple[Horizon, ...]:
-    """Picks by trace, by inline and crossline, or by x and y. Those off the survey are left out.
+    """Read the horizons of a text file onto a survey's traces.
 
-    Either a `time` column with an optional `horizon` column, or a column for each horizon.
+    Args:
+        path: picks by trace, by inline and crossline, or by x and y, with either a `time` column
+            and an optional `horizon` column, or a column for each horizon.
+        geometry: the survey's. Picks off it are left out, and those on one trace are averaged.
+
+    Returns:
+        A `Horizon` for each name, with (traces,) two-way times in seconds, NaN without a pick.
     """
     table = read_table(path, _COLUMNS).numeric()
     if not table.columns:
@@ -67,7 +73,13 @@ def read_horizons(path: str | Path, geometry: Geometry) -> tuple[Horizon, ...]:
 
 
 def write_horizons(path: str | Path, horizons: Sequence[Horizon], geometry: Geometry) -> None:
-    """CSV with a row for each pick: horizon, trace (from 1), known positions, and time in ms."""
+    """Write CSV with a row for each pick: horizon, trace (from 1), positions and time in ms.
+
+    Args:
+        path: the file, which appears only once it is whole.
+        horizons: each with (traces,) times in seconds; NaN gives no row.
+        geometry: the survey's. Its line numbers and coordinates (m) are written if it has them.
+    """
     known = {key: getattr(geometry, key) for key in ("inline", "crossline", "x", "y")}
     known = {key: values for key, values in known.items() if values is not None}
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from seisnet.core import InputError, Wavelet
+from seisnet.core.numerics import sinc_weights
 from seisnet.io.safe import atomic_path
 from seisnet.io.tables.read import read_table
 from seisnet.io.units import seconds
@@ -15,7 +16,14 @@ _FINEST = 0.02  # ms; a smaller step without a unit is in seconds
 
 
 def read_wavelet(path: str | Path) -> Wavelet:
-    """A wavelet whose time zero is the file's. Its amplitudes are kept as they are."""
+    """Read a wavelet from a text file.
+
+    Args:
+        path: time in milliseconds at a regular step, and amplitude.
+
+    Returns:
+        The wavelet with the file's amplitudes, padded so that the file's time zero is its middle.
+    """
     table = read_table(path, _COLUMNS).numeric()
     if not table.has("time", "amplitude"):
         if table.width != 2:
@@ -51,12 +59,17 @@ def read_wavelet(path: str | Path) -> Wavelet:
     samples[half + whole : half + whole + len(times)] = amplitudes
     if abs(first - whole) > 0.01:  # time zero lies between two samples
         lags = np.arange(-2 * half, 2 * half + 1)
-        samples = np.convolve(samples, np.sinc(lags - (first - whole)), "valid")
+        samples = np.convolve(samples, sinc_weights(lags - (first - whole)), "valid")
     return Wavelet(samples, float(f"{step * unit:.9g}"))
 
 
 def write_wavelet(path: str | Path, wavelet: Wavelet) -> None:
-    """Two columns, time in ms and amplitude, under a comment that names them."""
+    """Write two columns, time in ms and amplitude, under a comment that names them.
+
+    Args:
+        path: the file, which appears only once it is whole.
+        wavelet: `read_wavelet` gives it back.
+    """
     with atomic_path(path) as temporary:
         rows = np.stack([wavelet.times * 1e3, wavelet.samples], axis=1)
         np.savetxt(temporary, rows, fmt=("%.10g", "%.9e"), header="time_ms amplitude")
