@@ -19,6 +19,10 @@ class Geometry:
         cells: (traces,) flat grid index of each trace. Duplicate traces share a cell.
         inline, crossline: (traces,) header numbers, if known.
         x, y: (traces,) coordinates in metres, if known.
+
+    Example:
+        >>> Geometry.regular(2, 3).grid.tolist()
+        [[0, 1, 2], [3, 4, 5]]
     """
 
     grid: Array
@@ -37,7 +41,13 @@ class Geometry:
         x: Array | None = None,
         y: Array | None = None,
     ) -> "Geometry":
-        """`count` traces side by side, in the order given."""
+        """`count` traces side by side, in the order given.
+
+        Args:
+            count: how many traces there are.
+            inline, crossline: (traces,) header numbers, if known.
+            x, y: (traces,) coordinates in metres, if known.
+        """
         order = np.arange(count, dtype=np.int32)
         return cls(order[None], order, inline, crossline, x, y)
 
@@ -45,7 +55,12 @@ class Geometry:
     def cube(
         cls, inline: Array, crossline: Array, x: Array | None = None, y: Array | None = None
     ) -> "Geometry":
-        """Traces in any order, with inlines as rows and crosslines as columns, both ascending."""
+        """Traces in any order, with inlines as rows and crosslines as columns, both ascending.
+
+        Args:
+            inline, crossline: (traces,) whole numbers, in any constant step.
+            x, y: (traces,) coordinates in metres, if known.
+        """
         row, column = _grid_index(inline), _grid_index(crossline)
         rows, columns = int(row.max()) + 1, int(column.max()) + 1
         if rows * columns > MAX_GRID_CELLS:
@@ -67,10 +82,12 @@ class Geometry:
 
     @property
     def count(self) -> int:
+        """How many traces there are, duplicates included."""
         return len(self.cells)
 
     @property
     def is_cube(self) -> bool:
+        """Whether the grid has more than one row."""
         return self.grid.shape[0] > 1
 
     def to_grid(self, values: Array, fill: float = 0.0) -> Array:

@@ -31,7 +31,15 @@ def opened(path: Path) -> Iterator[FileIO]:
 
 @contextmanager
 def atomic_path(path: str | Path) -> Iterator[Path]:
-    """A temporary path that is synced and renamed to `path` on success, and removed on failure."""
+    """A temporary path that is synced and renamed to `path` on success, and removed on failure.
+
+    Args:
+        path: the final name. Its folder is made if need be, and an earlier file stays whole
+            until the new one is.
+
+    Yields:
+        The path to write to, in the same folder.
+    """
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
@@ -60,7 +68,13 @@ def sync_path(path: Path) -> None:
 
 
 def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Write UTF-8 CSV atomically. Text that a spreadsheet would run gets a leading apostrophe."""
+    """Write UTF-8 CSV atomically. Text that a spreadsheet would run gets a leading apostrophe.
+
+    Args:
+        path: the file to write.
+        header: the column headings.
+        rows: the cells of each row, in the headings' order.
+    """
     with atomic_path(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(_as_text, header))

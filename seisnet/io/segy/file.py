@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from seisnet.core import Array, InputError
+from seisnet.core import Array, InputError, Note
 from seisnet.io.safe import opened
 from seisnet.io.segy import headers as at
 from seisnet.io.segy.headers import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, Headers
+from seisnet.io.segy.notes import info
 
 MAX_SAMPLES = 2**20
 MAX_TRACES = 2**30
@@ -61,7 +62,7 @@ class SegyFile:
     count: int
     revision: int
     in_feet: bool
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @classmethod
     def inspect(cls, path: str | Path, headers: Headers) -> "SegyFile":
@@ -113,7 +114,7 @@ class SegyFile:
         exact = field(at.EXACT_INTERVAL, "d") if modern else 0.0
         interval, notes = _interval(path, field(at.INTERVAL, "H"), intervals, exact, headers)
         if samples != declared:
-            notes.append(f"The sample count, {samples}, is taken from the trace headers.")
+            notes.append(info(f"The sample count, {samples}, is taken from the trace headers."))
         feet = field(at.MEASUREMENT_SYSTEM, "h") == 2
         layout = (samples, interval, first, header_bytes, count)
         return cls(path.resolve(), order, code, *layout, revision, feet, tuple(notes))
@@ -241,10 +242,11 @@ def _fit(
 
 def _interval(
     path: Path, binary: int, traces: list[int], exact: float, headers: Headers
-) -> tuple[float, list[str]]:
+) -> tuple[float, list[Note]]:
     """The sample interval in seconds, from unsigned words in microseconds."""
     if headers.interval is not None:
-        return headers.interval / 1e3, [f"The sample interval is set to {headers.interval:g} ms."]
+        note = info(f"The sample interval is set to {headers.interval:g} ms.")
+        return headers.interval / 1e3, [note]
     if 1 <= exact < 1e6 and (not binary or abs(min(exact, 65535) - binary) <= 1):
         return exact / 1e6, []
     stated = {binary, *traces} - {0}
@@ -262,7 +264,8 @@ def _interval(
     if binary == interval and interval in traces:
         return interval / 1e6, []
     place = "binary header" if binary == interval else "trace headers"
-    return interval / 1e6, [f"The sample interval, {interval / 1e3:g} ms, is only in the {place}."]
+    note = info(f"The sample interval, {interval / 1e3:g} ms, is only in the {place}.")
+    return interval / 1e6, [note]
 
 
 def _refuse_depth(path: Path, text: str) -> None:

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from seisnet.core import Array, Geometry, InputError, Survey, TimeAxis, Traces
+from seisnet.core import Array, Geometry, InputError, Note, Survey, TimeAxis, Traces
 from seisnet.io.segy.file import FORMATS, MAX_SAMPLES, SegyFile
 from seisnet.io.segy.geometry import Pair, build_geometry, find_gathers, match_traces
 from seisnet.io.segy.headers import DETECTED, Headers, encode_delay
+from seisnet.io.segy.notes import in_file, info, warning
 from seisnet.io.segy.scan import Scan, is_constant
 from seisnet.io.segy.traces import Channel, SegyStacks, SegyVolume
 from seisnet.io.units import FOOT
@@ -40,7 +41,7 @@ class _Contents:
     axis: TimeAxis
     channels: tuple[Channel, ...]
     offsets: tuple[int, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def channels_on(self, geometry: Geometry) -> list[Channel]:
         traces = match_traces(geometry, self.geometry, self.source.file.path)
@@ -66,13 +67,22 @@ def read_seismic(
             Later files are matched to the first by their headers.
         angles: incidence of each stack in degrees.
         window: start and end in seconds.
+        headers: overrides for what the files' headers say.
+
+    Returns:
+        A survey without wells. Its seismic is (traces, channels, samples) float32, in the first
+        file's trace order, and its notes give every assumption made.
+
+    Example:
+        >>> survey = read_seismic("cube.sgy", window=(0.8, 1.6))  # doctest: +SKIP
+        >>> section = survey.seismic[survey.geometry.grid[0]]  # doctest: +SKIP
     """
     paths = [paths] if isinstance(paths, str | Path) else list(paths)
     if not paths:
         raise InputError("seismic= is empty. Give a SEG-Y file.")
     files = [_open(path, headers) for path in paths]
     first = files[0]
-    notes = [f"{one.source.file.path.name}: {note}" for one in files for note in one.notes]
+    notes = [in_file(one.source.file.path.name, note) for one in files for note in one.notes]
     for one in files:
         if one.offsets and len(files) > 1:
             raise InputError(f"{one.source.file.path} holds gathers. Give it alone, not in a list.")
@@ -80,7 +90,9 @@ def read_seismic(
     degrees = _numbers(angles, "angles", "degrees, as in [10,20,30]")
     if first.offsets:
         degrees, channels = _gather_angles(first, degrees)
-        notes.append(f"The gathers are read as stacks at {', '.join(f'{a:g}' for a in degrees)}°.")
+        notes.append(
+            info(f"The gathers are read as stacks at {', '.join(f'{a:g}' for a in degrees)}°.")
+        )
     axis = _common_axis(files, notes)
     if window is not None:
         limits = _numbers(window, "window", "[start,end] in milliseconds", 2)
@@ -94,7 +106,16 @@ def read_seismic(
 
 
 def read_volume(path: str | Path, survey: Survey, headers: Headers = DETECTED) -> Traces:
-    """Another SEG-Y file as lazy (traces, samples) on the survey's traces and time axis."""
+    """Another SEG-Y file, such as a background or a result, on a survey's traces and times.
+
+    Args:
+        path: a file with one trace at each of the survey's positions, covering its time range.
+        survey: its traces are matched by line numbers, else by coordinates, else by order.
+        headers: overrides for what this file's headers say.
+
+    Returns:
+        (traces, samples) float32 on `survey.axis`, read and interpolated on demand.
+    """
     contents = _open(path, headers)
     if contents.offsets:
         raise InputError(f"{path} holds gathers. Give a file with one trace at each position.")
@@ -117,7 +138,15 @@ def read_volume(path: str | Path, survey: Survey, headers: Headers = DETECTED) -
 
 
 def describe_segy(path: str | Path, headers: Headers = DETECTED) -> list[tuple[str, str]]:
-    """What a SEG-Y file holds and how it will be read, as labels and text."""
+    """What a SEG-Y file holds and how it will be read.
+
+    Args:
+        path: the file.
+        headers: overrides for what its headers say.
+
+    Returns:
+        Rows of a label and its text, as `seisnet info` prints them.
+    """
     contents = _open(path, headers)
     file, geometry, axis = contents.source.file, contents.geometry, contents.axis
     shape = "3-D, {} inlines x {} crosslines".format(*geometry.grid.shape)
@@ -176,14 +205,16 @@ def _open(path: str | Path, headers: Headers) -> _Contents:
         "Traces that repeat another's position": count - present,
         "Grid cells without a trace": geometry.grid.size - present,
     }
-    notes += [f"{what}: {number}." for what, number in tallies.items() if number]
+    notes += [info(f"{what}: {number}.") for what, number in tallies.items() if number]
     if numbers is None and count > 1:
         notes.append(
-            "No inline or crossline numbers were found, so it is read as a 2-D line. For a cube, "
-            "set headers.inline and headers.crossline."
+            info(
+                "No inline or crossline numbers were found, so it is read as a 2-D line. "
+                "For a cube, set headers.inline and headers.crossline."
+            )
         )
     elif numbers and not geometry.is_cube and not any(map(is_constant, numbers)):
-        notes.append("The traces follow an arbitrary line, and are read in the file's order.")
+        notes.append(info("The traces follow an arbitrary line, and are read in the file's order."))
 
     delays = scan.delays[~dead] if dead.any() else scan.delays
     start, latest = float(delays.min()), float(delays.max())
@@ -195,7 +226,10 @@ def _open(path: str | Path, headers: Headers) -> _Contents:
         )
     if latest > start:
         notes.append(
-            f"Traces start from {start * 1e3:g} to {latest * 1e3:g} ms, and are put on one axis."
+            info(
+                f"Traces start from {start * 1e3:g} to {latest * 1e3:g} ms, "
+                "and are put on one axis."
+            )
         )
     varying = scan.delays if latest > start else None
     channels = tuple(Channel(file, records, start, varying) for records in stacks)
@@ -227,7 +261,7 @@ def _gather_angles(
     )
 
 
-def _common_axis(files: list[_Contents], notes: list[str]) -> TimeAxis:
+def _common_axis(files: list[_Contents], notes: list[Note]) -> TimeAxis:
     axis = files[0].axis
     for other in files[1:]:
         path, own = other.source.file.path, other.axis
@@ -244,16 +278,18 @@ def _common_axis(files: list[_Contents], notes: list[str]) -> TimeAxis:
                 "that overlap in time."
             )
         axis = axis.window(own.start, own.end)[0]
-        notes.append(f"The files differ in time range; only {_span(axis)} is used.")
+        notes.append(warning(f"The files differ in time range; only {_span(axis)} is used."))
     return axis
 
 
-def _with_storable_start(axis: TimeAxis, notes: list[str]) -> TimeAxis:
+def _with_storable_start(axis: TimeAxis, notes: list[Note]) -> TimeAxis:
     """A late start between milliseconds, such as 3300.5 ms, does not fit SEG-Y's delay word."""
     for skipped, start in enumerate(axis.times[: min(axis.count - 1, 100)]):
         if encode_delay(start):
             if skipped:
-                notes.append(f"The window starts at {start * 1e3:g} ms, which SEG-Y can record.")
+                notes.append(
+                    info(f"The window starts at {start * 1e3:g} ms, which SEG-Y can record.")
+                )
             return TimeAxis(float(start), axis.interval, axis.count - skipped)
     return axis
 
@@ -263,7 +299,7 @@ def _probe(seismic: SegyStacks) -> Array:
     return np.linspace(0, seismic.count - 1, count).astype(int)
 
 
-def _sample_notes(seismic: SegyStacks) -> list[str]:
+def _sample_notes(seismic: SegyStacks) -> list[Note]:
     traces = _probe(seismic)
     block = np.empty((len(traces), seismic.axis.count), np.float32)
     notes = []
@@ -271,9 +307,11 @@ def _sample_notes(seismic: SegyStacks) -> list[str]:
         nulls = channel.read(traces, seismic.axis, block)
         name, seen = channel.file.path.name, f"in the {len(traces)} traces looked at"
         if nulls:
-            notes.append(f"{name}: {nulls} samples {seen} are NaN or null, and are read as zero.")
+            notes.append(
+                info(f"{name}: {nulls} samples {seen} are NaN or null, and are read as zero.")
+            )
         if dead := np.count_nonzero(~block.any(axis=1)):
-            notes.append(f"{name}: {dead} of the {len(traces)} traces looked at are dead.")
+            notes.append(info(f"{name}: {dead} of the {len(traces)} traces looked at are dead."))
     return list(dict.fromkeys(notes))
 
 

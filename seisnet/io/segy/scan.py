@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisnet.core import Array, InputError
+from seisnet.core import Array, InputError, Note
 from seisnet.io.segy import headers as at
 from seisnet.io.segy.file import SegyFile
 from seisnet.io.segy.geometry import is_grid
 from seisnet.io.segy.headers import Headers, apply_scalar, word
+from seisnet.io.segy.notes import info, warning
 from seisnet.io.units import FOOT
 
 _NUMBER_BYTES = ((at.INLINE, at.CROSSLINE), (9, 21), (221, 21), (221, 225), (9, 13), (17, 13))
@@ -36,7 +37,7 @@ class Scan:
     delays: Array
     dead: Array
     places: dict[str, int]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @classmethod
     def of(cls, file: SegyFile, headers: Headers) -> "Scan":
@@ -70,23 +71,27 @@ class Scan:
                 "or set headers.domain=time if it already is."
             )
         dead = np.isin(kinds, _DEAD_KINDS)
-        notes: list[str] = []
+        notes: list[Note] = []
         if dead.all():
             dead = ~dead
-            notes.append("Every trace is flagged dead, so the flags are ignored.")
+            notes.append(warning("Every trace is flagged dead, so the flags are ignored."))
         places: dict[str, int] = {}
         numbers = coordinates = None
         if pair := _choose_numbers({p: (words[p[0], number], words[p[1], number]) for p in pairs}):
             numbers = _without_blanks(words[pair[0], number], words[pair[1], number], 1)
             places |= {"inline": pair[0], "crossline": pair[1]}
             if pair != pairs[0]:
-                notes.append(f"Inline and crossline are taken from bytes {pair[0]} and {pair[1]}.")
+                notes.append(
+                    info("Inline and crossline are taken from bytes {} and {}.".format(*pair))
+                )
         for key, values in zip(("inline", "crossline"), numbers or (), strict=False):
             if getattr(headers, key) and not values.any():
                 del places[key]
         if sites and word(probe, at.COORDINATE_UNITS, file.order + "i2")[0] in (2, 3, 4):
             notes.append(
-                "The coordinates are flagged as geographic; headers.x= takes them as metres."
+                warning(
+                    "The coordinates are flagged as geographic; headers.x= takes them as metres."
+                )
             )
             sites = sites if headers.x else []
         if sites:
@@ -96,7 +101,7 @@ class Scan:
             places |= {"x": sites[0][0], "y": sites[0][1]}
             if file.in_feet:
                 coordinates = coordinates[0] * FOOT, coordinates[1] * FOOT
-                notes.append("The coordinates are in feet, and so are the wells' x and y.")
+                notes.append(info("The coordinates are in feet, and so are the wells' x and y."))
         for key in ("inline", "crossline", "x", "y"):
             if (byte := getattr(headers, key)) and key not in places:
                 raise InputError(
@@ -169,10 +174,10 @@ def _without_blanks(first: Array, second: Array, nearest: float) -> tuple[Array,
 
 
 def _delays(
-    file: SegyFile, delays: Array, scalars: Array, headers: Headers, notes: list[str]
+    file: SegyFile, delays: Array, scalars: Array, headers: Headers, notes: list[Note]
 ) -> Array:
     if headers.start is not None:
-        notes.append(f"The first sample is set to {headers.start:g} ms.")
+        notes.append(info(f"The first sample is set to {headers.start:g} ms."))
         return np.broadcast_to(headers.start / 1e3, (file.count,))
     if is_constant(delays) and is_constant(scalars):
         delays, scalars = delays[:1], scalars[:1]
@@ -180,8 +185,8 @@ def _delays(
     if (scaled != delays).any():
         valid = np.isin(np.abs(scalars), _TIME_SCALARS).all()
         if valid and (file.revision or np.abs(scaled).max() <= _LATEST_START):
-            notes.append("The delay is scaled by bytes 215-216; headers.start= overrides it.")
+            notes.append(info("The delay is scaled by bytes 215-216; headers.start= overrides it."))
         else:
-            notes.append("Bytes 215-216 hold no time scalar and are ignored.")
+            notes.append(info("Bytes 215-216 hold no time scalar and are ignored."))
             scaled = delays
     return np.broadcast_to(scaled / 1e3, (file.count,))

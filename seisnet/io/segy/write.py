@@ -32,6 +32,11 @@ class SegyWriter:
 
     One process calls `create`; after that any writer of the same path may `write`. Gathers give
     one trace for each position, with the header of its first trace.
+
+    Args:
+        path: the file to fill.
+        survey: gives the traces' order and positions, and the headers if it came from SEG-Y.
+        axis: the times of the volume's samples.
     """
 
     def __init__(self, path: str | Path, survey: Survey, axis: TimeAxis) -> None:
@@ -195,7 +200,17 @@ class SegyWriter:
 
 
 def write_segy(path: str | Path, volume: Traces, survey: Survey, axis: TimeAxis) -> None:
-    """Write a (traces, axis.count) volume in chunks; `path` appears only when it is complete."""
+    """Write a volume as SEG-Y, in chunks. `path` appears only when it is complete.
+
+    Args:
+        path: the file to write.
+        volume: (traces, axis.count), in the survey's trace order.
+        survey: gives the traces' positions, and the headers if it came from SEG-Y.
+        axis: the times of the volume's samples.
+
+    Example:
+        >>> write_segy("ip.sgy", result.volumes["impedance"], survey, result.axis)  # doctest: +SKIP
+    """
     count = survey.geometry.count
     if tuple(volume.shape) != (count, axis.count):
         raise InputError(f"{path}: the volume is {volume.shape}, not ({count}, {axis.count}).")
