@@ -25,16 +25,33 @@ _MODULES = {
     "sleipner": ("sleipner",),
 }
 CASES = tuple(name for names in _MODULES.values() for name in names)
+"""The names that `load_case` and `data=` take."""
 
 
 def load_case(name: str = "synthetic", **options: Any) -> Case:
-    """One of `CASES`. Public data are found under $SEISNET_DATA, or else ./data."""
+    """Build the built-in survey or a benchmark case.
+
+    Args:
+        name: one of `CASES`. Public data are found under $SEISNET_DATA, or else ./data.
+        **options: the keys of that case's file in `conf/data`, such as `seed`.
+
+    Returns:
+        The survey as it was read, not yet prepared, and apart from it the truth.
+
+    Raises:
+        InputError: if the name or an option is unknown, or the case's files are missing.
+
+    Example:
+        >>> load_case("synthetic", traces=60, samples=96).survey.seismic.shape
+        (60, 1, 96)
+    """
     if unknown := sorted(set(options) - set(case_options(name))):
         raise InputError(f"data={name} has no option {unknown[0]}.")
     return _builder(name)(**options)
 
 
 def case_options(name: str) -> tuple[str, ...]:
+    """The names of the options that `load_case` takes for the case `name`."""
     return tuple(inspect.signature(_builder(name)).parameters)
 
 

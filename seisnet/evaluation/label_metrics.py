@@ -11,14 +11,30 @@ from seisnet.core import Array, InputError
 
 
 def precision_at(similarity: Array, labels: Array) -> Array:
-    """P@n for n = 1 to items - 1, from (items, items) `similarity` and (items,) `labels`."""
+    """The share of the first n items retrieved that have the query's class, over all queries.
+
+    Args:
+        similarity: (items, items), larger for items that are more alike.
+        labels: (items,) the class of each.
+
+    Returns:
+        (items - 1,) P@n for n from 1.
+    """
     return _precisions(_hits(similarity, labels)).mean(axis=0)
 
 
 def retrieval_scores(similarity: Array, labels: Array) -> dict[str, float]:
-    """P@1, retrieval accuracy, MRR, MAP and AUC, with each item as a query of all the others.
+    """Scores of retrieval, with each item as a query of all the others.
 
     An item that is alone in its class has nothing to retrieve, and is not used as a query.
+
+    Args:
+        similarity: (items, items), larger for items that are more alike.
+        labels: (items,) the class of each.
+
+    Returns:
+        `P@1`, `RA` (retrieval accuracy), `MRR` (mean reciprocal rank), `MAP` (mean average
+        precision) and `AUC`, each from 0 to 1.
     """
     hits = _hits(similarity, labels)
     precisions, relevant = _precisions(hits), hits.sum(axis=1)
@@ -34,14 +50,32 @@ def retrieval_scores(similarity: Array, labels: Array) -> dict[str, float]:
 
 
 def embed(similarity: Array, dimensions: int = 3, seed: int = 0) -> Array:
-    """(items, dimensions) points, by metric MDS, whose distances approach 1 - `similarity`."""
+    """Points whose distances approach 1 - `similarity`, by metric multidimensional scaling.
+
+    Args:
+        similarity: (items, items), from 0 to 1.
+        dimensions: of the points.
+        seed: of the random start.
+
+    Returns:
+        (items, dimensions) points.
+    """
     distances = 1 - np.asarray(similarity, dtype=np.float64)
     distances = np.maximum(distances + distances.T, 0) / 2 * (1 - np.eye(len(distances)))
     return smacof(distances, n_components=dimensions, n_init=2, eps=1e-5, random_state=seed)[0]
 
 
 def clustering_scores(similarity: Array, labels: Array, seed: int = 0) -> dict[str, float]:
-    """Rand indices of k-means on the MDS embedding, with a cluster for each class."""
+    """How well k-means on the `embed` points finds the classes, with a cluster for each.
+
+    Args:
+        similarity: (items, items), larger for items that are more alike.
+        labels: (items,) the class of each.
+        seed: of the embedding and of k-means.
+
+    Returns:
+        `Rand index` and `adjusted Rand index`; both are 1 for a perfect match.
+    """
     k_means = KMeans(len(np.unique(labels)), n_init=10, random_state=seed)
     clusters = k_means.fit_predict(embed(similarity, seed=seed))
     return {
@@ -53,9 +87,16 @@ def clustering_scores(similarity: Array, labels: Array, seed: int = 0) -> dict[s
 def labelling_scores(
     estimate: Array, truth: Array, class_names: Sequence[str] = ()
 ) -> dict[str, float]:
-    """Pixel and class accuracies and the IoU family, over the classes present in `truth`.
+    """Scores of a labelled section, over the classes present in `truth`.
 
-    Classes count from 1; samples where `truth` is 0 or NaN are unlabelled and skipped.
+    Args:
+        estimate: any shape; classes count from 1.
+        truth: the same shape; samples where it is 0 or NaN are unlabelled and skipped.
+        class_names: the meaning of classes 1, 2, ...; by default their numbers.
+
+    Returns:
+        `pixel accuracy`, `mean class accuracy`, `mean IoU` and `frequency-weighted IoU`, then
+        `IoU NAME` and `accuracy NAME` for each class; all from 0 to 1.
     """
     if np.shape(estimate) != np.shape(truth) or not (truth > 0).any():
         raise InputError(

@@ -21,12 +21,25 @@ _FEWEST_SAMPLES = 5
 
 
 def score(result: Result, case: Case) -> dict[str, Any]:
-    """Whichever of these the case allows, as plain values.
+    """Score a result against what its method did not see, beside the wells-only baseline.
 
-    - `scores`, `wells_only`: for each volume, PCC and r² averaged over the traces without a
-      training well, RMSE (of the logarithm, for rock properties), SSIM and 90% coverage.
-    - `blind_wells`: a row for each blind well and curve.
-    - `data_misfit`: RMS of modelled minus recorded seismic, over the RMS of the recorded.
+    Args:
+        result: volumes on the traces of `case.survey`.
+        case: the survey, prepared if the data misfit is wanted, and its truth.
+
+    Returns:
+        Whichever of these the case allows, as plain values.
+
+        - `scores`, `wells_only`: for each volume, PCC and r² averaged over the traces without a
+          training well, RMSE (of the logarithm, for rock properties), SSIM and 90% coverage.
+        - `blind_wells`: a row for each blind well and curve.
+        - `data_misfit`: RMS of modelled minus recorded seismic, over the RMS of the recorded.
+
+    Example:
+        >>> case = seisnet.load_case("synthetic")
+        >>> found = seisnet.score(seisnet.invert(case, "least_squares"), case)
+        >>> found["scores"]["impedance"]["r2"] > found["wells_only"]["impedance"]["r2"]
+        True
     """
     survey, truth = case.survey, case.truth
     scores, baseline = _section_scores(result, survey, truth)

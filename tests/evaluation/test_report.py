@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from seisnet.core import Geometry, Horizon, Result, Survey, Tie, TimeAxis, Truth, Well
+from seisnet.core import Geometry, Horizon, Note, Result, Survey, Tie, TimeAxis, Truth, Well
 from seisnet.datasets.synthetic import synthetic
 from seisnet.evaluation.report.cuts import View
 from seisnet.evaluation.report.run_report import write_comparison, write_report
@@ -96,6 +96,13 @@ def test_a_single_trace_without_a_result_is_reported(report):
     survey = Survey(np.ones((1, 1, 5), np.float32), TimeAxis(0, 0.004, 5), Geometry.line(1))
     page = report(survey, None)
     assert "Seismic." in page.images and "Result" not in page.texts
+
+
+def test_a_notes_level_and_not_its_words_makes_it_a_warning(report):
+    notes = ("Warning Bay is the survey's name.", Note("The tie is poor.", "warning", "tie"))
+    survey = Survey(np.ones((1, 1, 5), np.float32), TimeAxis(0, 0.004, 5), Geometry.line(1))
+    texts = report(survey.noted(*notes), None).texts
+    assert texts.index(notes[1]) < texts.index(notes[0])
 
 
 def test_a_huge_ragged_cube_is_sampled_through_its_wells(report):

@@ -17,7 +17,13 @@ _ACROSS, _MOST = 6, 120
 def write_contact_sheet(
     path: str | PathLike[str], retrieval: Retrieval, geometry: Geometry
 ) -> None:
-    """A PNG of the query and its best 119 matches in `geometry`, each in its own contrast."""
+    """Draw a query and its best 119 matches, each in its own contrast.
+
+    Args:
+        path: the PNG to write.
+        retrieval: the query and its matches, best first.
+        geometry: of the survey that was searched, to say where each match lies.
+    """
     shown = (retrieval.query, *retrieval.matches)[:_MOST]
     rows = -(-len(shown) // _ACROSS)
     with figure_style():

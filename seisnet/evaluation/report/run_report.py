@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from seisnet.core import Array, Result, Survey, TimeAxis, Traces, Truth, Well
+from seisnet.core import Array, Note, Result, Survey, TimeAxis, Traces, Truth, Well
 from seisnet.core.survey import along_path
 from seisnet.core.time_axis import interpolate
 from seisnet.evaluation.report import curve_plots
@@ -35,12 +35,19 @@ def write_report(
     """Show a survey and whatever `result` holds. Only a bounded number of traces is read.
 
     Args:
+        path: the HTML file to write; it needs no other file.
+        survey: the input, with its ties and wavelets if it was prepared.
         result: None for a report of the ties alone.
+        title: the page's heading.
         truth: blind wells and true volumes, to show beside the result.
         tables: headings with their rows, each row mapping column names to text or numbers.
         settings: the run's configuration, shown as it is.
-        blind_logs: well name to curve to its estimate on `survey.output_axis`, made with that well
-            left out.
+        blind_logs: well name to curve to its (samples,) estimate on `survey.output_axis`, made
+            with that well left out.
+
+    Example:
+        >>> case = seisnet.load_case("synthetic")
+        >>> write_report("report.html", case.survey, None, title="The survey", truth=case.truth)
     """
     result = result or Result({}, survey.output_axis)
     view = View.through(survey, (*truth.wells, *survey.wells))
@@ -105,11 +112,11 @@ def _facts(survey: Survey, truth: Truth) -> dict[str, str]:
     return {name: value for name, value in facts.items() if value}
 
 
-def _notes(survey: Survey, result: Result, truth: Truth) -> list[str]:
+def _notes(survey: Survey, result: Result, truth: Truth) -> list[Note]:
     wells = (*survey.wells, *truth.wells)
-    of_wells = [f"Well {well.name}: {note}" for well in wells for note in well.notes]
-    notes = dict.fromkeys([*survey.notes, *result.notes, *of_wells])
-    return sorted(notes, key=lambda note: not note.startswith("Warning"))
+    of_wells = [Note.of(note).about(well.name) for well in wells for note in well.notes]
+    notes = dict.fromkeys(map(Note.of, [*survey.notes, *result.notes, *of_wells]))
+    return sorted(notes, key=lambda note: note.level != "warning")
 
 
 def _ties(survey: Survey) -> Chapter:
