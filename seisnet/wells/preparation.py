@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seisnet.core import Horizon, InputError, Survey, Wavelet
+from seisnet.core import Horizon, InputError, Note, Survey, Wavelet
 from seisnet.wells.background.choice import BackgroundSpec, with_background
 from seisnet.wells.logs.curves import complete_curves, has_curves, with_elastic
 from seisnet.wells.ties.synthetics import MIN_SAMPLES, WellTrace
@@ -34,25 +34,35 @@ def prepare(
     """Complete the wells' curves, tie the wells, and set the wavelets and the background.
 
     Args:
+        survey: as it was read.
         wavelet: `auto`, `statistical`, `ricker:25`, `ormsby:5-10-60-80`, a file or a `Wavelet`;
             or one of these for each channel. `auto` keeps the survey's own, if it has any.
         background: `auto`, `none`, a SEG-Y file or a constant; or one for each of the target's
             curves. `auto` keeps the survey's own, or builds one from the wells.
         horizons: surfaces for the background to follow.
+        tie: how far the wells may be moved.
+
+    Returns:
+        The survey with tied wells, a wavelet for each channel at the output interval, a background
+        for each of the target's curves, and notes on what was done.
+
+    Example:
+        >>> survey = prepare(case.survey, wavelet="ricker:25")  # doctest: +SKIP
     """
     choices = WaveletChoice.parse(wavelet, survey)
     stacks = max(len(survey.angles), 1)
     _check_target(_completed(survey))
     survey, traces = tie_wells(survey, choices[:stacks], tie)
     survey = _completed(survey)
-    survey = survey.noted(*(f"Well {w.name}: {note}" for w in survey.wells for note in w.notes))
+    survey = survey.noted(*(Note.of(note).about(w.name) for w in survey.wells for note in w.notes))
     survey = _with_wavelets(survey, choices, traces, tie)
     survey = _judged(survey, tie)
     if not survey.wells and any(choice.kind != "fixed" for choice in choices):
         survey = replace(survey, relative=True)
     survey = with_background(survey, background, horizons)
     if survey.relative:
-        return survey.noted("No well fixes the level and scale, so the results are relative.")
+        text = "No well fixes the level and scale, so the results are relative."
+        return survey.noted(Note(text, "warning", "background"))
     return survey
 
 
@@ -94,12 +104,12 @@ def _with_wavelets(
     shaped = choices if traces else WaveletChoice.with_shapes(choices[:stacks], survey, (), length)
     for channel, choice in enumerate(choices):
         subject = "The wavelet" + f" of stack {channel + 1}" * (survey.channels > 1)
-        note = _DESCRIPTIONS[choice.kind]
+        note, doubtful = _DESCRIPTIONS[choice.kind], False
         if choice.kind == "fixed" and choice.shape:
             wavelet = choice.shape
             if traces and channel < stacks:
                 ratio = amplitude_ratio(traces, channel, wavelet)
-                if not 0.4 < ratio < 2.5:
+                if doubtful := not 0.4 < ratio < 2.5:
                     note += (
                         f". Warning: the seismic is {ratio:.3g} times as strong as its synthetic"
                     )
@@ -120,7 +130,7 @@ def _with_wavelets(
             wavelet = scaled_without_wells(shape, seismic, survey.axis.interval)
             note = "is taken as zero-phase with normal polarity, scaled to typical reflectivity"
         wavelets.append(wavelet.resampled(survey.output_axis.interval))
-        notes.append(f"{subject} {note}.")
+        notes.append(Note(f"{subject} {note}.", "warning" if doubtful else "info", "wavelet"))
     ties = tuple(
         replace(record, synthetic=np.where(trace.used, trace.synthetic(wavelets)[0], np.nan))
         for record, trace in zip(survey.ties if traces else (), traces, strict=True)
@@ -132,24 +142,31 @@ def _judged(survey: Survey, settings: TieSettings) -> Survey:
     """The survey with its trust in the physics, and notes on the ties."""
     tied = {tie.well for tie in survey.ties}
     notes = [
-        f"Warning: well {well.name} is not tied; that needs {MIN_SAMPLES} samples of impedance "
-        "beside live seismic."
+        Note(
+            f"Warning: well {well.name} is not tied; that needs {MIN_SAMPLES} samples of "
+            "impedance beside live seismic.",
+            "warning",
+            "tie",
+            well.name,
+        )
         for well in survey.wells
         if well.name not in tied
     ]
     for tie in survey.ties:
         furthest = np.nanmax(np.abs(tie.shifts)) * 1e3
         if furthest:
-            notes.append(
+            text = (
                 f"Well {tie.well} was moved by {tie.shift * 1e3:+.1f} ms on average, with interval "
                 f"velocities changed by up to {tie.max_stretch:.0%}"
                 + ("; it reached tie.max_shift." if furthest > 0.97 * settings.max_shift else ".")
             )
+            notes.append(Note(text, "info", "tie", tie.well))
         if tie.correlation < _POOR_TIE:
-            notes.append(
+            text = (
                 f"Warning: well {tie.well} ties poorly (correlation {tie.correlation:.2f}). Check "
                 "its position, time-depth table and logs, and the wavelet's polarity."
             )
+            notes.append(Note(text, "warning", "tie", tie.well))
     if not survey.ties:
         return survey.noted(*notes)
     explained = np.mean([max(tie.correlation, 0) ** 2 for tie in survey.ties])
