@@ -32,8 +32,18 @@ def read_table(path: str | Path, columns: Mapping[str, str] | Sequence[str] = ()
     """Read a table with any separator, encoding, title rows, comments and blank rows.
 
     Args:
+        path: the file.
         columns: the columns to look for, alone or each with a regular expression for its other
             spellings. Headings are compared in lower case, without units, spaces or punctuation.
+
+    Returns:
+        The cells as text, with those of `columns` that were found known by name.
+
+    Example:
+        ```python
+        table = read_table("checkshots.txt", {"md": "measureddepth", "twt": "twowaytime"})
+        depths, unit = table.numbers("md"), table.unit("md")
+        ```
     """
     path = Path(path)
     spellings = columns if isinstance(columns, Mapping) else dict.fromkeys(columns, "")

@@ -18,6 +18,7 @@ class Table:
     """Text cells, with the columns that were asked for known by name.
 
     Attributes:
+        path: the file that it came from.
         cells: (rows, columns) trimmed strings.
         lines: (rows,) line numbers in the file.
         header: the headings as written; empty if there are none.
@@ -39,9 +40,11 @@ class Table:
 
     @property
     def width(self) -> int:
+        """The number of columns."""
         return self.cells.shape[1]
 
     def has(self, *names: str) -> bool:
+        """Whether all of these columns were found."""
         return all(name in self.columns for name in names)
 
     def require(self, *names: str) -> None:
@@ -54,6 +57,7 @@ class Table:
             )
 
     def unit(self, name: str) -> str:
+        """A column's unit in lower case; "" if it has none, or the table lacks the column."""
         return self.units[self.columns[name]] if name in self.columns else ""
 
     def texts(self, name: str) -> list[str]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seisnet.core import Array, InputError, Survey, Well
+from seisnet.core import Array, InputError, Note, Survey, Well
 from seisnet.core.target import ELASTIC_CURVES
 from seisnet.physics import ElasticReference, elastic_impedance, gardner_density, mudrock_vs
 
@@ -21,6 +21,14 @@ def complete_curves(well: Well, survey: Survey) -> Well:
 
     The constants of elastic impedance come from the survey's own wells, so a blind well gets the
     same ones as they do. Its Vp, Vs and density stay as they were measured.
+
+    Args:
+        well: a training or blind well, with curves in m/s and g/cm³.
+        survey: gives the target, the angles and the training wells.
+
+    Returns:
+        The well with `impedance`, and `elastic_impedance_K` for that target, each
+        (well.axis.count,) in (m/s)(g/cm³). A well without Vp is returned as it is.
     """
     well, names = with_impedance(well), survey.target.curves
     if survey.target.name != "elastic_impedance" or has_curves(well, names):
@@ -70,7 +78,9 @@ def fill_from_vp(name: str, measured: Array | None, vp: Array) -> tuple[Array, l
     if len(ratios):
         estimate = estimate * np.median(ratios)
         note += f", times {np.median(ratios):.2f} to match the measured part"
-    return np.where(missing, estimate, measured), [note + "."]
+    return np.where(missing, estimate, measured), [
+        Note(note + ".", "warning" if share > 50 else "info", "logs")
+    ]
 
 
 def _filled(well: Well, name: str) -> Well:

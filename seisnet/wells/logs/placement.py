@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from seisnet.core import Array, Geometry, InputError
+from seisnet.core import Array, Geometry, InputError, Note
 from seisnet.io.tables.positions import coordinates_of, nearest_traces, numbers_of, spacing
 
 _REACH_TRACES, _REACH_METRES = 3, 100.0
@@ -31,7 +31,7 @@ def place(
             note += (
                 f"; its header lies {nearest_traces(sites, head[None])[1][0]:.0f} m from the head"
             )
-        return np.zeros(len(offsets), int), inside, [note + "."]
+        return np.zeros(len(offsets), int), inside, [Note(note + ".", topic="logs")]
     trace = _numbered_trace(name, position, geometry)
     if trace is None and not (sites and mapped):
         usable = ["trace", *["inline and crossline"] * bool(numbers_of(geometry))]
@@ -42,8 +42,8 @@ def place(
         )
     deviated = bool(np.abs(offsets).max() > 1)
     if trace is not None and not (sites and deviated):
-        notes = ["The seismic has no coordinates, so it stays on one trace."] * deviated
-        return np.full(len(offsets), trace), inside, notes
+        stays = Note("The seismic has no coordinates, so it stays on one trace.", "warning", "logs")
+        return np.full(len(offsets), trace), inside, [stays] if deviated else []
     assert sites is not None
     if trace is not None:
         head = geometry.positions(np.array(trace))
@@ -58,13 +58,13 @@ def place(
             f"(x runs from {x.min():.0f} to {x.max():.0f}, y from {y.min():.0f} to "
             f"{y.max():.0f}). Correct its position, remove its row, or raise logs.max_distance."
         )
-    notes = []
+    notes: list[str] = []
     if not inside.all():
-        notes.append(
-            f"It leaves the survey by up to {distances.max():.0f} m; those logs are unused."
-        )
+        note = f"It leaves the survey by up to {distances.max():.0f} m; those logs are unused."
+        notes.append(Note(note, topic="logs"))
     elif distances.max() > step:
-        notes.append(f"It lies up to {distances.max():.0f} m from the nearest trace.")
+        note = f"It lies up to {distances.max():.0f} m from the nearest trace."
+        notes.append(Note(note, topic="logs"))
     return traces, inside, notes
 
 

@@ -6,7 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from seisnet.core import Array, InputError
+from seisnet.core import Array, InputError, Note
 from seisnet.io.logs.kinds import KINDS, numbered_curves, standard_unit
 from seisnet.io.logs.las import LasFile
 from seisnet.wells.logs.conditioning import bridge_short_gaps, spikes, straight_fill, washouts
@@ -37,6 +37,10 @@ class LogSettings:
         datum: elevation of the seismic's time zero above sea level, in metres.
         replacement_velocity: m/s from the datum to the top of the sonic, for a well with no table.
         max_distance: metres from the nearest trace at which a well is outside the survey.
+
+    Example:
+        >>> LogSettings(sonic="DT4P", table_time="owt").drift
+        True
     """
 
     sonic: str | None = None
@@ -111,7 +115,8 @@ def standard_logs(
             if not spare:
                 raise
             values = None
-            notes.append(f"A curve is left out. {str(error).removeprefix(f'{las.path}: ')}")
+            cause = str(error).removeprefix(f"{las.path}: ")
+            notes.append(Note(f"A curve is left out. {cause}", topic="logs"))
         if values is not None and np.isfinite(values).any():
             curves[name] = values
     if "vp" in curves and settings.impedance is None:
@@ -140,11 +145,14 @@ def _standard_log(
         return None
     unit = kind.unit_of(curve, las, getattr(settings, f"{kind.key}_unit"))
     if unit != standard_unit(curve.unit):
-        notes.append(f"{curve.mnemonic} is taken to be in {unit}.")
+        notes.append(Note(f"{curve.mnemonic} is taken to be in {unit}.", topic="logs"))
     if not mnemonic and f"{curve.mnemonic}:2" in numbered_curves(las):
         notes.append(
-            f"{curve.mnemonic} appears more than once; the first is used and the others fill its "
-            f"gaps. logs.{kind.key}={curve.mnemonic}:2 picks the second."
+            Note(
+                f"{curve.mnemonic} appears more than once; the first is used and the others fill "
+                f"its gaps. logs.{kind.key}={curve.mnemonic}:2 picks the second.",
+                topic="logs",
+            )
         )
     values = kind.convert(curve.values, unit)
     possible = (values >= kind.possible[0]) & (values <= kind.possible[1])
@@ -154,7 +162,8 @@ def _standard_log(
             values[bad] = np.nan
             top, base = index[bad][[0, -1]] * (1e3 if las.in_time else 1)
             where = f"between {top:.0f} and {base:.0f} {'ms' if las.in_time else 'm'}"
-            notes.append(f"{curve.mnemonic}: {bad.sum()} samples of {what} are masked, {where}.")
+            masked = f"{curve.mnemonic}: {bad.sum()} samples of {what} are masked, {where}."
+            notes.append(Note(masked, topic="logs"))
 
     mask(np.isfinite(curve.values) & ~possible, "impossible values")
     if settings.condition:

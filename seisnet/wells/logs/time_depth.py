@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from seisnet.core import Array, InputError
+from seisnet.core import Array, InputError, Note
 from seisnet.io import Table, read_table
 from seisnet.io.units import FOOT, metres, seconds
 from seisnet.wells.logs.deviation import DEPTH_COLUMNS, Track, extended
@@ -99,7 +99,7 @@ def read_checkshots(
             f"{path}, read as {label}, implies a velocity of {velocity:.0f} m/s. Name the "
             "columns, as in md (m),twt (ms), or set logs.table_time and logs.table_unit."
         )
-    return shots, [f"{path.name} is read as {label}.", *notes]
+    return shots, [Note(f"{path.name} is read as {label}.", topic="time-depth"), *notes]
 
 
 def log_times(hole: Borehole, shots: Checkshots | None, settings: LogSettings) -> tuple[Array, str]:
@@ -119,7 +119,8 @@ def log_times(hole: Borehole, shots: Checkshots | None, settings: LogSettings) -
         shots = Checkshots(top, 2 * (top - datum) / settings.replacement_velocity)
     elif not settings.drift or known.sum() < 2:
         times = np.interp(tvd, shots.tvd, shots.times, left=np.nan, right=np.nan)
-        return times, "Its times come from the table alone; logs beyond the table are left out."
+        method = "Its times come from the table alone; logs beyond the table are left out."
+        return times, Note(method, topic="time-depth")
 
     depths = np.union1d(tvd, shots.tvd)
     steps = np.interp(depths, tvd[known], slowness[known])
@@ -132,9 +133,11 @@ def log_times(hole: Borehole, shots: Checkshots | None, settings: LogSettings) -
     at_shots = np.interp(shots.tvd, depths, sonic)
     times = extended(np.interp(tvd, depths, sonic), at_shots, shots.times, slope=1)
     if len(shots.tvd) == 1:
-        return times, "Warning: its times come from the sonic and the replacement velocity alone."
+        method = "Warning: its times come from the sonic and the replacement velocity alone."
+        return times, Note(method, "warning", "time-depth")
     drift = np.ptp(shots.times - at_shots) * 1e3
-    return times, f"Its sonic is corrected for {drift:.1f} ms of drift against the table."
+    method = f"Its sonic is corrected for {drift:.1f} ms of drift against the table."
+    return times, Note(method, topic="time-depth")
 
 
 def _with_columns(table: Table) -> Table:
@@ -190,8 +193,12 @@ def _rising(table: Table, depth: str, time: str) -> tuple[Array, Array, list[str
             "columns."
         )
     dropped = len(times) - len(kept)
-    notes = [f"{dropped} rows of {table.path.name} in which time does not rise are left out."]
-    return depths[kept[::-1]], times[kept[::-1]], notes if dropped else []
+    note = f"{dropped} rows of {table.path.name} in which time does not rise are left out."
+    return (
+        depths[kept[::-1]],
+        times[kept[::-1]],
+        [Note(note, topic="time-depth")] if dropped else [],
+    )
 
 
 def _disagreement(shots: Checkshots, hole: Borehole) -> float:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seisnet.core import Array, InputError, Survey, TimeAxis, Well
+from seisnet.core import Array, InputError, Note, Survey, TimeAxis, Well
 from seisnet.io.logs.las import ALIGNED, PATH_CURVE, LasFile, read_las
 from seisnet.io.segy.read import metres_per_unit
 from seisnet.io.units import metres, seconds
@@ -97,7 +97,8 @@ class WellFiles:
             for curve in las.curves:
                 known = np.isfinite(curve.values)
                 if curve.mnemonic in ("TWT", "TWTT", "OWT") and known.sum() > 1:
-                    notes.append(f"Its times come from its {curve.mnemonic} curve.")
+                    source = f"Its times come from its {curve.mnemonic} curve."
+                    notes.append(Note(source, topic="time-depth"))
                     times = curve.values * _time_unit(curve.mnemonic, curve.unit, curve.values)
                     shots = Checkshots(hole.track.tvd_at(hole.md[known]), times[known])
                     break

@@ -33,7 +33,23 @@ _DETECTED = LogSettings()
 def read_wells(
     csv: str | Path, survey: Survey, logs: LogSettings = _DETECTED
 ) -> tuple[tuple[Well, ...], tuple[Well, ...]]:
-    """The training wells and the blind wells, in two-way time and on the survey's traces."""
+    """Read the wells that a list names, convert them to time and place them on the traces.
+
+    Args:
+        csv: the wells list: a row for each well, with paths relative to itself.
+        survey: the seismic that the wells lie on.
+        logs: overrides for what is otherwise detected.
+
+    Returns:
+        The training wells and the blind wells. Curves are in m/s and g/cm³, on a two-way time
+        axis in seconds that is finer than the seismic's. They are not yet tied.
+
+    Example:
+        ```python
+        survey = seisnet.io.read_seismic("line.sgy")
+        training, blind = read_wells("wells.csv", survey)
+        ```
+    """
     if Path(csv).suffix.lower() == ".las":
         raise InputError(f"{csv} is a log. Give wells= a CSV with the columns name,las,x,y.")
     table = read_table(csv, _COLUMNS)
@@ -80,7 +96,16 @@ def read_wells(
 
 
 def write_wells(folder: str | Path, wells: Sequence[Well], blind: Sequence[Well] = ()) -> Path:
-    """Write a LAS file in time for each well, and the wells.csv that lists them."""
+    """Write a LAS file in time for each well, and the wells.csv that lists them.
+
+    Args:
+        folder: where to write; it is made if need be.
+        wells: those with the role `train`.
+        blind: those with the role `blind`.
+
+    Returns:
+        The path of wells.csv, which `read_wells` reads back to the same wells.
+    """
     rows, taken = [], set()
     for role, group in (("train", wells), ("blind", blind)):
         for well in group:

@@ -27,6 +27,10 @@ class TieSettings:
         knot_spacing: the length of the intervals that stretch or squeeze as one.
         wavelet_length: of an estimated wavelet; by default it follows the seismic's band.
         window: [start, end] to tie in; by default wherever there are logs.
+
+    Example:
+        >>> TieSettings(max_shift=20, max_stretch=0).knot_spacing  # bulk shifts only
+        30.0
     """
 
     max_shift: float = 40.0
@@ -118,6 +122,15 @@ def tie_blind(well: Well, survey: Survey, tie: TieSettings = DEFAULT_TIE) -> Wel
     """A blind well moved to match a prepared survey's seismic, with that survey's wavelets.
 
     Its log then holds something of the seismic, so label any score against it as such.
+
+    Args:
+        well: in two-way time and on the survey's traces.
+        survey: with its wavelets, as `prepare` returns it.
+        tie: how far the well may move.
+
+    Returns:
+        The well on its new time axis, with the curves that the target calls for. One that is
+        `aligned`, or has too little log beside live seismic, keeps its times.
     """
     if not survey.wavelets:
         raise InputError("The survey has no wavelet to tie with. Call seisnet.prepare first.")
