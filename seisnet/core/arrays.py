@@ -5,6 +5,7 @@ from typing import Any, Protocol
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+"""A NumPy array of any type; docstrings give its shape and unit."""
 
 
 class Traces(Protocol):
@@ -15,6 +16,8 @@ class Traces(Protocol):
     """
 
     @property
-    def shape(self) -> tuple[int, ...]: ...
+    def shape(self) -> tuple[int, ...]:
+        """(traces, ..., samples)."""
 
-    def __getitem__(self, index: Any, /) -> Array: ...
+    def __getitem__(self, index: Any, /) -> Array:
+        """The traces at a slice or an integer array, (n, ..., samples)."""

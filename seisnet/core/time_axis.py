@@ -12,7 +12,18 @@ _TOLERANCE = 1e-4  # of a sample: header times are rounded to microseconds
 
 @dataclass(frozen=True)
 class TimeAxis:
-    """`count` samples, `interval` seconds apart, the first at `start` seconds."""
+    """Regularly spaced two-way times.
+
+    Attributes:
+        start: time of the first sample in seconds.
+        interval: seconds between samples.
+        count: number of samples.
+
+    Example:
+        >>> axis, samples = TimeAxis(0.0, 0.004, 500).window(0.4, 0.8)
+        >>> axis.count, samples
+        (101, slice(100, 201, None))
+    """
 
     start: float
     interval: float
@@ -37,7 +48,18 @@ class TimeAxis:
         return TimeAxis(self.start, self.interval / factor, self.count * factor)
 
     def window(self, start: float, end: float) -> tuple["TimeAxis", slice]:
-        """The samples from `start` to `end` seconds inclusive, and the slice that cuts them."""
+        """Part of this axis.
+
+        Args:
+            start: in seconds.
+            end: in seconds, inclusive.
+
+        Returns:
+            The axis of those samples, and the slice that cuts them from this one.
+
+        Raises:
+            InputError: if fewer than two samples are left.
+        """
         first = max(0, int(np.ceil((start - self.start) / self.interval - _TOLERANCE)))
         stop = min(self.count, int(np.floor((end - self.start) / self.interval + _TOLERANCE)) + 1)
         if stop - first < 2:
@@ -49,7 +71,7 @@ class TimeAxis:
         return axis, slice(first, stop)
 
     def matches(self, other: "TimeAxis") -> bool:
-        """Whether both axes hold the same samples."""
+        """Whether `other` holds the same samples, to within the rounding of header times."""
         gap = max(abs(self.start - other.start), abs(self.end - other.end))
         same_step = abs(self.interval - other.interval) < _TOLERANCE * self.interval
         return self.count == other.count and same_step and gap < _TOLERANCE * self.interval

@@ -12,9 +12,12 @@ from seisnet.core.time_axis import TimeAxis
 
 @dataclass(frozen=True, eq=False)
 class Wavelet:
-    """An odd number of `samples`, `interval` seconds apart, with time zero at the middle one.
+    """A seismic wavelet, with time zero at its middle sample.
 
-    Amplitudes are the data's response to a reflection coefficient of 1, whatever the interval.
+    Attributes:
+        samples: (odd length,) the data's response to a reflection coefficient of 1, whatever the
+            interval.
+        interval: seconds between samples.
     """
 
     samples: Array
@@ -29,18 +32,20 @@ class Wavelet:
 
     @property
     def centre(self) -> int:
+        """Index of the sample at time zero."""
         return len(self.samples) // 2
 
     @property
     def times(self) -> Array:
-        """Sample times in seconds."""
+        """Sample times in seconds, of the shape of `samples`."""
         return (np.arange(len(self.samples)) - self.centre) * self.interval
 
     def scaled(self, factor: float) -> "Wavelet":
+        """This wavelet with its amplitudes multiplied by `factor`."""
         return Wavelet(self.samples * factor, self.interval)
 
     def resampled(self, interval: float) -> "Wavelet":
-        """Band-limited resampling; what a coarser `interval` cannot carry is removed."""
+        """This wavelet at `interval` seconds; what a coarser interval cannot carry is removed."""
         if np.isclose(interval, self.interval):
             return self
         half = int(np.ceil(self.centre * self.interval / interval - 1e-9))

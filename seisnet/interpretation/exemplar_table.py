@@ -32,10 +32,16 @@ _LATEST = 20.0  # times without a unit that all lie below this are in seconds
 def read_exemplars(
     csv: str | Path, survey: Survey | None = None, headers: Headers = DETECTED
 ) -> tuple[Exemplar, ...]:
-    """Read columns `class`, `time` (ms), a position and optionally `seismic`, in file order.
+    """Read a table of exemplars.
 
-    The position is `trace` (from 1), `inline` and `crossline`, or `x` and `y`. A row that names no
-    `seismic` lies on `survey`; the files that are named are read with `headers`.
+    Args:
+        csv: with columns `class`, `time` (ms), a position and optionally `seismic`. The position
+            is `trace` (from 1), `inline` and `crossline`, or `x` and `y`.
+        survey: where the rows that name no `seismic` lie.
+        headers: how the files that are named are read.
+
+    Returns:
+        The exemplars in file order, with times in seconds and traces from 0.
     """
     table = read_table(csv, _COLUMNS)
     table.require("class", "time")

@@ -8,7 +8,14 @@ from seisnet.core.survey import is_live
 
 @dataclass(frozen=True, eq=False)
 class Exemplar:
-    """An example of class `name`, at trace index `trace` and `time` seconds in `survey`."""
+    """A point at which a structure has been named.
+
+    Attributes:
+        name: its class.
+        survey: the seismic that it lies in.
+        trace: index of a live trace, from 0.
+        time: two-way time in seconds.
+    """
 
     name: str
     survey: Survey = field(repr=False)

@@ -34,8 +34,8 @@ class HorizonSettings:
         least_area: smaller bodies, in samples, are ignored.
         cleaning_window: the side, in samples, of the majority filter.
         steepest: the largest step between neighbouring traces; None is 3 samples.
-        join_traces, join_time: how far apart two pieces of one horizon may end and start, as at a
-            fault; None is 20 samples.
+        join_traces: how far apart two pieces of one horizon may end and start, as at a fault.
+        join_time: the same in time; None is 20 samples.
         longest_gap: gaps up to this are filled.
         least_length: shorter horizons are dropped, unless they span half the section.
         duplicate_time: horizons closer than this on average are one; None is 2 samples.
@@ -73,10 +73,20 @@ def extract_horizons(
     axis: TimeAxis,
     settings: HorizonSettings = HorizonSettings(),
 ) -> tuple[Horizon, ...]:
-    """The boundaries in (traces, samples) `classes`, numbered from 1, from the shallowest down.
+    """Trace the boundaries between classes.
 
     A cube is read one section at a time, and each section's lines extend the surfaces that they
-    touch. A horizon is named after its classes, as in `2_over_3`, `base_2` or `top_3`.
+    touch.
+
+    Args:
+        classes: (traces, samples) numbered from 1; 0 is no class.
+        geometry: where the traces are.
+        axis: the samples' times.
+        settings: which boundaries are kept and joined.
+
+    Returns:
+        The horizons from the shallowest down, in seconds. Each is named after its classes, as in
+            `2_over_3`, `base_2` or `top_3`.
     """
     if classes.shape != (geometry.count, axis.count):
         raise InputError(

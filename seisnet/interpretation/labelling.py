@@ -12,10 +12,17 @@ from skimage.segmentation import slic
 from sklearn.linear_model import LogisticRegression
 from sklearn.preprocessing import StandardScaler
 
-from seisnet.core import Array, InputError, Progress, Result, Survey
+from seisnet.core import Array, InputError, Note, Progress, Result, Survey
 from seisnet.core.device import resolve_device
 from seisnet.interpretation.exemplars import Exemplar
-from seisnet.interpretation.patches import Patches, Section, section_grid, typical_amplitude
+from seisnet.interpretation.patches import (
+    PIECE,
+    Patches,
+    Section,
+    pieces_of,
+    section_grid,
+    typical_amplitude,
+)
 from seisnet.interpretation.settings import LabelSettings
 from seisnet.interpretation.training_set import CONTEXT, describe, grow
 
@@ -24,12 +31,16 @@ _REGULARISATION = 0.1
 _PRIOR_POWER = 0.5  # at 1, the estimated share of a rare class spirals down to nothing
 _BLOCK = 16  # lattice steps across the blocks in which superpixels are found
 _STRETCH = (0.5, 1.0)  # lets superpixels run along the layers
-_PIECE = 2048  # traces labelled at a time
 
 
 @dataclass(frozen=True, eq=False)
 class Labeller:
-    """A fitted classifier of texture; see `fit_labeller`. Class K is `class_names[K - 1]`."""
+    """A fitted classifier of texture, made by `fit_labeller`.
+
+    Attributes:
+        class_names: class K is `class_names[K - 1]`.
+        settings: those that it was fitted with.
+    """
 
     class_names: tuple[str, ...]
     settings: LabelSettings
@@ -46,17 +57,25 @@ class Labeller:
         return int(_BLOCK + 6 * CONTEXT[0] + 1) * self._patches.steps[0] + self._patches.shape[0]
 
     def bytes_per_trace(self, survey: Survey) -> int:
-        """An upper estimate of the working memory of `label`."""
+        """An upper estimate of the memory that `label` needs for each trace of `survey`."""
         return 4 * survey.axis.count * (survey.channels + 16 + 8 * len(self.class_names))
 
     def label(
         self, survey: Survey, progress: Progress | None = None, *, first_column: int = 0
     ) -> Result:
-        """`classes` (0 on dead traces) and `membership_K` of the fitted survey, or of a crop of it.
+        """Label the fitted survey, or a crop of it.
 
         A crop of whole inlines gives exactly the labels of the whole. So does a piece of a line,
         inside its `halo`, when `first_column` says where it starts; without that, boundaries may
         differ by a superpixel.
+
+        Args:
+            survey: at the sample interval that was fitted. Only its first stack is used.
+            progress: called after each section.
+            first_column: the column of the whole grid at which a crop starts.
+
+        Returns:
+            `classes` (0 on dead traces) and `membership_K` (0 to 1), each (traces, samples).
         """
         if not np.isclose(survey.axis.interval, self._patches.interval):
             raise InputError(
@@ -66,12 +85,12 @@ class Labeller:
         started, grid = time.perf_counter(), section_grid(survey.geometry)
         shape = (len(self.class_names), survey.geometry.count, survey.axis.count)
         memberships = np.zeros(shape, np.float32)
-        pieces = [(row, at) for row in range(len(grid)) for at in range(0, grid.shape[1], _PIECE)]
+        pieces = pieces_of(grid, range(len(grid)))
         for done, (row, start) in enumerate(pieces, 1):
-            span = start - self.halo, start + _PIECE + self.halo
+            span = start - self.halo, start + PIECE + self.halo
             section = Section.read(survey, row, *span, self._amplitude, survey.axis.interval)
             columns = section.first + np.arange(len(section.live))
-            kept = section.live & (columns >= start) & (columns < start + _PIECE)
+            kept = section.live & (columns >= start) & (columns < start + PIECE)
             if kept.any():
                 shares = self._memberships(replace(section, first=section.first + first_column))
                 memberships[:, section.traces[kept]] = shares[:, kept]
@@ -110,16 +129,17 @@ class Labeller:
         means = [np.bincount(superpixels.ravel(), share.ravel()) / sizes for share in shares]
         return np.array(means, np.float32)[:, superpixels]
 
-    def _notes(self, survey: Survey) -> tuple[str, ...]:
+    def _notes(self, survey: Survey) -> tuple[Note, ...]:
         width, height = self._patches.shape
         numbered = ", ".join(f"{k} {name}" for k, name in enumerate(self.class_names, 1))
-        notes = [
+        text = (
             f"The classes ({numbered}) are model-labelled, from {self.settings.features} texture "
             f"in patches of {width} traces by {1e3 * height * survey.axis.interval:g} ms. Every "
             "live sample gets one of them, however unlike the exemplars it is."
-        ]
+        )
+        notes = [Note(text)]
         if survey.channels > 1:
-            notes.append("Only the first stack was used for labelling.")
+            notes.append(Note("Only the first stack was used for labelling.", topic="seismic"))
         return tuple(notes)
 
 
@@ -130,7 +150,17 @@ def fit_labeller(
     *,
     device: str = "auto",
 ) -> Labeller:
-    """Learn the exemplars' classes, numbered as they first appear, from a sample of `survey`."""
+    """Learn the exemplars' classes from them and from a bounded sample of the survey.
+
+    Args:
+        survey: the seismic to be labelled.
+        exemplars: points of two or more classes, which are numbered as they first appear.
+        settings: how texture is measured and learned.
+        device: `auto`, `cpu` or a PyTorch device's name.
+
+    Returns:
+        A labeller for the survey and its crops.
+    """
     names = tuple(dict.fromkeys(exemplar.name for exemplar in exemplars))
     if len(names) < 2:
         raise InputError(
@@ -163,7 +193,24 @@ def label_structures(
     *,
     device: str = "auto",
 ) -> Result:
-    """Fit a labeller and label the whole of `survey`, in memory."""
+    """Fit a labeller and label the whole survey, in memory.
+
+    Args:
+        survey: the seismic to be labelled.
+        exemplars: points of two or more classes, which are numbered as they first appear.
+        settings: how texture is measured and learned.
+        progress: called after each section.
+        device: `auto`, `cpu` or a PyTorch device's name.
+
+    Returns:
+        `classes` (0 on dead traces) and `membership_K` (0 to 1), each (traces, samples).
+
+    Example:
+        ```python
+        survey = seisnet.io.read_seismic("section.sgy")
+        result = label_structures(survey, read_exemplars("exemplars.csv", survey))
+        ```
+    """
     return fit_labeller(survey, exemplars, settings, device=device).label(survey, progress)
 
 

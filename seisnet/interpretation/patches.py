@@ -13,6 +13,7 @@ from seisnet.core import Array, Geometry, Survey, TimeAxis
 from seisnet.interpretation.settings import LabelSettings
 from seisnet.interpretation.texture import PATCH_MULTIPLE, band_features
 
+PIECE = 2048  # traces of a section that are worked on at a time
 _BATCH_SAMPLES = 2**20
 _NARROW_GAP = 4  # traces
 
@@ -20,6 +21,11 @@ _NARROW_GAP = 4  # traces
 def section_grid(geometry: Geometry) -> Array:
     """(sections, traces along each) trace indices: the inlines of a cube, or the one line."""
     return geometry.grid.T if geometry.grid.shape[1] == 1 else geometry.grid
+
+
+def pieces_of(grid: Array, rows: range) -> list[tuple[int, int]]:
+    """The row and first column of each piece of these rows of a `section_grid`."""
+    return [(row, start) for row in rows for start in range(0, grid.shape[1], PIECE)]
 
 
 def place_of(geometry: Geometry, trace: int) -> tuple[int, int]:

@@ -9,8 +9,10 @@ from seisnet.core import Array, InputError, Progress, Survey
 from seisnet.core.device import resolve_device
 from seisnet.interpretation.exemplars import Exemplar
 from seisnet.interpretation.patches import (
+    PIECE,
     Patches,
     Section,
+    pieces_of,
     place_of,
     section_grid,
     typical_amplitude,
@@ -19,13 +21,19 @@ from seisnet.interpretation.settings import LabelSettings
 from seisnet.interpretation.texture import texture_similarity
 
 _DEFAULTS = LabelSettings()
-_PIECE = 2048  # traces searched at a time
 _CANDIDATES = 256  # kept for each match: more than one match can overlap
 
 
 @dataclass(frozen=True, eq=False)
 class Match:
-    """A (traces, samples) `patch` centred at trace index `trace` and `time` seconds."""
+    """A patch of seismic, and how like the query it is.
+
+    Attributes:
+        trace: index of its central trace.
+        time: of its centre, in seconds.
+        similarity: from 0 to 1.
+        patch: (traces, samples) in units of its survey's typical amplitude.
+    """
 
     trace: int
     time: float
@@ -35,7 +43,12 @@ class Match:
 
 @dataclass(frozen=True, eq=False)
 class Retrieval:
-    """The `query` patch and its `matches`, best first."""
+    """What `find_similar` found.
+
+    Attributes:
+        query: the patch that was asked about.
+        matches: the best first.
+    """
 
     query: Match
     matches: tuple[Match, ...]
@@ -50,10 +63,19 @@ def find_similar(
     *,
     device: str = "auto",
 ) -> Retrieval:
-    """Up to `count` patches of `survey` ranked by `texture_similarity` to the one at `query`.
+    """The patches of a survey that are most like a given one, by `texture_similarity`.
 
-    The query may lie in another survey. Matches stay half a patch from each other and from it. A
-    cube is searched on inlines as far apart as the patches along them.
+    Args:
+        survey: the seismic to search. A cube is searched on inlines as far apart as the patches
+            along them.
+        query: the centre of the patch, which may lie in another survey.
+        count: the most matches to give. They stay half a patch from each other and the query.
+        settings: the patches' size and features.
+        progress: called after each section.
+        device: `auto`, `cpu` or a PyTorch device's name.
+
+    Returns:
+        The query's patch and its matches, best first.
     """
     if not isinstance(count, int | np.integer) or count < 1:
         raise InputError(f"count={count}: ask for a whole number of patches, at least 1.")
@@ -71,15 +93,15 @@ def find_similar(
     asked, wanted = cut(query.survey, typical_amplitude(query.survey), query.trace, query.time)
     amplitude, grid = typical_amplitude(survey), section_grid(survey.geometry)
     rows = range(min(patches.steps[0], len(grid)) // 2, len(grid), patches.steps[0])
-    pieces = [(row, start) for row in rows for start in range(0, grid.shape[1], _PIECE)]
+    pieces = pieces_of(grid, rows)
     found = np.empty((0, 4))  # similarity, row, column, sample
     for done, (row, start) in enumerate(pieces, 1):
-        span = start - width, start + _PIECE + width
+        span = start - width, start + PIECE + width
         section = Section.read(survey, row, *span, amplitude, patches.interval)
         columns, samples = patches.lattice(section)
         columns = _inner(columns, len(section.live), width)
         samples = _inner(samples, survey.axis.count, height)
-        own = (columns + section.first - start) // _PIECE == 0
+        own = (columns + section.first - start) // PIECE == 0
         columns = columns[section.live[columns] & own]
         if len(columns):
             features = patches.measure(section, columns[:, None], samples).features

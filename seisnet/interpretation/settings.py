@@ -13,8 +13,8 @@ class LabelSettings:
 
     Attributes:
         features: `curvelet`, `gabor`, `wavelet`, `pyramid` or `amplitude`.
-        patch_traces, patch_time: width in traces and height in milliseconds of a patch. Each is
-            rounded to a multiple of 16 traces or samples.
+        patch_traces: the width of a patch, rounded to a multiple of 16.
+        patch_time: its height in milliseconds, rounded to a multiple of 16 samples.
         retrieved: patches that each exemplar adds to the training set.
         use_amplitude: let brightness, relative to the rest of its file, help to tell classes apart.
         seed: chooses the sections to learn from, when the survey is too large to use whole.

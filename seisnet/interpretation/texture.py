@@ -10,13 +10,17 @@ PATCH_MULTIPLE = 16  # every transform decimates by a divisor of this
 
 
 def texture_features(patches: Tensor, kind: str = "curvelet") -> Tensor:
-    """(n, traces, samples) patches to (n, features), unchanged by their mean and contrast.
+    """Features of texture, unchanged by a patch's mean and contrast.
 
     Each patch is centred, scaled to unit energy and split into sub-bands. The features are each
-    band's singular values, zeroed beyond its effective rank. A constant patch gives zeros.
+    band's singular values, zeroed beyond its effective rank.
 
     Args:
+        patches: (n, traces, samples), the last two being multiples of 16.
         kind: `curvelet`, `gabor`, `wavelet`, `pyramid` or `amplitude`.
+
+    Returns:
+        (n, features). A constant patch gives zeros.
     """
     return torch.cat(band_features(patches, kind), dim=1)
 
@@ -49,9 +53,14 @@ def effective_singular_values(matrices: Tensor) -> Tensor:
 
 
 def texture_similarity(first: Tensor, second: Tensor) -> Tensor:
-    """Czekanowski similarity, 1 - |a - b|₁ / |a + b|₁, of (n, features) and (m, features): (n, m).
+    """Czekanowski similarity, 1 - |a - b|₁ / |a + b|₁, of every pair.
 
-    It runs from 0 to 1, which it is for equal features.
+    Args:
+        first: (n, features) from `texture_features`.
+        second: (m, features) of the same kind.
+
+    Returns:
+        (n, m), from 0 to 1, which it is for equal features.
     """
     total = first.sum(dim=1)[:, None] + second.sum(dim=1)
     return 1 - torch.cdist(first, second, p=1) / total.clamp_min(torch.finfo(total.dtype).tiny)

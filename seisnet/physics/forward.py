@@ -16,7 +16,12 @@ PHYSICAL_FORWARDS = ("convolution", "zoeppritz", "aki_richards")
 def convolve(series: Tensor, wavelet: Tensor) -> Tensor:
     """Centred convolution along time, with zeros beyond the ends.
 
-    `series` is (..., samples) and `wavelet` (..., odd length); the leading axes broadcast.
+    Args:
+        series: (..., samples).
+        wavelet: (..., odd length) at the same interval. The leading axes broadcast.
+
+    Returns:
+        (..., samples), differentiable in both arguments.
     """
     count, length = series.shape[-1], wavelet.shape[-1]
     size = next_fast_len(max(count + length // 2, length), real=True)
@@ -34,13 +39,20 @@ def stack_wavelets(wavelets: Sequence[Wavelet], interval: float) -> Array:
 class ForwardModel(nn.Module):
     """Seismic = wavelet * reflectivity, keeping every `upsample`-th sample.
 
-    Maps ln(properties), (..., properties, samples x upsample), to (..., channels, samples).
-
     Args:
         wavelets: (channels, odd length), at the properties' sample interval.
+        upsample: samples of the properties for each sample of the seismic.
         kind: `convolution` takes one impedance for each channel, or one for all; `zoeppritz` and
             `aki_richards` take Vp, Vs and density.
         angles: incidence of each channel in degrees, for the last two.
+
+    Example:
+        >>> import torch
+        >>> from seisnet.physics import ricker
+        >>> model = ForwardModel(torch.tensor(ricker(25, 0.004).samples)[None])
+        >>> impedance = torch.tensor([[4000.0] * 20 + [6000.0] * 20])
+        >>> round(model(impedance.log())[0, 19].item(), 3)
+        0.2
     """
 
     wavelets: Tensor
@@ -60,7 +72,15 @@ class ForwardModel(nn.Module):
 
     @classmethod
     def for_survey(cls, survey: Survey, kind: str | None = None) -> "ForwardModel":
-        """The float32 model of a survey's wavelets, angles, target and output sampling."""
+        """The float32 model of a survey's wavelets, angles, target and output sampling.
+
+        Args:
+            survey: one that has wavelets, as after `seisnet.prepare`.
+            kind: by default `zoeppritz` for the `elastic` target, else `convolution`.
+
+        Returns:
+            A model from properties on `survey.output_axis` to seismic on `survey.axis`.
+        """
         if not survey.wavelets:
             raise InputError("The survey has no wavelet. Give one, or call seisnet.prepare first.")
         wavelets = stack_wavelets(survey.wavelets, survey.output_axis.interval)
@@ -68,7 +88,14 @@ class ForwardModel(nn.Module):
         return cls(torch.tensor(wavelets).float(), survey.upsample, kind, survey.angles)
 
     def reflectivity(self, log_properties: Tensor) -> Tensor:
-        """(..., channels or 1, samples x upsample) reflection coefficients."""
+        """The reflection coefficients that `forward` convolves.
+
+        Args:
+            log_properties: (..., properties, samples x upsample) natural logarithms.
+
+        Returns:
+            (..., channels or 1, samples x upsample).
+        """
         if self.kind == "convolution":
             return reflectivity(log_properties)
         vp, vs, density = log_properties.exp().unbind(-2)
@@ -77,4 +104,12 @@ class ForwardModel(nn.Module):
         )
 
     def forward(self, log_properties: Tensor) -> Tensor:
+        """Synthetic seismic.
+
+        Args:
+            log_properties: (..., properties, samples x upsample) natural logarithms.
+
+        Returns:
+            (..., channels, samples) in the wavelets' units.
+        """
         return convolve(self.reflectivity(log_properties), self.wavelets)[..., :: self.upsample]

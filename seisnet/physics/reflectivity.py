@@ -8,9 +8,19 @@ from torch.nn.functional import pad
 
 
 def reflectivity(log_impedance: Tensor, exact: bool = True) -> Tensor:
-    """Normal incidence, from ln(Z) of shape (..., samples).
+    """Reflection coefficients at normal incidence.
 
-    Exactly (Z2 - Z1) / (Z2 + Z1), which is tanh(Δln(Z) / 2); linearised, Δln(Z) / 2.
+    Args:
+        log_impedance: (..., samples) ln(Z), with Z in any unit.
+        exact: (Z2 - Z1) / (Z2 + Z1), which is tanh(Δln(Z) / 2); if false, Δln(Z) / 2.
+
+    Returns:
+        (..., samples). Sample k holds the contrast between k and k+1; the last is zero.
+
+    Example:
+        >>> import torch
+        >>> reflectivity(torch.tensor([4000.0, 6000.0]).log())
+        tensor([0.2000, 0.0000])
     """
     half_contrast = pad(torch.diff(log_impedance) / 2, (0, 1))
     return torch.tanh(half_contrast) if exact else half_contrast
@@ -27,9 +37,16 @@ def aki_richards_weights(angles: Tensor, vs_vp_squared: Tensor | float) -> Tenso
 
 
 def aki_richards(vp: Tensor, vs: Tensor, density: Tensor, angles: Sequence[float]) -> Tensor:
-    """Linearised P-P reflectivity: (..., samples) logs to (..., angles, samples).
+    """Linearised P-P reflectivity, with the weights taken at the angle of incidence.
 
-    The weights are taken at the incidence `angles` (degrees).
+    Args:
+        vp: (..., samples) P velocity in m/s.
+        vs: (..., samples) S velocity in m/s, which may be zero.
+        density: (..., samples) in g/cm³.
+        angles: incidence in degrees.
+
+    Returns:
+        (..., angles, samples). Sample k holds the contrast between k and k+1; the last is zero.
     """
     logs = torch.stack([vp, vs, density], -1).unsqueeze(-3)
     upper, lower = logs[..., :-1, :], logs[..., 1:, :]
@@ -41,13 +58,19 @@ def aki_richards(vp: Tensor, vs: Tensor, density: Tensor, angles: Sequence[float
 
 
 def zoeppritz(vp: Tensor, vs: Tensor, density: Tensor, angles: Sequence[float]) -> Tensor:
-    """Exact P-P reflectivity: (..., samples) logs to (..., angles, samples).
-
-    `angles` are the incidence in degrees at every interface. Past a critical angle the
-    coefficient is complex and its real part is returned. Vs may be zero.
+    """Exact P-P reflectivity. Past a critical angle it is complex, and its real part is given.
 
     This is the closed form of Aki and Richards (1980, eq. 5.39), with numerator and denominator
     multiplied by both shear velocities so that nothing is divided by them.
+
+    Args:
+        vp: (..., samples) P velocity in m/s.
+        vs: (..., samples) S velocity in m/s, which may be zero.
+        density: (..., samples) in g/cm³.
+        angles: incidence in degrees, the same at every interface.
+
+    Returns:
+        (..., angles, samples). Sample k holds the contrast between k and k+1; the last is zero.
     """
     theta = _radians(angles, vp)
     vp, vs, density = vp.unsqueeze(-2), vs.unsqueeze(-2), density.unsqueeze(-2)
