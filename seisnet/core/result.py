@@ -28,8 +28,10 @@ class Result:
     Attributes:
         volumes: name to (traces, axis.count); each is written as NAME.sgy. Properties are in
             their own units, `classes` counts from 1, and `X_std` is the standard deviation of X.
+        axis: the volumes' times.
         diagnostics: plain JSON values for metrics.json. `seconds` maps stages to their time.
         history: name to one value an iteration or step, for convergence plots.
+        horizons: the surfaces that the method found.
         notes: what the user should know about this result, for the report.
         class_names: the meaning of classes 1, 2, ...
     """

@@ -15,6 +15,8 @@ class Well:
     """Logs on a regular time axis, which may be finer than the seismic's.
 
     Attributes:
+        name: what it is called in tables and pictures.
+        axis: the logs' two-way times.
         curves: name to (axis.count,) values, NaN where there is no measurement. The standard
             names are `vp`, `vs` (m/s), `density` (g/cm³), `impedance` ((m/s)(g/cm³)) and
             `elastic_impedance_K`; any other curve goes by its lower-case mnemonic.
