@@ -89,7 +89,8 @@ def test_a_long_line_is_labelled_in_pieces_without_seams(monkeypatch):
     piece, traces = survey.crop(slice(None), slice(start, 400 + halo))
     found = labeller.label(piece, first_column=start).volumes["membership_2"]
     np.testing.assert_allclose(found[halo:-halo], whole[traces][halo:-halo], atol=1e-5)
-    monkeypatch.setattr(labelling, "_PIECE", 401)
+    monkeypatch.setattr(labelling, "PIECE", 401)
+    monkeypatch.setattr("seisnet.interpretation.patches.PIECE", 401)
     np.testing.assert_allclose(labeller.label(survey).volumes["membership_2"], whole, atol=1e-5)
 
 
