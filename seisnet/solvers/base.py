@@ -1,11 +1,8 @@
 """What every solver offers, and the calibration that the inversions share."""
 
-import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Collection
 from dataclasses import asdict, dataclass, replace
-from numbers import Integral, Real
 from typing import Any, Self
 
 import numpy as np
@@ -18,18 +15,29 @@ from seisnet.core.target import ELASTIC_CURVES
 from seisnet.physics.noise import estimate_noise
 from seisnet.solvers.operators.iteration import Monitor
 from seisnet.solvers.problem import Problem, checked_background, invertible
+from seisnet.solvers.settings import CheckedSettings, as_tuples
 
 # Of Δln(Vp), Δln(Vs) and Δln(ρ) in brine-filled clastics: a loose fit to the mudrock line and
 # Gardner's relation.
 _USUAL_COVARIANCE = np.array([[1.0, 1.3, 0.2], [1.3, 2.9, 0.2], [0.2, 0.2, 0.16]])
 _USUAL_WORTH = 30  # log samples
+# The first release's solvers define and call these methods with a leading underscore.
+_ALSO_UNDERSCORED = ("run", "filled", "weighted", "problem", "result")
 
 
-class Solver(ABC):
+class Solver(CheckedSettings, ABC):
     """A classical method: frozen settings that turn a prepared survey into a result.
 
-    A setting left at None is chosen from the data.
+    A setting left at None is chosen from the data. To write one, derive a frozen dataclass, define
+    `run`, and `register` it. One that fits the seismic should derive from `Inversion`.
     """
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        for name in _ALSO_UNDERSCORED:
+            for one, other in ((name, f"_{name}"), (f"_{name}", name)):
+                if one in vars(cls) and other not in vars(cls):
+                    setattr(cls, other, vars(cls)[one])
 
     def solve(
         self,
@@ -38,10 +46,23 @@ class Solver(ABC):
         device: str | torch.device = "auto",
         progress: Progress | None = None,
     ) -> Result:
-        """Invert a whole survey in memory; the volumes are on `survey.output_axis`."""
+        """Invert a whole survey in memory.
+
+        Args:
+            survey: one that has been through `seisnet.prepare`.
+            device: `auto`, `cpu`, `cuda` or any other that PyTorch names.
+            progress: called as the iterations go.
+
+        Returns:
+            Volumes of (traces, samples) on `survey.output_axis`. The diagnostics hold the settings
+            that were used, under `solver`.
+
+        Raises:
+            DivergenceError: if a volume is not finite.
+        """
         started = time.perf_counter()
         solver = self.calibrated(survey)
-        result = solver._run(survey, resolve_device(device), progress)
+        result = solver.run(survey, resolve_device(device), progress)
         for name, volume in result.volumes.items():
             if not np.isfinite(volume[:]).all():
                 raise DivergenceError(
@@ -55,64 +76,42 @@ class Solver(ABC):
         }
         return replace(result, diagnostics=diagnostics)
 
-    @abstractmethod
     def calibrated(self, survey: Survey) -> Self:
         """These settings with every choice made, from the wells and a bounded sample of traces.
 
-        The result treats all tiles of the survey alike.
+        The result treats all tiles of the survey alike: calibrating it again, on a tile without
+        wells, must change nothing.
         """
+        return self
 
     @property
     def halo(self) -> int:
         """Traces to add on each side of a tile so that tiles join without a seam."""
         return 16
 
-    @abstractmethod
     def bytes_per_trace(self, survey: Survey) -> int:
         """An upper estimate of the working memory of `solve`, for each cell of the grid."""
+        return volume_bytes(survey, 32)
 
     @abstractmethod
-    def _run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result: ...
+    def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
+        """The method itself, which `solve` calls on the calibrated settings.
 
-    def _check_numbers(self, *keys: str, above: float | None = None) -> None:
-        for key in keys:
-            value = getattr(self, key)
-            if value is None and self.__dataclass_fields__[key].default is None:  # type: ignore[attr-defined]
-                continue
-            valid = isinstance(value, Real) and math.isfinite(value)
-            if not (valid and (value >= 0 if above is None else value > above)):
-                wanted = "of zero or more" if above is None else f"above {above:g}"
-                raise InputError(f"solver.{key}={value}: give a number {wanted}.")
+        Args:
+            survey: the whole survey, or a tile of it, which has no wells.
+            device: where to compute.
+            progress: to be called as the iterations go; a `Monitor` does that.
 
-    def _check_counts(self, *keys: str) -> None:
-        for key in keys:
-            value = getattr(self, key)
-            if value is None and self.__dataclass_fields__[key].default is None:  # type: ignore[attr-defined]
-                continue
-            if not isinstance(value, Integral) or value < 1:
-                raise InputError(f"solver.{key}={value}: give a whole number, at least 1.")
+        Returns:
+            Volumes of (traces, samples) on `survey.output_axis`, each in its own units.
+        """
 
-    def _check_choice(self, key: str, choices: Collection[Any]) -> None:
-        if (value := getattr(self, key)) not in list(choices):
-            listed = ", ".join(str(choice).lower() for choice in choices)
-            raise InputError(f"solver.{key}={value} is unknown. Choose from {listed}.")
-
-    def _check_list(self, key: str, wanted: str, least: float = 0.0) -> None:
-        """Store a list of numbers above `least`, or of rows of them, as tuples."""
-        if (value := getattr(self, key)) is None:
-            return
-        try:
-            array = np.array(value, dtype=np.float64)
-        except (TypeError, ValueError):
-            array = np.array(np.nan)
-        if array.ndim not in (1, 2) or not (np.isfinite(array) & (array > least)).all():
-            raise InputError(f"solver.{key}={value}: give {wanted}.")
-        object.__setattr__(self, key, as_tuples(array) or None)
-
-    def _filled(self, **choices: Any) -> Self:
-        """These settings with `choices` in place of those that are None."""
+    def filled(self, **choices: Any) -> Self:
+        """These settings with `choices`, by field name, in place of those that are None."""
         open_choices = {key: value for key, value in choices.items() if getattr(self, key) is None}
         return replace(self, **open_choices)  # type: ignore[type-var]
+
+    _filled = filled
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,10 +119,21 @@ class Inversion(Solver):
     """A solver that fits the seismic. Weights refer to data divided by the wavelet's peak.
 
     Attributes:
-        noise, contrast: the standard deviations of the noise and of reflectivity, from which the
-            weights follow; see `seisnet.physics.noise.NoiseLevel`.
+        noise: the standard deviation of the noise in the wavelet's band.
+        contrast: the RMS reflectivity that explains the rest of the seismic.
         vs_vp: the Vs/Vp of the Aki-Richards weights, for `target=elastic`.
         elastic_covariance: 3 x 3 covariance of ln(Vp), ln(Vs) and ln(density) about the background.
+
+    Example:
+        >>> @register("one_step")
+        ... @dataclass(frozen=True, kw_only=True)
+        ... class OneStep(Inversion):
+        ...     rate: float = 0.1
+        ...
+        ...     def run(self, survey, device, progress):
+        ...         problem = self.problem(survey, device)
+        ...         descent = problem.back_projected(problem.residual(problem.background))
+        ...         return self.result(survey, problem, problem.background + self.rate * descent)
     """
 
     noise: float | None = None
@@ -143,32 +153,50 @@ class Inversion(Solver):
                 )
 
     def calibrated(self, survey: Survey) -> Self:
+        """These settings with the fields above measured, and then `weighted`."""
         survey, solver = invertible(survey), self
         if self.noise is None or self.contrast is None:
             level = estimate_noise(survey)
-            solver = solver._filled(noise=level.noise, contrast=level.contrast)
+            solver = solver.filled(noise=level.noise, contrast=level.contrast)
         if survey.target.name == "elastic" and None in (self.vs_vp, self.elastic_covariance):
             background = checked_background(survey, survey.sample_traces(256))
-            solver = solver._filled(
+            solver = solver.filled(
                 vs_vp=float(np.sqrt(np.mean((background[:, 1] / background[:, 0]) ** 2))),
                 elastic_covariance=as_tuples(_log_covariance(survey)),
             )
         assert solver.noise is not None and solver.contrast is not None
-        return solver._weighted(survey, solver.noise, solver.contrast)
+        return solver.weighted(survey, solver.noise, solver.contrast)
 
-    @abstractmethod
-    def _weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
-        """These settings with their own open choices made."""
+    def weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
+        """These settings with their own open choices made, usually by `filled`.
 
-    def _problem(self, survey: Survey, device: torch.device) -> Problem:
+        Args:
+            survey: the whole survey with its wells, or a tile once the choices have been made.
+            noise: the field of that name, given or measured.
+            contrast: likewise.
+        """
+        return self
+
+    def problem(self, survey: Survey, device: torch.device) -> Problem:
+        """The survey's data, background and modelling operator, as tensors on `device`."""
         return Problem.of(invertible(survey), device, self.vs_vp, self.elastic_covariance)
 
-    def _result(self, survey: Survey, problem: Problem, model: Tensor, monitor: Monitor) -> Result:
+    def result(
+        self, survey: Survey, problem: Problem, model: Tensor, monitor: Monitor | None = None
+    ) -> Result:
+        """The volumes of a solution, with its misfit.
+
+        Args:
+            survey: what `problem` was made from.
+            problem: what was solved.
+            model: the solution, shaped like `problem.background`.
+            monitor: the record of the iterations, if there were any.
+        """
         return Result(
             problem.volumes(model),
             survey.output_axis,
-            {**monitor.summary(), "misfit": problem.misfit(model)},
-            dict(monitor.history),
+            {**(monitor.summary() if monitor else {}), "misfit": problem.misfit(model)},
+            dict(monitor.history) if monitor else {},
             notes=tuple(note for note in invertible(survey).notes if note not in survey.notes),
         )
 
@@ -192,11 +220,6 @@ def volume_bytes(survey: Survey, copies: float, more_in_cubes: float = 0) -> int
     parameters = max(survey.channels, len(survey.target.curves))
     total = copies + more_in_cubes * survey.geometry.is_cube
     return int(4 * survey.output_axis.count * parameters * total)
-
-
-def as_tuples(array: Any) -> tuple[Any, ...]:
-    """A vector or matrix as plain, hashable values."""
-    return tuple(tuple(row) if isinstance(row, list) else row for row in np.asarray(array).tolist())
 
 
 def _log_covariance(survey: Survey) -> Any:

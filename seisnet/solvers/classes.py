@@ -8,10 +8,11 @@ import numpy as np
 import torch
 
 from seisnet.core import Array, Geometry, InputError, Survey
-from seisnet.solvers.base import as_tuples, trust_of
+from seisnet.solvers.base import trust_of
 from seisnet.solvers.clustering import Clustering
 from seisnet.solvers.least_squares import LeastSquares
 from seisnet.solvers.problem import checked_background
+from seisnet.solvers.settings import as_tuples
 
 Classes = tuple[Any, ...]
 """One value for each class, or one row of the target's curves, such as Vp, Vs and density."""

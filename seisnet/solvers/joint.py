@@ -31,10 +31,17 @@ from seisnet.solvers.tv import BlockyInversion
 class JointInversion(BlockyInversion):
     """Adds class_weight Σ V_j ‖m - c_j‖² + boundary_weight Σ TV(V_j) to total-variation inversion.
 
-    Each of `rounds` solves for the model m and then for the class probabilities V.
+    Each of `rounds` solves for the model m and then for the class probabilities V. It also
+    takes the settings of `TotalVariation`, except `algorithm`. The volumes are the target's
+    curves, `classes`, counted from 1, and `membership_K`.
 
     Attributes:
-        classes: their values; else `class_count` of them are clustered from the logs.
+        classes: their values c, in the target's units; else they are clustered from the logs.
+        class_count: how many to cluster.
+        class_weight: the pull of m towards its classes.
+        boundary_weight: the price of a class boundary.
+        rounds: alternations between m and V.
+        segmentation_iterations: the most steps for V in each round.
         bregman: replace both total variations by their Bregman distances from the last round,
             which gives back the contrast that they take.
     """
@@ -58,7 +65,7 @@ class JointInversion(BlockyInversion):
         classes = self.calibrated(survey).classes
         return volume_bytes(survey, 20, 1) + segmentation_bytes(survey, classes)
 
-    def _weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
+    def weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
         if has_vintages(survey):
             raise InputError("solver=joint takes one vintage. Give one file, or use solver=tvflow.")
         classes = self.classes or cluster_classes(rock_samples(survey), self.class_count)
@@ -70,16 +77,16 @@ class JointInversion(BlockyInversion):
         class_weight = (
             self.class_weight or 5 * confidence * (noise / spacing) ** 2 / survey.upsample
         )
-        solver = self._filled(
+        solver = self.filled(
             classes=classes,
             class_weight=class_weight,
             boundary_weight=class_weight * spacing**2,
         )
-        return BlockyInversion._weighted(solver, survey, noise, contrast)
+        return BlockyInversion.weighted(solver, survey, noise, contrast)
 
-    def _run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
+    def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
         assert self.classes and self.class_weight and self.boundary_weight and self.step
-        problem = self._problem(survey, device)
+        problem = self.problem(survey, device)
         table = problem.parameters.encode(class_table(self.classes, survey).T)
         centres, start = torch.from_numpy(table.T).to(device), problem.background
         term = self._data_term(problem)
@@ -113,6 +120,6 @@ class JointInversion(BlockyInversion):
             monitor.run(segmenter, self.segmentation_iterations, origin=0.0, name="class_change")
         assert segmenter is not None
         monitor.converged = converged
-        result = self._result(survey, problem, model, monitor)
+        result = self.result(survey, problem, model, monitor)
         volumes = {**result.volumes, **class_volumes(problem.traces(segmenter.model))}
         return replace(result, volumes=volumes, class_names=class_names(self.classes))

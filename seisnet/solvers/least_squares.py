@@ -16,9 +16,13 @@ from seisnet.solvers.operators.linear import Laplacian, laplacian_spectrum
 class LeastSquares(Inversion):
     """Minimises ‖d - G m‖² + damping ‖m - m0‖² + laplacian_weight ‖∇²(m - m0)‖².
 
+    m is ln(property) and m0 its background. The volumes are the target's curves, in their units.
+
     Attributes:
+        damping: the pull towards the background.
         laplacian_weight: 0 inverts every trace alone, in closed form.
-        iterations, tolerance: limits of the conjugate gradients that the Laplacian needs.
+        iterations: the most conjugate-gradient steps, which the Laplacian needs.
+        tolerance: they stop when one moves m by less than this share of m - m0.
     """
 
     damping: float | None = None
@@ -39,23 +43,23 @@ class LeastSquares(Inversion):
     def bytes_per_trace(self, survey: Survey) -> int:
         return volume_bytes(survey, 20)
 
-    def _weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
+    def weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
         ratio = (noise / contrast) ** 2 / survey.upsample
-        return self._filled(
+        return self.filled(
             damping=0.015 * ratio + mismatch_damping(survey), laplacian_weight=0.2 * ratio
         )
 
-    def _run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
+    def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
         assert self.damping is not None and self.laplacian_weight is not None
         weight = self.laplacian_weight
-        problem = self._problem(survey, device)
+        problem = self.problem(survey, device)
         start = problem.background
         monitor = Monitor(self.iterations, self.tolerance, progress)
         if weight == 0:
             model = torch.empty_like(start)
             DataProx(DataTerm(problem, hold_gaps=False), 1 / self.damping)(start, model)
             monitor.converged = True
-            return self._result(survey, problem, model, monitor)
+            return self.result(survey, problem, model, monitor)
         # Curvature along time is measured in seismic samples, whatever the output's interval.
         laplacian = Laplacian(vertical=survey.upsample**2)
         term = DataTerm(problem, damping=self.damping, hold_gaps=False)
@@ -66,4 +70,4 @@ class LeastSquares(Inversion):
             term.pull,
         )
         monitor.run(solver, self.iterations, origin=0.0, every=1)
-        return self._result(survey, problem, start + solver.model, monitor)
+        return self.result(survey, problem, start + solver.model, monitor)

@@ -8,7 +8,7 @@ import torch
 from scipy.ndimage import distance_transform_edt
 from torch import Tensor
 
-from seisnet.core import Array, Geometry, InputError, Survey, Wavelet
+from seisnet.core import Array, Geometry, InputError, Note, Survey, Wavelet
 from seisnet.physics.forward import stack_wavelets
 from seisnet.physics.noise import require_finite
 from seisnet.physics.reflectivity import aki_richards_weights
@@ -54,10 +54,16 @@ class Parameters:
 class Problem:
     """d = G x on the survey's grid, each channel divided by its wavelet's peak.
 
+    A model x is ln(property) less a constant; Vp, Vs and density are also decorrelated. A line is
+    a grid of one row. `Inversion.problem` makes one.
+
     Attributes:
         data: (rows, columns, channels, seismic samples).
         live: (rows, columns, channels), False for missing and dead traces.
         background: (rows, columns, parameters, output samples) as x.
+        blocks: G, as the matrices that every trace shares.
+        parameters: what turns properties into x and back.
+        geometry: where the survey's traces lie on the grid.
         peaks: (channels,) what each channel was divided by.
     """
 
@@ -118,7 +124,7 @@ class Problem:
         )
 
     def modelled(self, model: Tensor) -> Tensor:
-        """G x, shaped like `data`."""
+        """G x, shaped like `data`, for a `model` shaped like `background`."""
         return torch.cat(
             [block.operator(model[:, :, block.parameters]) for block in self.blocks], 2
         )
@@ -142,7 +148,7 @@ class Problem:
         return self.geometry.from_grid(gridded.cpu().numpy())
 
     def volumes(self, model: Tensor) -> dict[str, Array]:
-        """The named properties of `model`, with the per-cent change since the first vintage."""
+        """Each property of `model` as (traces, samples), and later vintages' change in per cent."""
         properties = self.parameters.decode(self.traces(model)).swapaxes(0, 1)
         volumes = dict(zip(self.parameters.names, properties, strict=True))
         if "impedance_1" in volumes:
@@ -178,7 +184,8 @@ def invertible(survey: Survey) -> Survey:
     interval = survey.output_axis.interval
     wavelet = Wavelet(weights @ stack_wavelets(survey.wavelets, interval), interval)
     stacked = replace(survey, seismic=_Intercept(survey, weights), wavelets=(wavelet,), angles=())
-    return stacked.noted("The angle stacks were combined into their normal-incidence intercept.")
+    text = "The angle stacks were combined into their normal-incidence intercept."
+    return stacked.noted(Note(text, topic="solver"))
 
 
 def checked_background(survey: Survey, traces: Array | slice) -> Array:

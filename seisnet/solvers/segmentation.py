@@ -48,9 +48,14 @@ class Segmenter(PrimalDual):
 class Segmentation(Solver):
     """Segments the volume in `survey.background`: Σ V_j ‖m - c_j‖² + boundary_weight Σ TV(V_j).
 
+    The volumes are `classes`, counted from 1, and `membership_K`, which is V.
+
     Attributes:
-        classes: their values; else `class_count` of them are clustered from the logs or the volume.
-        iterations, tolerance: it stops when a step moves V by less than `tolerance` of its size.
+        classes: their values c, in the volume's units; else clustered from the logs or the volume.
+        class_count: how many to cluster.
+        boundary_weight: the price of a class boundary; 0 takes the nearest class.
+        iterations: the most steps.
+        tolerance: it stops when a step moves V by less than this share of its size.
     """
 
     classes: Classes | None = None
@@ -67,12 +72,12 @@ class Segmentation(Solver):
     def calibrated(self, survey: Survey) -> Self:
         classes = self.classes or cluster_classes(rock_samples(survey, False), self.class_count)
         spacing = class_spacing(np.log(class_table(classes, survey)))
-        return self._filled(classes=classes, boundary_weight=0.5 * spacing**2)
+        return self.filled(classes=classes, boundary_weight=0.5 * spacing**2)
 
     def bytes_per_trace(self, survey: Survey) -> int:
         return segmentation_bytes(survey, self.calibrated(survey).classes)
 
-    def _run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
+    def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
         assert self.classes is not None and self.boundary_weight is not None
         logs = fill_grid(np.log(checked_background(survey, slice(None))), survey.geometry)
         centres = torch.tensor(np.log(class_table(self.classes, survey)), dtype=torch.float32)
@@ -102,9 +107,20 @@ def segment(
 ) -> tuple[Array, Array]:
     """Segment a (traces, samples) line or a (rows, columns, samples) cube of any positive property.
 
+    Args:
+        impedance: the volume.
+        classes: the value of each class, in the volume's units.
+        boundary_weight: the price of a class boundary; by default from the classes' spacing.
+        device: `auto`, `cpu`, `cuda` or any other that PyTorch names.
+
     Returns:
         The class of each sample, from 1 in the order of `classes` (clustered from the volume if
         not given), and the probabilities, with the classes on a new first axis.
+
+    Example:
+        >>> labels, probabilities = segment(np.full((20, 50), 4100.0), [4000, 7600])
+        >>> probabilities.shape
+        (2, 20, 50)
     """
     impedance = np.asarray(impedance)
     if impedance.ndim not in (2, 3) or not impedance.size:

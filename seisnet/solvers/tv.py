@@ -28,17 +28,7 @@ _BREGMAN_INNER_STEPS = 2
 
 @dataclass(frozen=True, kw_only=True)
 class BlockyInversion(Inversion):
-    """The settings of ‖d - G m‖² / 2 + tv_weight TV(m) + background_weight ‖L (m - m0)‖² / 2.
-
-    Attributes:
-        background_weight: ties what lies below the wavelet's band to the background; 0 for none.
-        damping: adds damping ‖m - m0‖² / 2, for poor ties and for Vp, Vs and density.
-        lateral_weight: of differences between traces, against those along time.
-        isotropic: TV sums the gradient's length; otherwise its components' sizes.
-        step, relaxation: the primal step τ, and the over-relaxation, below 2.
-        iterations, tolerance: it stops when a step moves the model by less than `tolerance` times
-            its distance from the background.
-    """
+    """The settings that the solvers built on total variation share; see `TotalVariation`."""
 
     tv_weight: float | None = None
     background_weight: float | None = None
@@ -59,13 +49,13 @@ class BlockyInversion(Inversion):
         if self.relaxation >= 2:
             raise InputError(f"solver.relaxation={self.relaxation}: give a number below 2.")
 
-    def _weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
+    def weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
         # The weight under which a Laplace prior with this contrast meets this noise.
         tv_weight = self.tv_weight or 0.5 * trust_of(survey) * noise**2 / contrast
         ratio = (noise / contrast) ** 2 / survey.upsample
         # Stacks barely see some combinations of Vp, Vs and density, at any frequency.
         elastic = survey.target.name == "elastic"
-        return self._filled(
+        return self.filled(
             tv_weight=tv_weight,
             background_weight=0.005 * ratio,
             damping=mismatch_damping(survey) + 0.015 * ratio * elastic,
@@ -91,8 +81,24 @@ class BlockyInversion(Inversion):
 class TotalVariation(BlockyInversion):
     """Total-variation inversion of each vintage or parameter (Ravasi and Birnie 2021).
 
+    Minimises ‖d - G m‖² / 2 + tv_weight TV(m) + background_weight ‖L (m - m0)‖² / 2, where m is
+    ln(property) and m0 its background. The volumes are the target's curves, in their units.
+
     Attributes:
+        tv_weight: larger gives fewer, flatter blocks.
+        background_weight: ties what lies below the wavelet's band to the background; 0 for none.
+        damping: adds damping ‖m - m0‖² / 2, for poor ties and for Vp, Vs and density.
+        lateral_weight: of differences between traces, against those along time.
+        isotropic: TV sums the gradient's length; otherwise its components' sizes.
+        step: the primal step τ.
+        relaxation: the over-relaxation, below 2.
+        iterations: the most steps.
+        tolerance: it stops when a step moves m by less than this share of m - m0.
         algorithm: `primal_dual`, `admm` (linearised) or `split_bregman`; all have one minimum.
+
+    Example:
+        >>> survey = seisnet.prepare(seisnet.load_case("synthetic").survey)
+        >>> impedance = TotalVariation(lateral_weight=3).solve(survey).volumes["impedance"]
     """
 
     algorithm: str = "primal_dual"
@@ -106,9 +112,9 @@ class TotalVariation(BlockyInversion):
             return volume_bytes(survey, 18, 1)
         return volume_bytes(survey, 32, 8)
 
-    def _run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
+    def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
         assert self.step and self.tv_weight and self.lateral_weight is not None
-        problem = self._problem(survey, device)
+        problem = self.problem(survey, device)
         term, start = self._data_term(problem), problem.background
         gradient = Gradient(self.lateral_weight)
         iteration: Iteration
@@ -125,7 +131,7 @@ class TotalVariation(BlockyInversion):
         monitor.run(iteration, self.iterations, origin=start)
         variation = float(magnitude(gradient(iteration.model), self.isotropic).sum())
         monitor.figures["objective"] = term.value(iteration.model) + self.tv_weight * variation
-        return self._result(survey, problem, iteration.model, monitor)
+        return self.result(survey, problem, iteration.model, monitor)
 
 
 class _SplitBregman:

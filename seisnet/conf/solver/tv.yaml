@@ -1,16 +1,16 @@
-# See docs/solvers.md. A null is chosen from the data.
+# See docs/solvers.md. Beside each null stands what it is chosen from.
 name: tv
-tv_weight: null
-background_weight: null
-damping: null
-lateral_weight: null
+tv_weight: null  # noise, contrast and the quality of the ties
+background_weight: null  # noise over contrast
+damping: null  # the quality of the ties
+lateral_weight: null  # upsample
 isotropic: true
-step: null
+step: null  # contrast over tv_weight
 relaxation: 1.8
 iterations: 300
 tolerance: 0.0025
 algorithm: primal_dual
-noise: null
-contrast: null
-vs_vp: null
-elastic_covariance: null
+noise: null  # what neighbouring traces cannot predict of each other
+contrast: null  # the power of the seismic, less the noise
+vs_vp: null  # the background, for target=elastic
+elastic_covariance: null  # the logs, for target=elastic

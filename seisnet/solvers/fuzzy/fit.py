@@ -1,17 +1,13 @@
 """The alternation of fuzzy inversion, between the model and its memberships."""
 
-from typing import TYPE_CHECKING
-
 import torch
 from torch import Tensor
 
 from seisnet.solvers.clustering import Clustering, Clusters, distinct_clusters, spatial_memberships
+from seisnet.solvers.fuzzy.settings import FuzzySettings
 from seisnet.solvers.operators.data_term import DataProx, DataTerm
 from seisnet.solvers.operators.iteration import DualTerm, Monitor, PrimalDual
 from seisnet.solvers.operators.linear import Gradient, Smoothness
-
-if TYPE_CHECKING:
-    from seisnet.solvers.fuzzy.inversion import FuzzyInversion
 
 # ln(Z) strays further from the background than it steps between samples, by this factor.
 _STRAY = 4.0
@@ -29,7 +25,7 @@ class FuzzyFit:
 
     def __init__(
         self,
-        settings: "FuzzyInversion",
+        settings: FuzzySettings,
         term: DataTerm,
         windows: Tensor,
         clusters: Clusters,

@@ -10,10 +10,8 @@ from torch import Tensor
 
 from seisnet.core import InputError, Progress, Result, Survey
 from seisnet.physics import convolve, reflectivity
-from seisnet.solvers.base import Inversion, as_tuples, mismatch_damping, volume_bytes
+from seisnet.solvers.base import mismatch_damping, volume_bytes
 from seisnet.solvers.classes import (
-    CLASSES_WANTED,
-    Classes,
     class_confidence,
     class_names,
     class_table,
@@ -21,84 +19,54 @@ from seisnet.solvers.classes import (
     rock_samples,
     sample_line,
 )
-from seisnet.solvers.clustering import METHODS, Clustering, Clusters
+from seisnet.solvers.clustering import Clustering, Clusters
 from seisnet.solvers.fuzzy.fit import FuzzyFit
+from seisnet.solvers.fuzzy.settings import FuzzySettings
 from seisnet.solvers.operators.data_term import DataTerm
 from seisnet.solvers.operators.iteration import Monitor
-from seisnet.solvers.operators.linear import SMOOTHNESS_FORMS
 from seisnet.solvers.problem import Problem, invertible
+from seisnet.solvers.settings import as_tuples
 
 _USUAL_IMPEDANCE = 5000.0
 _PILOT_TRACES = 600
 
 
 @dataclass(frozen=True, kw_only=True)
-class FuzzyInversion(Inversion):
+class FuzzyInversion(FuzzySettings):
     """Five terms: data, background, smoothness, clustering and sparse reflectivity.
 
+    It inverts one stack. The volumes are `impedance`, `reflectivity`, `denoised` (the modelled
+    seismic), `classes`, counted from 1, and `membership_K`.
+
     Attributes:
-        data_weight, background_weight, smoothness_weight, cluster_weight: shares, which are
-            divided by their sum. `sparsity_weight` stands outside it.
+        data_weight: a share; it and the next three are divided by their sum.
+        background_weight: the share of the pull towards the background.
+        smoothness_weight: the share of smoothness.
+        cluster_weight: the share of the pull towards the centroids.
+        sparsity_weight: of sparse reflectivity, outside that sum.
         damping: a further pull to the background, for wavelets that tie poorly.
-        smoothness, vertical_smoothness: the form `a` to `g`, and its weight along time.
+        smoothness: the form of the roughness operator, `a` to `g`.
+        vertical_smoothness: its weight along time.
         window: odd width in traces of the window that each trace is inverted in; 1 for trace by
             trace, None for the whole section.
-        clustering, fuzziness: `kmeans`, `fcm` or `gk`, and the exponent q.
-        membership_power, neighbour_power: the exponents of spatial memberships.
-        classes: the centroids; else `class_count` are clustered from the logs or the background.
-        update_classes, prune: move the centroids each round; drop empty and overlapping ones.
-        use_time: cluster on time too. `class_times` are in ms, `time_scale` is the ln(Z) that 1 ms
-            counts as, and `class_shapes` hold each class's 2 x 2 metric, flattened.
+        clustering: `kmeans`, `fcm` or `gk`.
+        fuzziness: the exponent q, above 1.
+        membership_power: the exponent of a sample's own membership.
+        neighbour_power: the exponent of its sum over adjacent samples.
+        classes: the centroids, as impedances; else clustered from the logs or the background.
+        class_count: how many to cluster.
+        update_classes: move the centroids each round.
+        prune: drop empty and overlapping clusters.
+        use_time: cluster on time too.
+        class_times: each centroid's time in ms.
+        time_scale: the ln(Z) that 1 ms counts as.
+        class_shapes: each class's 2 x 2 metric, flattened.
         use_background: False starts from a constant, and then follows its own last result.
-        rounds, iterations, tolerance: updates of the memberships, and limits of each solve.
+        rounds: updates of the memberships.
+        iterations: the most steps in each round.
+        tolerance: a round stops when a step moves the model by less than this share of its
+            distance from the background.
     """
-
-    data_weight: float = 0.75
-    background_weight: float = 0.08
-    smoothness_weight: float = 0.1
-    cluster_weight: float | None = None
-    sparsity_weight: float | None = None
-    damping: float | None = None
-    smoothness: str = "d"
-    vertical_smoothness: float = 0.1
-    window: int | None = None
-    clustering: str = "fcm"
-    fuzziness: float = 2.0
-    membership_power: float = 1.0
-    neighbour_power: float = 1.0
-    classes: Classes | None = None
-    class_count: int | None = None
-    update_classes: bool = False
-    prune: bool = False
-    use_time: bool = False
-    class_times: tuple[float, ...] | None = None
-    time_scale: float | None = None
-    class_shapes: tuple[tuple[float, ...], ...] | None = None
-    use_background: bool = True
-    rounds: int = 8
-    iterations: int = 150
-    tolerance: float = 3e-3
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._check_numbers("data_weight", "time_scale", "membership_power", above=0)
-        self._check_numbers("background_weight", "smoothness_weight", "cluster_weight", "tolerance")
-        self._check_numbers("sparsity_weight", "damping", "vertical_smoothness", "neighbour_power")
-        self._check_numbers("fuzziness", above=1)
-        self._check_counts("window", "class_count", "rounds", "iterations")
-        self._check_choice("smoothness", SMOOTHNESS_FORMS)
-        self._check_choice("clustering", METHODS)
-        for key in ("update_classes", "prune", "use_time", "use_background"):
-            self._check_choice(key, (True, False))
-        self._check_list("classes", CLASSES_WANTED)
-        self._check_list("class_times", "a time in ms for each class", least=-np.inf)
-        self._check_list("class_shapes", "four numbers for each class", least=-np.inf)
-        count = len(self.classes or ())
-        for key, shape in (("class_times", (count,)), ("class_shapes", (count, 4))):
-            if getattr(self, key) is not None and np.shape(getattr(self, key)) != shape:
-                raise InputError(f"solver.{key} needs one entry for each of solver.classes.")
-        if self.window is not None and self.window % 2 == 0:
-            raise InputError(f"solver.window={self.window}: give an odd number of traces.")
 
     @property
     def halo(self) -> int:
@@ -108,13 +76,13 @@ class FuzzyInversion(Inversion):
         count = len(self.classes or self.calibrated(survey).classes or ())
         return volume_bytes(survey, 32 + count * (9 + 6 * self.use_time), 8)
 
-    def _weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
+    def weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
         if survey.channels > 1 or survey.target.name == "elastic":
             raise InputError("solver=fuzzy inverts one stack for impedance. Use joint or tvflow.")
         solver = self._with_clusters(self._started(survey))
         assert solver.classes
         confidence = class_confidence(survey, solver.classes, given=bool(self.classes))
-        solver = solver._filled(
+        solver = solver.filled(
             damping=mismatch_damping(survey),
             cluster_weight=0.07 * confidence**0.4,
             sparsity_weight=1.5 * confidence**0.3,
@@ -123,7 +91,7 @@ class FuzzyInversion(Inversion):
             return solver
         # Centroids that belong to the whole section are settled on a sample, for all tiles.
         pilot = sample_line(solver._started(survey), _PILOT_TRACES)
-        problem = solver._problem(pilot, torch.device("cpu"))
+        problem = solver.problem(pilot, torch.device("cpu"))
         clusters = solver._fit(pilot, problem, Monitor(0, self.tolerance))[2]
         features = clusters.centres.shape[-1]
         centres = clusters.centres.reshape(-1, features).double().numpy().copy()
@@ -154,14 +122,14 @@ class FuzzyInversion(Inversion):
         values, seconds = rock_samples(survey)
         solver, features = self, [values]
         if self.use_time:  # time spreads a third as wide as impedance, so that rocks still lead
-            solver = self._filled(time_scale=float(max(values.std(), 1e-3) / (3e3 * seconds.std())))
+            solver = self.filled(time_scale=float(max(values.std(), 1e-3) / (3e3 * seconds.std())))
             features.append(1e3 * seconds * solver.time_scale)
         if not self.classes:
             clustering, points = Clustering(self.clustering, self.fuzziness), np.stack(features)
             count = self.class_count or clustering.elbow(torch.from_numpy(points))
             return solver._holding(clustering.fit(torch.from_numpy(points), count)[0])
         nearness = 1 / ((values - np.log(class_table(self.classes, survey))) ** 2 + 1e-4) ** 2
-        return solver._filled(class_times=as_tuples(1e3 * nearness @ seconds / nearness.sum(1)))
+        return solver.filled(class_times=as_tuples(1e3 * nearness @ seconds / nearness.sum(1)))
 
     def _holding(self, clusters: Clusters) -> Self:
         classes = as_tuples(clusters.centres[:, 0].exp().numpy())
@@ -171,14 +139,14 @@ class FuzzyInversion(Inversion):
         shapes = as_tuples(clusters.metrics.flatten(1).numpy())
         return replace(self, classes=classes, class_times=times, class_shapes=shapes)
 
-    def _run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
+    def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
         assert self.classes
         survey = self._started(survey)
-        problem = self._problem(survey, device)
+        problem = self.problem(survey, device)
         layouts = np.prod([min(self.window or 1, side) for side in survey.geometry.grid.shape])
         monitor = Monitor(int(layouts) * self.rounds * self.iterations, self.tolerance, progress)
         model, memberships, _ = self._fit(survey, problem, monitor)
-        result = self._result(survey, problem, model, monitor)
+        result = self.result(survey, problem, model, monitor)
         # Modelled at every output sample, so that it shares the other volumes' axis.
         wavelet = invertible(survey).wavelets[0].resampled(survey.output_axis.interval)
         coefficients = reflectivity(model[:, :, 0], exact=False).cpu()

@@ -30,7 +30,16 @@ class Monitor:
     """Runs iterations until they settle, recording and reporting as they go.
 
     An iteration has settled when one step moves the model by less than `tolerance` times its
-    distance from `origin`. `total` is the most steps that all runs together can take.
+    distance from an origin.
+
+    Args:
+        total: the most steps that all runs together can take.
+        tolerance: see above; 0 never stops early.
+        progress: called at every check.
+
+    Attributes:
+        history: name to the values recorded, for the report's convergence plot.
+        figures: further plain values for metrics.json.
     """
 
     def __init__(self, total: int, tolerance: float, progress: Progress | None = None) -> None:
@@ -48,7 +57,15 @@ class Monitor:
         every: int = 10,
         name: str = "change",
     ) -> None:
-        """Take up to `most` steps, checking after each `every` and recording that as `name`."""
+        """Step until the iteration has settled.
+
+        Args:
+            iteration: any object with a tensor `model` and a method `step()` that updates it.
+            most: the most steps to take.
+            origin: what the model's distance is measured from, usually the background.
+            every: steps between checks. A check waits for the device.
+            name: what the relative change is recorded as.
+        """
         for done in range(1, most + 1):
             checked = done % every == 0 or done == most
             before = iteration.model.clone() if checked else None
@@ -68,6 +85,7 @@ class Monitor:
         self._passed += most
 
     def record(self, **figures: float) -> None:
+        """Add one value to the history of each name; raises `DivergenceError` unless finite."""
         for name, value in figures.items():
             if not math.isfinite(value):
                 raise DivergenceError(
@@ -77,6 +95,7 @@ class Monitor:
             self.history[name].append(value)
 
     def summary(self) -> dict[str, Any]:
+        """The steps taken, whether the last run settled, and `figures`."""
         return {"iterations": self.steps, "converged": self.converged, **self.figures}
 
 

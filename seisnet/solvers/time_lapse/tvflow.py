@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from seisnet.core import Array, InputError, Progress, Result, Survey
+from seisnet.core import Array, InputError, Note, Progress, Result, Survey
 from seisnet.core.time_axis import interpolate
 from seisnet.kernels.total_variation import magnitude
 from seisnet.solvers.base import volume_bytes
@@ -41,14 +41,18 @@ _REST = 0.05  # weight of |v|² / 2, which stills the motion where no edge shows
 class TVFlow(BlockyInversion):
     """Inverts all vintages together, alternating between impedance and a motion field v.
 
-    It adds coupling_weight Φ(m[t+1] - m[t] + ∇m[t]·v) and the total variation of v.
+    It adds coupling_weight Φ(m[t+1] - m[t] + ∇m[t]·v) and the total variation of v. It also
+    takes the settings of `TotalVariation`, except `algorithm`. The volumes are `impedance_K`,
+    `change_K` in per cent, `motion_*_K` in samples or traces, and `time_shift_K` in ms.
 
     Attributes:
         coupling: Φ is half the sum of squares (`l2`), the sum of sizes (`l1`) or `tv`.
         change_scale: the change of ln(Z) at which a robust coupling has half its weight.
         expected_change: `decrease` or `increase` makes the other sign costlier; needs `l1`.
         motion_smoothness: the weight of TV(v) against Φ, with ln(Z) in units of `contrast`.
-        rounds, iterations: alternations, and the most steps in each of their two solves.
+        coupling_weight: the weight of Φ.
+        rounds: alternations between impedance and motion.
+        iterations: the most steps in each of a round's two solves.
         gains: the factor for each vintage's amplitudes.
         max_shift: the largest time shift to look for and remove, in ms; 0 for none. None is 40
             if the deepest events show shifts, else 0.
@@ -110,17 +114,17 @@ class TVFlow(BlockyInversion):
         pairs = zip(survey.wavelets, self.gains or (), strict=False)
         return replace(survey, wavelets=tuple(wavelet.scaled(1 / gain) for wavelet, gain in pairs))
 
-    def _weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
-        solver = super()._weighted(survey, noise, contrast)
+    def weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
+        solver = super().weighted(survey, noise, contrast)
         assert solver.tv_weight
         per_sample = 1 / survey.upsample
         factors = {"l2": 0.05 * per_sample / contrast, "l1": per_sample, "tv": 1.0}
         weight = factors[self.coupling] * solver.tv_weight
-        return solver._filled(coupling_weight=weight, change_scale=0.7 * noise)
+        return solver.filled(coupling_weight=weight, change_scale=0.7 * noise)
 
-    def _run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
+    def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
         aligned, shifts, figures = self._aligned(self._balanced(survey))
-        problem = self._problem(aligned, device)
+        problem = self.problem(aligned, device)
         start = problem.background
         inversion = self._primal_dual(self._data_term(problem), start)
         flow = _MotionSolver(start, self, survey.upsample)
@@ -138,7 +142,7 @@ class TVFlow(BlockyInversion):
             coupling.relief = self._relief(coupling.operator(inversion.model))
             inversion.terms = [coupling]
         monitor.converged = converged
-        result = self._result(survey, problem, inversion.model, monitor)
+        result = self.result(survey, problem, inversion.model, monitor)
         volumes = {**result.volumes, **shifts}
         for direction, component in zip(_DIRECTIONS, flow.motion, strict=False):
             for k, pair in enumerate(problem.traces(component).swapaxes(0, 1), 2):
@@ -147,7 +151,8 @@ class TVFlow(BlockyInversion):
         timing = "No time shifts were removed; set solver.max_shift to look for them."
         if self.max_shift:
             timing = f"Time shifts of up to {self.max_shift:g} ms were removed from later vintages."
-        return replace(result, volumes=volumes, notes=(f"Vintage gains: {gains}.", timing))
+        notes = tuple(Note(text, topic="solver") for text in (f"Vintage gains: {gains}.", timing))
+        return replace(result, volumes=volumes, notes=notes)
 
     def _coupling(self, motion: Tensor, model: Tensor) -> DualTerm:
         assert self.coupling_weight and self.lateral_weight is not None
