@@ -2,17 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from seisnet.core.arrays import Array, Traces
 from seisnet.core.errors import InputError
 from seisnet.core.geometry import Geometry
+from seisnet.core.provenance import Preparation, undone, wells_behind
 from seisnet.core.target import Target
 from seisnet.core.time_axis import TimeAxis, interpolate
 from seisnet.core.wavelet import Wavelet
 from seisnet.core.well import Tie, Well
+
+if TYPE_CHECKING:
+    from seisnet.core.result import Horizon
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,14 @@ class Survey:
         relative: no well or model fixes the level, so results are relative impedance.
         notes: every assumption made about the input, for the report.
         source: the SEG-Y whose headers the results keep, if any.
+        horizons: interpreted surfaces that guide the structure, as given to `prepare`.
+        wavelet_from_file: `prepare` read a wavelet from a file, so no method should refine it.
+        preparation: the record of `prepare`, for `unprepared` and `without_well`.
+
+    Example:
+        >>> seismic = np.ones((3, 1, 50), np.float32)
+        >>> Survey(seismic, TimeAxis(0.0, 0.004, 50), Geometry.line(3)).channels
+        1
     """
 
     seismic: Traces
@@ -50,6 +62,9 @@ class Survey:
     relative: bool = False
     notes: tuple[str, ...] = ()
     source: Any = None
+    horizons: "tuple[Horizon, ...]" = ()
+    wavelet_from_file: bool = False
+    preparation: Preparation | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         shape, count = self.seismic.shape, self.geometry.count
@@ -71,15 +86,57 @@ class Survey:
 
     @property
     def channels(self) -> int:
+        """The number of angle stacks or vintages."""
         return self.seismic.shape[1]
 
     @property
     def target(self) -> Target:
+        """What to estimate, and the curves that it consists of."""
         return Target.named(self.target_name, self.angles)
 
     @property
     def output_axis(self) -> TimeAxis:
+        """The time axis of results: the seismic's, `upsample` times finer."""
         return self.axis.upsampled(self.upsample)
+
+    @property
+    def derived_from(self) -> frozenset[str]:
+        """The names of the wells behind its ties, tied logs, wavelets and background."""
+        return wells_behind(self)
+
+    @property
+    def lost_wells(self) -> frozenset[str]:
+        """Wells that it no longer has, and that parts of it still derive from."""
+        borrowed = self.preparation.borrowed if self.preparation else frozenset()
+        return self.derived_from - {well.name for well in self.wells} - borrowed
+
+    @property
+    def is_prepared(self) -> bool:
+        """Whether `prepare` has run, and no well has been added, changed or taken out since."""
+        done = self.preparation is not None and self.preparation.done and bool(self.wavelets)
+        tied = all(well.origin and well.origin[1].curves is well.curves for well in self.wells)
+        return done and tied and not self.lost_wells
+
+    def unprepared(self) -> "Survey":
+        """This survey with its wells as they were read, and nothing that was derived from them.
+
+        `prepare` will use the wavelet, horizons and tie settings that it was given before. A
+        background that did not come from wells stays.
+        """
+        return undone(self, self.lost_wells)
+
+    def without_well(self, name: str) -> "Survey":
+        """The `unprepared` survey, as if the well called `name` had never been in it.
+
+        Raises:
+            InputError: if no well has that name.
+        """
+        names = {well.name for well in self.wells} | self.derived_from
+        if name not in names:
+            raise InputError(
+                f"There is no well {name}; there are {', '.join(sorted(names)) or 'none'}."
+            )
+        return undone(self, self.lost_wells | {name})
 
     def noted(self, *notes: str) -> "Survey":
         """This survey with `notes` added."""
@@ -114,8 +171,12 @@ class Survey:
         return found[np.argsort(self.geometry.cells[found])]
 
     def crop(self, rows: slice, columns: slice) -> tuple["Survey", Array]:
-        """A block of the grid, read into memory and without wells, and its traces' indices."""
+        """A block of the grid, read into memory and without wells, and its traces' indices.
+
+        The block keeps the wavelets and the background that the wells gave the whole survey.
+        """
         geometry, traces = self.geometry.crop(rows, columns)
+        record = self.preparation or Preparation()
         block = replace(
             self,
             seismic=self.seismic[traces],
@@ -123,6 +184,8 @@ class Survey:
             wells=(),
             background={name: model[traces] for name, model in self.background.items()},
             source=None,
+            horizons=tuple(replace(one, times=one.times[traces]) for one in self.horizons),
+            preparation=replace(record, background={}, borrowed=self.derived_from),
         )
         return block, traces
 

@@ -18,10 +18,12 @@ class Wavelet:
         samples: (odd length,) the data's response to a reflection coefficient of 1, whatever the
             interval.
         interval: seconds between samples.
+        derived_from: the wells that gave it its shape or scale, if any did.
     """
 
     samples: Array
     interval: float
+    derived_from: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "samples", np.asarray(self.samples, dtype=np.float64))
@@ -42,7 +44,7 @@ class Wavelet:
 
     def scaled(self, factor: float) -> "Wavelet":
         """This wavelet with its amplitudes multiplied by `factor`."""
-        return Wavelet(self.samples * factor, self.interval)
+        return Wavelet(self.samples * factor, self.interval, self.derived_from)
 
     def resampled(self, interval: float) -> "Wavelet":
         """This wavelet at `interval` seconds; what a coarser interval cannot carry is removed."""
@@ -51,4 +53,4 @@ class Wavelet:
         half = int(np.ceil(self.centre * self.interval / interval - 1e-9))
         source = TimeAxis(self.times[0], self.interval, len(self.samples))
         target = TimeAxis(-half * interval, interval, 2 * half + 1)
-        return Wavelet(self.samples @ sinc_resampling(source, target), interval)
+        return Wavelet(self.samples @ sinc_resampling(source, target), interval, self.derived_from)

@@ -24,6 +24,9 @@ class Well:
         path: (axis.count,) index of the trace at each sample, for a deviated well.
         notes: what was assumed or changed while reading it.
         aligned: its times are known to match the seismic, so a tie must not move it.
+        derived_from: the wells that had a say in its times or curves, through the wavelet of its
+            tie or the constants of elastic impedance. Set by `prepare`.
+        origin: this well just before and just after `prepare`, by which that is undone.
     """
 
     name: str
@@ -33,6 +36,8 @@ class Well:
     path: Array | None = None
     notes: tuple[str, ...] = ()
     aligned: bool = False
+    derived_from: tuple[str, ...] = ()
+    origin: "tuple[Well, Well] | None" = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for name, values in self.curves.items():

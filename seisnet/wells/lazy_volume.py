@@ -13,10 +13,14 @@ _CHUNK_SAMPLES = 2**18
 
 @dataclass(frozen=True, eq=False)
 class LazyVolume:
-    """(traces, samples) float32 `Traces`; `compute` maps (n,) trace indices to (n, samples)."""
+    """(traces, samples) float32 `Traces`; `compute` maps (n,) trace indices to (n, samples).
+
+    `derived_from` names the wells whose logs are in it.
+    """
 
     shape: tuple[int, int]
     compute: Callable[[Array], Array]
+    derived_from: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return self.shape[0]

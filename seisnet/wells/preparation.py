@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from seisnet.core import Horizon, InputError, Note, Survey, Wavelet
+from seisnet.core.provenance import Preparation, as_read
+from seisnet.wells.background.build import is_from_wells
 from seisnet.wells.background.choice import BackgroundSpec, with_background
 from seisnet.wells.logs.curves import complete_curves, has_curves, with_elastic
 from seisnet.wells.ties.synthetics import MIN_SAMPLES, WellTrace
@@ -33,8 +35,11 @@ def prepare(
 ) -> Survey:
     """Complete the wells' curves, tie the wells, and set the wavelets and the background.
 
+    A survey remembers how it was prepared, and an argument left at its default keeps that choice.
+    Whatever derives from wells that the survey no longer has is dropped, and made again.
+
     Args:
-        survey: as it was read.
+        survey: as it was read, or prepared before.
         wavelet: `auto`, `statistical`, `ricker:25`, `ormsby:5-10-60-80`, a file or a `Wavelet`;
             or one of these for each channel. `auto` keeps the survey's own, if it has any.
         background: `auto`, `none`, a SEG-Y file or a constant; or one for each of the target's
@@ -43,27 +48,111 @@ def prepare(
         tie: how far the wells may be moved.
 
     Returns:
-        The survey with tied wells, a wavelet for each channel at the output interval, a background
-        for each of the target's curves, and notes on what was done.
+        The survey with tied wells, a wavelet for each channel on the output axis' interval, the
+        background as lazy (traces, samples) volumes, and notes on all that was assumed.
 
     Example:
-        >>> survey = prepare(case.survey, wavelet="ricker:25")  # doctest: +SKIP
+        >>> from seisnet.datasets import load_case
+        >>> survey = prepare(load_case("synthetic").survey, wavelet="ricker:28")
+        >>> survey.derived_from == {well.name for well in survey.wells}
+        True
     """
-    choices = WaveletChoice.parse(wavelet, survey)
-    stacks = max(len(survey.angles), 1)
-    _check_target(_completed(survey))
-    survey, traces = tie_wells(survey, choices[:stacks], tie)
+    survey = _without_lost_wells(survey)
+    before = survey.preparation or Preparation()
+    if _is_auto(wavelet) and not (before.done and survey.wavelets):
+        wavelet = before.wavelet
+    if tie is DEFAULT_TIE:
+        tie = before.tie or tie
+    given = replace(survey, horizons=tuple(horizons) or survey.horizons)
+    choices = WaveletChoice.parse(wavelet, given)
+    _check_target(_completed(given))
+    survey, traces = tie_wells(given, choices[: max(len(survey.angles), 1)], tie)
     survey = _completed(survey)
     survey = survey.noted(*(Note.of(note).about(w.name) for w in survey.wells for note in w.notes))
-    survey = _with_wavelets(survey, choices, traces, tie)
-    survey = _judged(survey, tie)
+    survey = _judged(_with_wavelets(survey, choices, traces, tie), tie)
+    survey = _recorded(survey, given, choices, wavelet, tie)
     if not survey.wells and any(choice.kind != "fixed" for choice in choices):
         survey = replace(survey, relative=True)
-    survey = with_background(survey, background, horizons)
+    survey = _with_recorded_background(survey, background)
     if survey.relative:
         text = "No well fixes the level and scale, so the results are relative."
-        return survey.noted(Note(text, "warning", "background"))
+        return survey.noted(Note(text, topic="background"))
     return survey
+
+
+def _is_auto(wavelet: object) -> bool:
+    return isinstance(wavelet, str) and wavelet.strip().lower() == "auto"
+
+
+def _without_lost_wells(survey: Survey) -> Survey:
+    lost = survey.lost_wells
+    if not lost:
+        return survey
+    text = (
+        f"What was derived from {', '.join(sorted(lost))} is dropped, since the survey no longer "
+        "has those wells. To keep a wavelet of theirs, give it as wavelet=."
+    )
+    return survey.unprepared().noted(Note(text, topic="settings"))
+
+
+def _recorded(
+    survey: Survey, given: Survey, choices: list[WaveletChoice], spec: object, tie: TieSettings
+) -> Survey:
+    """`survey`, just made from `given`, with each part naming the wells that it came from."""
+    before = given.preparation or Preparation()
+    own = {well.name for well in survey.wells}
+    inherited = {name for c in choices if c.shape for name in c.shape.derived_from}
+    behind = inherited | (own if any(choice.kind != "fixed" for choice in choices) else set())
+    wavelets = tuple(replace(w, derived_from=tuple(sorted(behind))) for w in survey.wavelets)
+    wells = []
+    for read, well in zip(given.wells, survey.wells, strict=True):
+        if read.origin and read.origin[1].curves is well.curves and read.axis == well.axis:
+            wells.append(well)
+            continue
+        sources = {*read.derived_from, *(() if read.aligned or not tie.max_shift else behind)}
+        if survey.target.name == "elastic_impedance":
+            sources |= own
+        well = replace(well, derived_from=tuple(sorted(sources)), origin=None)
+        wells.append(replace(well, origin=(as_read(read), well)))
+    kept = before.done and _is_auto(spec) and given.wavelets == before.wavelets
+    specs = spec if isinstance(spec, list | tuple) else [spec] * len(choices)
+    from_file = any(
+        choice.kind == "fixed" and not isinstance(one, Wavelet) and not _is_auto(one)
+        for choice, one in zip(choices, specs, strict=False)
+    )
+    record = replace(
+        before,
+        wavelet=before.wavelet if kept else spec,
+        tie=tie,
+        given_wavelets=before.given_wavelets
+        if given.wavelets == before.wavelets
+        else given.wavelets,
+        relative=before.relative if before.done else given.relative,
+        wavelets=wavelets,
+        notes=(*before.notes, *(note for note in survey.notes if note not in given.notes)),
+        borrowed=before.borrowed | (inherited - own),
+        done=True,
+    )
+    return replace(
+        survey,
+        wells=tuple(wells),
+        wavelets=wavelets,
+        wavelet_from_file=from_file or (kept and given.wavelet_from_file),
+        preparation=record,
+    )
+
+
+def _with_recorded_background(
+    survey: Survey, spec: BackgroundSpec | Sequence[BackgroundSpec]
+) -> Survey:
+    made, record = with_background(survey, spec, ()), survey.preparation
+    assert record is not None
+    built = {curve: model for curve, model in made.background.items() if is_from_wells(model)}
+    notes = [note for note in made.notes if built and note not in survey.notes]
+    record = replace(
+        record, background={**record.background, **built}, notes=(*record.notes, *notes)
+    )
+    return replace(made, preparation=record)
 
 
 def _completed(survey: Survey) -> Survey:

@@ -28,9 +28,20 @@ def build_background(
     """A lazy (traces, samples) model on `survey.axis` for each of the target's curves.
 
     Args:
+        survey: with wells that have the target's curves, best after they are tied.
         horizons: surfaces to follow instead of the seismic reflections.
         cutoff: Hz; by default where the seismic's own band begins.
         structure: this survey's, if it has been built already.
+
+    Returns:
+        Curve name to model, in the curve's units. Each model knows its wells, so `prepare` and
+        `Survey.without_well` drop it from a survey that lacks one of them.
+
+    Example:
+        >>> from seisnet.datasets import load_case
+        >>> survey = load_case("synthetic").survey
+        >>> build_background(survey, cutoff=8.0)["impedance"][:2].shape == (2, survey.axis.count)
+        True
     """
     axis, logarithmic = survey.axis, survey.target.logarithmic
     logs = {curve: logs_of(survey, curve, axis) for curve in survey.target.curves}
@@ -39,6 +50,7 @@ def build_background(
     step = max(1, int(1 / (_SAMPLES_PER_CYCLE * cutoff * axis.interval)))
     coarse = TimeAxis(axis.start, axis.interval * step, -(-(axis.count - 1) // step) + 1)
     models: dict[str, Traces] = {}
+    names = tuple(sorted({name for w in survey.wells for name in (w.name, *w.derived_from)}))
     for curve, values in logs.items():
         if logarithmic:
             values = np.log(np.where(values > 0, values, np.nan))
@@ -49,7 +61,7 @@ def build_background(
         follow = 1.0 if horizons else _trust(structure, departures, coarse)
         spread = structure.spread(departures, coarse, follow=follow)
         model = _Background(spread, coarse, axis, trend, logarithmic)
-        models[curve] = LazyVolume((survey.geometry.count, axis.count), model)
+        models[curve] = LazyVolume((survey.geometry.count, axis.count), model, names)
     return models
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from seisnet import io
-from seisnet.core import Array, Horizon, InputError, Survey, Traces
+from seisnet.core import Array, Horizon, InputError, Note, Survey, Traces
 from seisnet.wells.background.build import build_background
 from seisnet.wells.lazy_volume import LazyVolume, bridge_gaps
 
@@ -21,7 +21,7 @@ def with_background(
     survey: Survey, spec: BackgroundSpec | Sequence[BackgroundSpec], horizons: Sequence[Horizon]
 ) -> Survey:
     """The survey with the background that `spec` names; see `prepare`."""
-    curves = survey.target.curves
+    curves, horizons = survey.target.curves, horizons or survey.horizons
     specs = list(spec) if isinstance(spec, Sequence) and not isinstance(spec, str) else [spec]
     keyword = str(specs[0]).lower() if len(specs) == 1 else ""
     if keyword == "none" or (keyword == "auto" and set(curves) <= set(survey.background)):
@@ -30,7 +30,7 @@ def with_background(
         guide = "the horizons" if horizons else "the seismic's structure"
         models = {**build_background(survey, horizons), **survey.background}
         return replace(survey, background=models).noted(
-            f"The background is the low-passed logs, interpolated along {guide}."
+            _note(f"The background is the low-passed logs, interpolated along {guide}.")
         )
     if keyword == "auto":
         specs = [_NOMINAL.get(curve, _NOMINAL_IMPEDANCE) for curve in curves]
@@ -44,15 +44,21 @@ def with_background(
             level = float(str(one))
         except ValueError:
             models[curve] = _from_file(str(one), curve, survey)
-            survey = survey.noted(f"The background {curve} is read from {Path(str(one)).name}.")
+            survey = survey.noted(
+                _note(f"The background {curve} is read from {Path(str(one)).name}.")
+            )
             continue
         if not np.isfinite(level) or (survey.target.logarithmic and level <= 0):
             raise InputError(f"background={one}: give a positive {curve}, a SEG-Y file or auto.")
         shape = (survey.geometry.count, survey.axis.count)
         models[curve] = LazyVolume(shape, _Constant(level))
         survey = replace(survey, relative=survey.relative or not survey.wells)
-        survey = survey.noted(f"The background {curve} is a constant {level:g}.")
+        survey = survey.noted(_note(f"The background {curve} is a constant {level:g}."))
     return replace(survey, background=models)
+
+
+def _note(text: str) -> Note:
+    return Note(text, topic="background")
 
 
 def _from_file(path: str, curve: str, survey: Survey) -> Traces:

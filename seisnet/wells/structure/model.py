@@ -23,6 +23,13 @@ class Structure:
         axis: the times of the maps' lags.
         sites: (wells,) trace of each well.
         aspect: the distance between rows, in units of that between columns.
+
+    Example:
+        >>> from seisnet.datasets import load_case
+        >>> survey = load_case("synthetic").survey
+        >>> logs = np.array([well.log("impedance", survey.axis) for well in survey.wells])
+        >>> Structure.of(survey).spread(logs, survey.axis).shape[0] == survey.geometry.count
+        True
     """
 
     geometry: Geometry
