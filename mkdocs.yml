@@ -1,0 +1,67 @@
+site_name: seisnet
+site_description: Rock properties from seismic data and a few wells
+site_dir: build/site
+use_directory_urls: false  # so that the site opens from disk
+strict: true
+hooks: [docs/hooks.py]  # adds the README, the API reference and the files that pages link to
+exclude_docs: |
+  hooks.py
+  __pycache__/
+not_in_nav: /repository/
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+nav:
+  - Overview: index.md
+  - Using it:
+      - own-survey.md
+      - choosing.md
+      - report.md
+      - scaling.md
+  - Methods:
+      - ties.md
+      - background.md
+      - networks.md
+      - solvers.md
+      - labelling.md
+  - Look-up:
+      - configuration.md
+      - formats.md
+      - benchmarks.md
+      - data.md
+  - Developing:
+      - architecture.md
+      - repository/CONTRIBUTING.md
+
+theme:
+  name: material
+  font: false  # no requests to other hosts
+  features: [navigation.sections, content.code.copy]
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: google
+            docstring_options:
+              returns_multiple_items: false
+              returns_named_value: false
+            filters: public
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_root_toc_entry: false
+            show_signature_annotations: true
+            show_source: false
