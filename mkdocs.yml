@@ -5,7 +5,7 @@ use_directory_urls: false  # so that the site opens from disk
 strict: true
 hooks: [docs/hooks.py]  # adds the README, the API reference and the files that pages link to
 exclude_docs: |
-  hooks.py
+  *.py
   __pycache__/
 not_in_nav: /repository/
 validation:
@@ -54,6 +54,7 @@ plugins:
         python:
           paths: [.]
           options:
+            extensions: [docs/docstring_examples.py]
             docstring_style: google
             docstring_options:
               returns_multiple_items: false

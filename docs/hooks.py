@@ -24,7 +24,7 @@ def on_files(files, config):
     """Add the reference, and whatever the pages link to outside docs/."""
     _origins.clear()
     _origins.update({page.src_uri: DOCS / page.src_uri for page in files.documentation_pages()})
-    waiting = [ROOT / "README.md"]
+    waiting = [ROOT / "README.md", ROOT / "CONTRIBUTING.md"]
     waiting += [path for page in _origins.values() for path in _links(page.read_text("utf-8"), page)]
     while waiting:
         path = waiting.pop()

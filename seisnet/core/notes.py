@@ -8,8 +8,9 @@ Level = Literal["info", "warning"]
 class Note(str):
     """A sentence for the user. It compares, prints and is stored as its text.
 
-    Args:
-        text: the whole message, which must make sense alone.
+    It is made as `Note(text, level, topic, well)`, and the text must make sense alone.
+
+    Attributes:
         level: `warning` if the result may be wrong or weaker than it looks; else `info`.
         topic: `seismic`, `logs`, `time-depth`, `tie`, `wavelet`, `structure`, `background`,
             `training`, `solver`, `uncertainty`, `settings` or `general`.
