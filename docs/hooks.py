@@ -25,7 +25,9 @@ def on_files(files, config):
     _origins.clear()
     _origins.update({page.src_uri: DOCS / page.src_uri for page in files.documentation_pages()})
     waiting = [ROOT / "README.md", ROOT / "CONTRIBUTING.md"]
-    waiting += [path for page in _origins.values() for path in _links(page.read_text("utf-8"), page)]
+    waiting += [
+        path for page in _origins.values() for path in _links(page.read_text("utf-8"), page)
+    ]
     while waiting:
         path = waiting.pop()
         uri = _uri(path)
