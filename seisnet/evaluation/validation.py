@@ -30,21 +30,16 @@ def leave_out(
     tie: TieSettings = DEFAULT_TIE,
     memory: int = _ANY_MEMORY,
 ) -> LeftOut:
-    """Score well `index` of an unprepared case.
+    """Score well `index` of a case, whether it was prepared or not.
 
-    `method` gets the survey without that well and prepares it itself, so the well has no part in
-    the ties, wavelet, background, normalisation or training.
+    `method` gets the survey as it was read, without that well, and prepares it itself. So the
+    well has no part in the ties, wavelet, background, normalisation or training.
     """
-    wells = case.survey.wells
+    wells = case.survey.unprepared().wells
     if len(wells) < 2:
         raise InputError("validate=leave_one_out needs at least two training wells in wells=.")
-    if case.survey.ties:
-        raise InputError(
-            "This survey is prepared already, so its wavelet and background know every well. "
-            "Leave wells out of the survey as it was read."
-        )
     well = wells[index]
-    others = replace(case.survey, wells=wells[:index] + wells[index + 1 :])
+    others = case.survey.without_well(well.name)
     job = method(others)
     survey, axis = job.survey, job.survey.output_axis
     logs = _along(job, well, memory)
@@ -54,6 +49,8 @@ def leave_out(
     reference = complete_curves(case.truth.references.get(well.name, well), survey)
     rows = well_scores(logs, axis, reference, floor, case.truth)
     if survey.wavelets and not well.aligned:
+        if tie is DEFAULT_TIE and survey.preparation:
+            tie = survey.preparation.tie or tie
         tied = well_scores(logs, axis, tie_blind(well, survey, tie), floor, case.truth)
         for row, other in zip(rows, tied, strict=False):
             row |= {f"{key}_against_tied_log": other[key] for key in ("pcc", "r2")}

@@ -7,7 +7,7 @@ from sklearn.metrics import r2_score
 
 import seisnet
 from seisnet.api import network_job, solver_job
-from seisnet.core import InputError, Result
+from seisnet.core import Case, Result
 from seisnet.evaluation import coverage, pcc, r2, rmse
 from seisnet.evaluation.validation import leave_out
 from seisnet.solvers import LeastSquares
@@ -81,6 +81,12 @@ def test_vintages_are_validated_on_the_first(small_case):
     assert len(wells) == 4 and mean["r2"] > mean["wells_only_r2"]
 
 
-def test_a_prepared_survey_cannot_be_validated(small_case):
-    with pytest.raises(InputError, match="know every well"):
-        seisnet.leave_one_out(seisnet.prepare(small_case().survey), "least_squares")
+@pytest.mark.parametrize("aligned", [True, False])
+def test_a_prepared_survey_is_validated_as_the_one_that_was_read(small_case, aligned):
+    survey = small_case().survey
+    survey = replace(survey, wells=tuple(replace(w, aligned=aligned) for w in survey.wells))
+    plain, prepared = (
+        leave_out(Case(each), 1, solver) for each in (survey, seisnet.prepare(survey))
+    )
+    np.testing.assert_array_equal(prepared.logs["impedance"], plain.logs["impedance"])
+    assert prepared.rows == plain.rows
