@@ -10,6 +10,12 @@ class FusedGRU(nn.Module):
     """An `nn.GRU` over (batch, channels, time) that takes a fused kernel for float32 on the CPU.
 
     Both paths use the parameters of `gru`. Set `fused` to False to force PyTorch's own.
+
+    Args:
+        inputs: channels read.
+        hidden: channels written in each direction.
+        layers: stacked GRUs.
+        bidirectional: also run up the trace, which doubles the output's channels.
     """
 
     fused = True

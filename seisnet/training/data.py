@@ -1,154 +1,136 @@
-"""What the network is shown at each step."""
+"""The Lightning DataModule: pseudo-wells, real wells and unlabelled traces, step by step."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import copy
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 import pytorch_lightning as pl
-import torch
-from torch import Generator, Tensor
 
-from seisnet.core import Array, Survey
-from seisnet.training.patches import gather_patches, symmetries
-from seisnet.training.scaling import Scaling
-from seisnet.training.settings import TrainSettings
-from seisnet.training.simulation.noise_model import Recording
-from seisnet.training.simulation.pseudo_wells import PseudoWells
-from seisnet.training.well_data import WellData
+from seisnet.core import Array, Case, InputError, Survey
+from seisnet.training.batches import Batch, share
+from seisnet.training.setup import ForwardSpec, ModelSpec, SettingsSpec, Setup
+from seisnet.wells import prepare
 
-Batch = dict[str, Tensor]
-_WINDOW = 320  # samples; longer traces are cut to this where no forward model needs them whole
+EPOCH_STEPS = 25
 
 
-@dataclass(frozen=True, eq=False)
-class Simulator:
-    """Pseudo-wells with their seismic."""
+class InversionData(pl.LightningDataModule):
+    """A survey as batches for one network. An epoch is 25 optimiser steps of fresh draws.
 
-    logs: PseudoWells
-    modelling: Callable[[Tensor], Tensor]
-    recording: Recording
+    Args:
+        survey: it is prepared unless that was done. Of a case, only the survey is kept.
+        model: a network's name, class or instance; it decides which neighbours are read.
+        forward: a forward model's name, class or instance; it renders the pseudo-wells.
+        settings: `TrainSettings`, or a mapping of those that depart from the network's own.
+        options: the network's sizes.
+        forward_options: arguments of a user's forward model.
+        hold_out: names of wells to validate on, and not to train on.
+        seed: decides the first weights and every batch.
 
-    @torch.no_grad()
-    def draw(self, batch: int, random: Generator) -> tuple[Tensor, Tensor]:
-        logs = self.logs.draw(batch, random)
-        return self.recording.record(self.modelling(logs), random), logs
-
-
-class Batches(pl.LightningDataModule):
-    """A batch depends only on the seed and the step, which makes resuming and sharing exact.
-
-    Its rows are pseudo-wells, real wells and unlabelled traces; the last are read from disk as
-    they are needed. Each loss has weights that sum to one over the batch.
-
-        seismic (rows, channels, offsets, samples), context (rows, context, samples)
-        logs, property_weights (rows, curves, output samples)
-        seismic_weights, synthesis_weights (rows, 1, samples)
+    Example:
+        ```python
+        data = InversionData(case, "default", hold_out=["W2"])
+        module = InversionModule(data)
+        pl.Trainer(max_steps=300).fit(module, data)
+        seisnet.save_checkpoint("model.ckpt", module.trained_model())
+        ```
     """
 
     def __init__(
         self,
-        survey: Survey,
-        scaling: Scaling,
-        offsets: Array,
-        wells: WellData,
-        simulator: Simulator | None,
-        settings: TrainSettings,
-        seed: tuple[int, ...],
-        whole_traces: bool,
+        survey: Survey | Case,
+        model: ModelSpec = "default",
+        forward: ForwardSpec = "auto",
+        settings: SettingsSpec = None,
+        *,
+        options: Mapping[str, Any] | None = None,
+        forward_options: Mapping[str, Any] | None = None,
+        hold_out: Sequence[str] = (),
+        seed: int = 0,
     ) -> None:
         super().__init__()
-        self.survey, self.scaling, self.offsets = survey, scaling, offsets
-        self.wells, self.simulator, self.settings, self.seed = wells, simulator, settings, seed
-        self.steps = range(0)
-        self._context = torch.from_numpy(scaling.context(survey.axis))
-        self._orders = torch.from_numpy(symmetries(offsets))
-        self._windowed = not whole_traces and survey.axis.count > 1.2 * _WINDOW
+        survey = survey.survey if isinstance(survey, Case) else survey
+        survey = survey if survey.is_prepared else prepare(survey, background="none")
+        self._setup = Setup(survey, model, forward, settings, options, forward_options, seed)
+        names = [well.name for well in self._setup.survey.wells]
+        if unknown := [name for name in hold_out if name not in names]:
+            raise InputError(f"{unknown[0]} cannot be held out. The wells are {', '.join(names)}.")
+        held = np.array([names.index(name) for name in hold_out], int)
+        self._hold(held if len(held) else self._spread(self._setup.settings.validation_wells), 0)
 
-    def train_dataloader(self) -> Iterator[Batch]:
-        rank, world = (
-            (self.trainer.global_rank, self.trainer.world_size) if self.trainer else (0, 1)
-        )
-        return (_share(self.batch(step), rank, world) for step in self.steps)
+    def train_dataloader(self) -> "_Epoch":
+        """The batches of an epoch, which follow on from the trainer's step."""
+        return _Epoch(self)
 
-    def batch(self, step: int) -> Batch:
-        seed = np.random.SeedSequence([*self.seed, step]).generate_state(1)[0]
-        torch.manual_seed(int(seed))  # for dropout
-        random = Generator().manual_seed(int(seed) + 1)
-        makers = (
-            (self._pseudo, self.settings.pseudo_wells if self.simulator else 0),
-            (self._real, self.settings.wells),
-            (self._unlabelled, self.settings.unlabelled),
-        )
-        parts = [make(count, random) for make, count in makers if count]
-        batch = {name: torch.cat([part[name] for part in parts]) for name in parts[0]}
-        if self._windowed:
-            batch = self._cut(batch, random)
-        for name in ("property_weights", "seismic_weights", "synthesis_weights"):
-            batch[name] /= batch[name].sum().clamp_min(1)
-        return batch
+    def val_dataloader(self) -> "_Listed":
+        """One batch of the held-out wells, or none."""
+        wells = self._setup.wells.subset(self._held)
+        return _Listed([self._batches.of_wells(wells)] if wells.known.any() else [])
 
-    def _rows(self, seismic: Tensor, **known: Tensor) -> Batch:
-        rows, samples = len(seismic), seismic.shape[-1]
-        logs = torch.zeros(rows, *self.wells.logs.shape[1:])
-        none = torch.zeros(rows, 1, samples)
-        return {
-            "seismic": seismic,
-            "context": self._context.expand(rows, -1, -1),
-            "logs": logs,
-            "property_weights": logs,
-            "seismic_weights": none,
-            "synthesis_weights": none,
-        } | known
+    def _hold(self, held: Array, first_step: int) -> None:
+        if len(np.unique(held)) >= len(self._setup.survey.wells):
+            raise InputError(
+                "Validation needs a well to hold out and another to train on. Add wells, or "
+                "monitor train_loss."
+            )
+        self._held, self._batches = held, self._setup.batches(held, first_step)
+        self._resumed_steps = 0
 
-    def _pseudo(self, count: int, random: Generator) -> Batch:
-        assert self.simulator is not None
-        # One long pseudo-well serves for several windows.
-        uses = max(self.survey.axis.count // _WINDOW, 1) if self._windowed else 1
-        seismic, logs = self.simulator.draw(-(-count // uses), random)
-        rows = torch.arange(count) // uses
-        logs = logs[rows]
-        return self._rows(seismic[rows], logs=logs, property_weights=torch.ones_like(logs))
+    def _without(self, held: Array, first_step: int) -> "InversionData":
+        """The data of a further fit in the same run."""
+        other = copy.copy(self)
+        other._hold(held, first_step)
+        return other
 
-    def _real(self, count: int, random: Generator) -> Batch:
-        chosen = torch.randperm(len(self.wells.logs), generator=random)[:count]
-        seismic = self.wells.patches[chosen]
-        if self.settings.flip:
-            orders = self._orders[torch.randint(len(self._orders), chosen.shape, generator=random)]
-            seismic = seismic.gather(2, orders[:, None, :, None].expand_as(seismic))
-        return self._rows(
-            seismic,
-            logs=self.wells.logs[chosen],
-            property_weights=self.wells.known[chosen].float(),
-            synthesis_weights=self.wells.modelled[chosen, None].float(),
-        )
+    def _in_order(self) -> Array:
+        survey = self._setup.survey
+        cells = [survey.geometry.cells[well.trace] for well in survey.wells]
+        return np.argsort(cells, kind="stable")
 
-    def _unlabelled(self, count: int, random: Generator) -> Batch:
-        traces = torch.randint(self.survey.geometry.count, (count,), generator=random).numpy()
-        patches, live = gather_patches(self.survey, traces, self.offsets)
-        seismic = torch.from_numpy(patches / self.scaling.rms[:, None, None]).float()
-        weights = torch.from_numpy(live[:, self.wells.centre]).float()[:, None, None]
-        return self._rows(seismic, seismic_weights=weights.expand(-1, 1, seismic.shape[-1]))
-
-    def _cut(self, batch: Batch, random: Generator) -> Batch:
-        samples = self.survey.axis.count
-        # Starts beyond the ends are drawn too, so that the ends are seen as often as the middle.
-        shape, margin = (len(batch["seismic"]),), _WINDOW // 2
-        starts = torch.randint(-margin, samples - margin, shape, generator=random)
-
-        def cut(rows: Tensor) -> Tensor:
-            rate = rows.shape[-1] // samples
-            pairs = zip(rows, starts.clamp(0, samples - _WINDOW).tolist(), strict=True)
-            return torch.stack([row.narrow(-1, rate * at, rate * _WINDOW) for row, at in pairs])
-
-        return {name: cut(rows) for name, rows in batch.items()}
+    def _spread(self, count: int) -> Array:
+        """Indices of `count` wells, evenly spaced among the others."""
+        order = self._in_order()
+        return order[((np.arange(count) + 0.5) * len(order) / max(count, 1)).astype(int)]
 
 
-def _share(batch: Batch, rank: int, world: int) -> Batch:
-    """One process's rows, weighted so that the mean of all gradients is the whole batch's."""
-    if world == 1:
-        return batch
-    total = len(batch["seismic"])
-    rows = torch.arange(-(-total // world)) * world + rank
-    scale = (world * (rows < total))[:, None, None]
-    shared = {name: values[rows % total] for name, values in batch.items()}
-    return {name: v * scale if name.endswith("_weights") else v for name, v in shared.items()}
+class _Listed:
+    """Lightning would take a plain list of batches for a list of loaders."""
+
+    def __init__(self, batches: list[Batch]) -> None:
+        self.batches = batches
+
+    def __len__(self) -> int:
+        return len(self.batches)
+
+    def __iter__(self) -> Iterator[Batch]:
+        return iter(self.batches)
+
+
+class _Epoch:
+    def __init__(self, data: InversionData) -> None:
+        self.data = data
+
+    def __len__(self) -> int:
+        trainer = self.data.trainer
+        return EPOCH_STEPS * (trainer.accumulate_grad_batches if trainer else 1)
+
+    def __iter__(self) -> Iterator[Batch]:
+        data, trainer = self.data, self.data.trainer
+        done = data._resumed_steps + (trainer.global_step if trainer else 0)
+        first = done * len(self) // EPOCH_STEPS
+        rank, world = (trainer.global_rank, trainer.world_size) if trainer else (0, 1)
+
+        def make(number: int) -> Batch:
+            return share(data._batches.batch(number), rank, world)
+
+        numbers = range(first, first + len(self))
+        if trainer is None or trainer.strategy.root_device.type == "cpu":
+            yield from map(make, numbers)
+            return
+        with ThreadPoolExecutor(1) as maker:  # the next batch is made while the device works
+            coming = maker.submit(make, first)
+            for number in numbers:
+                batch, coming = coming.result(), maker.submit(make, number + 1)
+                yield batch

@@ -1,155 +1,141 @@
-"""One run of the Lightning trainer, with its logging, snapshots and stopping rules."""
+"""One run of the Lightning trainer, with our options and the user's."""
 
+import inspect
 import logging
-import math
 import os
 import signal
-import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pytorch_lightning as pl
 import torch
+from pytorch_lightning.callbacks import Checkpoint, ModelCheckpoint, ProgressBar
+from pytorch_lightning.loggers import CSVLogger, Logger, TensorBoardLogger
 from pytorch_lightning.plugins.environments import LightningEnvironment, TorchElasticEnvironment
 from pytorch_lightning.strategies import DDPStrategy
-from torch import Tensor, distributed
-from torch.utils.tensorboard import SummaryWriter
+from pytorch_lightning.utilities.exceptions import MisconfigurationException
+from torch import distributed
 
-from seisnet.core import DivergenceError, Progress
-from seisnet.training.data import Batches
-from seisnet.training.inference.checkpoint import load_tensors, save_tensors
+from seisnet.core import InputError
+from seisnet.training.callbacks import CHECK_EVERY
+from seisnet.training.data import EPOCH_STEPS
 from seisnet.training.module import InversionModule
+from seisnet.training.settings import CHOICES
 
-_LOG_EVERY, _PICTURES = 10, 4
-_DIVERGED = 1e6  # the loss starts near 1
-
-
-@dataclass
-class Stage:
-    """One fit among those that make up a training run.
-
-    Attributes:
-        name: prefix of its TensorBoard curves, and name of its snapshot.
-        first_step: how many of the run's steps come before it.
-        picture: gives the network's current (samples, traces) section, scaled from 0 to 1.
-    """
-
-    name: str
-    first_step: int = 0
-    writer: SummaryWriter | None = None
-    snapshots: Path | None = None
-    progress: Progress | None = None
-    picture: Callable[[], Tensor] | None = None
-    history: dict[str, list[float]] = field(default_factory=dict)
-
-    @property
-    def snapshot(self) -> Path | None:
-        return self.snapshots / f"{self.name}.pt" if self.snapshots else None
+_OURS = {
+    "set trainer.max_steps": (
+        "max_steps", "min_steps", "max_epochs", "min_epochs", "fast_dev_run", "limit_train_batches",
+    ),
+    "set device= and trainer.devices": ("accelerator", "devices", "strategy", "num_nodes", "plugins"),
+    "use callbacks.NAME._target_=": ("callbacks",),
+    "use logger=": ("logger",),
+    "set out=": ("default_root_dir",),
+    "every step draws a new batch, which seisnet shares among the processes itself": (
+        "overfit_batches", "use_distributed_sampler", "reload_dataloaders_every_n_epochs",
+    ),
+    "nothing is tested or predicted through the Trainer": (
+        "limit_test_batches", "limit_predict_batches",
+    ),
+    "seisnet watches the loss through callbacks and logging": ("barebones",),
+}  # fmt: skip
+_VALIDATING = ("val_check_interval", "check_val_every_n_epoch", "limit_val_batches")
 
 
-def fit(module: InversionModule, batches: Batches, stage: Stage, device: torch.device) -> None:
-    """Train `module` to the end of its schedule, from the stage's snapshot if there is one."""
-    if stage.snapshot and stage.snapshot.exists():
-        state = load_tensors(stage.snapshot)
-        module.load_state_dict(state["module"])
-        module.optimizer_state, module.steps_done = state["optimizer"], state["steps_done"]
-        stage.history = state["history"]
-        if state["finished"]:
-            return
-    batches.steps = range(module.steps_done, module.steps)
+def check_trainer_options(options: Mapping[str, Any]) -> None:
+    """Refuse, by name, the `lightning.` keys that `pl.Trainer` lacks or that we cannot honour."""
+    known = inspect.signature(pl.Trainer).parameters
+    for key, value in options.items():
+        if key not in known:
+            raise InputError(f"lightning.{key} is not an option of Lightning's Trainer.")
+        for remedy, keys in _OURS.items():
+            if key in keys:
+                raise InputError(f"lightning.{key} cannot be honoured: {remedy}.")
+        if key == "precision" and value not in CHOICES[key]:
+            raise InputError(f"lightning.precision={value}: give {' or '.join(CHOICES[key])}.")
+        if key == "accumulate_grad_batches" and not (type(value) is int and value > 0):
+            raise InputError(f"lightning.{key}={value}: give a whole number of 1 or more.")
+
+
+def needs_validation(callbacks: Sequence[pl.Callback], options: Mapping[str, Any]) -> bool:
+    monitors = (str(getattr(callback, "monitor", "")) for callback in callbacks)
+    return any(name.startswith("val") for name in monitors) or any(map(options.get, _VALIDATING))
+
+
+def build_logger(logger: str | Logger | None, folder: Path | None) -> Logger | None:
+    """A named logger writes under `folder`, by default `lightning_logs`."""
+    if isinstance(logger, Logger):
+        return logger
+    if logger in (None, False, "none"):
+        return None
+    if logger == "csv":
+        return CSVLogger(_root(folder), name="", version="")
+    if logger == "tensorboard":
+        return TensorBoardLogger(_root(folder), "tensorboard", "", default_hp_metric=False)
+    raise InputError(f"logger={logger} is unknown. Choose tensorboard, csv, none or a _target_.")
+
+
+def fit(
+    module: InversionModule,
+    device: torch.device,
+    callbacks: Sequence[pl.Callback],
+    logger: Logger | None,
+    folder: Path | None,
+    options: Mapping[str, Any],
+) -> None:
+    """Train `module` for the steps that it has left, with `options` over ours."""
+    steps = module._steps - module._steps_done
+    for callback in callbacks:
+        if isinstance(callback, ModelCheckpoint) and callback.dirpath is None:
+            callback.dirpath = _root(folder).resolve() / "checkpoints"
+    ours: dict[str, Any] = {
+        "accelerator": device.type,
+        "precision": module.settings.precision,
+        "max_steps": steps,
+        "gradient_clip_val": 1.0,
+        "logger": logger or False,
+        "log_every_n_steps": min(CHECK_EVERY, steps),
+        # Not the working folder, where under Slurm Lightning would load any hpc_ckpt_N.ckpt.
+        "default_root_dir": _root(folder),
+        "enable_checkpointing": any(isinstance(each, Checkpoint) for each in callbacks),
+        "enable_progress_bar": any(isinstance(each, ProgressBar) for each in callbacks),
+        "enable_model_summary": False,
+        "num_sanity_val_steps": 0,
+        "use_distributed_sampler": False,
+    }
+    if not len(module._data._held):
+        ours["limit_val_batches"] = 0
+    elif (interval := options.get("val_check_interval")) and interval > EPOCH_STEPS:
+        ours["check_val_every_n_epoch"] = None  # so that it may count batches across epochs
+    with _quiet_lightning(), _signals_kept(), torch.random.fork_rng(devices=[]):
+        try:
+            trainer = pl.Trainer(callbacks=list(callbacks), **ours | _placement(device) | {**options})
+        except (MisconfigurationException, TypeError, ValueError) as error:
+            given = ", ".join(f"lightning.{key}" for key in options) or "the callbacks"
+            raise InputError(f"Lightning refuses {given}: {error}") from None
+        try:
+            trainer.fit(module.train(), datamodule=module._data)
+        except (MisconfigurationException, RuntimeError) as error:
+            if isinstance(error, RuntimeError) and "Early stopping conditioned" not in str(error):
+                raise
+            raise InputError(f"Check callbacks. and lightning.: {error}") from None
+
+
+def _root(folder: Path | None) -> Path:
+    return folder or Path("lightning_logs")
+
+
+def _placement(device: torch.device) -> dict[str, Any]:
+    # Naming the environment stops Lightning from guessing at Slurm or MPI.
     world = distributed.get_world_size() if distributed.is_initialized() else 1
-    options: dict[str, Any] = {"devices": [device.index or 0] if device.type == "cuda" else 1}
-    if world > 1:
-        environment = TorchElasticEnvironment()
-        nodes = world // _processes_here()
-        options = {"strategy": DDPStrategy(), "devices": world // nodes, "num_nodes": nodes}
-    with _quiet_lightning(), _signals_kept():
-        pl.Trainer(
-            accelerator=device.type,
-            # Naming the environment stops Lightning from guessing at Slurm or MPI.
-            plugins=[environment if world > 1 else LightningEnvironment()],
-            precision=module.settings.precision,  # type: ignore[arg-type]
-            max_steps=len(batches.steps),
-            gradient_clip_val=1.0,
-            callbacks=[_Monitor(stage, batches)],
-            logger=False,
-            enable_checkpointing=False,
-            enable_progress_bar=False,
-            enable_model_summary=False,
-            use_distributed_sampler=False,
-            **options,
-        ).fit(module.train(), batches)
-
-
-class _Monitor(pl.Callback):
-    def __init__(self, stage: Stage, batches: Batches) -> None:
-        self.stage, self.batches, self.saved_at = stage, batches, time.monotonic()
-
-    def on_train_batch_end(self, trainer: pl.Trainer, module: Any, outputs: Any, *_: Any) -> None:
-        stage, step = self.stage, module.steps_done
-        losses = {name: float(value) for name, value in outputs.items()}
-        if not (math.isfinite(losses["loss"]) and losses["loss"] < _DIVERGED):
-            raise DivergenceError(
-                f"Training diverged at step {stage.first_step + step}: the loss is "
-                f"{losses['loss']:.3g}. Lower trainer.learning_rate, and check the logs' units."
-            )
-        for name, value in losses.items():
-            if name not in ("loss", "spread"):
-                stage.history.setdefault(f"{name} loss", []).append(value)
-        wanted = module.settings.stop_at_correlation
-        if wanted and step % _LOG_EVERY == 0:
-            losses["correlation"] = self._correlation(module)
-            reached = losses["correlation"] >= wanted
-            trainer.should_stop = trainer.strategy.reduce_boolean_decision(reached)
-        finished = trainer.should_stop or step == module.steps
-        if stage.progress:
-            total = module.settings.max_steps
-            stage.progress(stage.first_step + step, total, {"loss": losses["property"]})
-        if stage.writer:
-            self._log(stage.writer, module, losses, finished)
-        due = time.monotonic() - self.saved_at > module.settings.snapshot_seconds
-        if stage.snapshot and trainer.is_global_zero and (due or finished):
-            state = {
-                "module": module.state_dict(),
-                "optimizer": trainer.optimizers[0].state_dict(),
-                "steps_done": step,
-                "history": stage.history,
-                "finished": finished,
-            }
-            save_tensors(stage.snapshot, state)
-            self.saved_at = time.monotonic()
-
-    def on_exception(self, trainer: pl.Trainer, module: Any, exception: BaseException) -> None:
-        if isinstance(exception, KeyboardInterrupt):
-            raise exception  # Lightning would turn it into sys.exit, even in a notebook
-
-    def _log(
-        self, writer: SummaryWriter, module: Any, losses: dict[str, float], last: bool
-    ) -> None:
-        stage, step = self.stage, module.steps_done
-        if step % _LOG_EVERY == 0 or last:
-            for name, value in losses.items():
-                writer.add_scalar(f"{stage.name}/{name}", value, step)
-        if stage.picture and (last or step % max(module.steps // _PICTURES, 50) == 0):
-            writer.add_image(f"{stage.name}/section", stage.picture(), step, dataformats="HW")
-            module.train()
-
-    @torch.no_grad()
-    def _correlation(self, module: InversionModule) -> float:
-        """Mean over wells and curves, with the trend put back."""
-        wells, scaling = self.batches.wells, self.batches.scaling
-        context = torch.from_numpy(scaling.context(scaling.axis)).expand(len(wells.logs), -1, -1)
-        output = module.network.eval()(wells.patches.to(module.device), context.to(module.device))
-        module.train()
-        trend = torch.tensor(scaling.trend / scaling.spread[:, None]).float()
-        pairs = torch.stack([output[:, : len(trend)].cpu() + trend, wells.logs + trend], 2)
-        rows = zip(pairs.flatten(0, 1), wells.known.flatten(0, 1), strict=True)
-        scores = [torch.corrcoef(pair[:, known])[0, 1] for pair, known in rows if known.sum() > 2]
-        return float(torch.stack(scores).nanmean()) if scores else 0.0
+    if world == 1:
+        devices = [device.index or 0] if device.type == "cuda" else 1
+        return {"devices": devices, "plugins": [LightningEnvironment()]}
+    nodes = world // _processes_here()
+    shared = {"strategy": DDPStrategy(), "plugins": [TorchElasticEnvironment()]}
+    return shared | {"devices": world // nodes, "num_nodes": nodes}
 
 
 def _processes_here() -> int:

@@ -1,96 +1,128 @@
 """The Lightning module that trains every network."""
 
+import copy
+from collections.abc import Sequence
 from typing import Any
 
 import pytorch_lightning as pl
 import torch
 from torch import Tensor, nn
 
-from seisnet.nets import Network
-from seisnet.nets.learned_forward import LearnedForward
-from seisnet.training.data import Batch
+from seisnet.core import Horizon, InputError
+from seisnet.training.batches import Batch
+from seisnet.training.calibration.calibrate import Fold
+from seisnet.training.calibration.finish import calibrated_model
+from seisnet.training.data import InversionData
+from seisnet.training.inference.checkpoint import checkpoint_content
+from seisnet.training.inference.trained_model import TrainedModel
+from seisnet.training.losses import (
+    Loss,
+    PropertyLoss,
+    ReconstructionLoss,
+    SeismicLoss,
+    SpreadLoss,
+    Step,
+    SynthesisLoss,
+    build_loss,
+    label_of,
+)
 from seisnet.training.optimizers import Muon, hidden_matrices
-from seisnet.training.settings import TrainSettings
+from seisnet.training.simulation.forward_models import is_trainable
 
-_SPREAD_WEIGHT = 0.003  # small, so that learning its error costs the estimate nothing
 _WARM_UP = 0.05
+_DEFAULT_EPOCHS = 1000  # what a Trainer takes when it is given no limit
 
 
 class InversionModule(pl.LightningModule):
-    """Minimises the weighted sum of whichever of these losses apply.
+    """A network with its forward model, losses and optimiser, for any `pl.Trainer`.
 
-    - property: the estimate against the logs, where they were measured.
-    - seismic: the forward model of the estimate against the unlabelled trace.
-    - synthesis: a learned forward model of the logs against the trace at the well.
-    - reconstruction: a network's copy of its input.
-    - spread: the Laplace likelihood of the error that a network expects of itself.
+    It logs `train_loss`, each term as `train/NAME`, and with held-out wells `val_loss`, their
+    property loss. The schedule spans the trainer's optimiser steps, or `settings.max_steps` if it
+    has no limit. A file that Lightning saves of it is also a seisnet checkpoint.
 
     Args:
-        modelling: a physical or learned forward model, or None for supervised training.
-        steps: the length of the learning-rate schedule.
+        data: gives the network, the forward model and the settings.
+        losses: further terms, as objects or registered names. One named as ours replaces it.
+
+    Attributes:
+        network: the `seisnet.nets.Network` being trained.
+
+    Example:
+        ```python
+        module = InversionModule(data, losses=[Blocky(weight=0.01)])
+        pl.Trainer(max_steps=300).fit(module, data)
+        result = seisnet.predict(module.trained_model(), case)
+        ```
     """
 
-    def __init__(
-        self, network: Network, modelling: nn.Module | None, settings: TrainSettings, steps: int
-    ) -> None:
+    def __init__(self, data: InversionData, losses: Sequence[Loss | str] = ()) -> None:
         super().__init__()
-        self.network, self.modelling, self.settings, self.steps = (
-            network,
-            modelling,
-            settings,
-            steps,
-        )
-        self.steps_done = 0
-        self.optimizer_state: dict[str, Any] | None = None
+        self._data, self.settings = data, data._batches.settings
+        self.network = copy.deepcopy(data._setup.network)
+        self.modelling = copy.deepcopy(data._setup.modelling)
+        self.terms = nn.ModuleList(self._with_ours(losses))
+        # Set by a run of several fits, and on resuming one.
+        self._stage, self._steps = "train", 0
+        self._folds: Sequence[Fold] = ()
+        self._horizons: Sequence[Horizon] = ()
+        self._optimizer_state: dict[str, Any] | None = None
+        self._history: dict[str, list[float]] = {}
+        self._unread: list[dict[str, Tensor]] = []
+        self._earlier_steps = self._steps_done = 0
 
     def losses(self, batch: Batch) -> dict[str, Tensor]:
-        """The terms of the loss and their weighted sum, `total`."""
-        settings, seismic, weights = self.settings, batch["seismic"], batch["property_weights"]
-        output, copy = self.network.with_reconstruction(seismic, batch["context"])
-        curves = self.network.layout.outputs
-        estimate, traces = output[:, :curves].float(), seismic[:, :, self.network.centre]
-        error = estimate - batch["logs"]
-        terms = {"property": (settings.property_weight, (weights * error.square()).sum())}
-        if self.network.gives_spread:
-            log_spread = output[:, curves:].float().clamp(-7, 3)
-            likelihood = log_spread + error.detach().abs() * torch.exp(-log_spread)
-            terms["spread"] = (_SPREAD_WEIGHT, (weights * likelihood).sum())
-        if copy is not None:
-            terms["reconstruction"] = (
-                settings.reconstruction_weight,
-                (copy - seismic).square().mean(),
-            )
+        """Each term of the loss for one batch, by name, and their weighted sum as `total`."""
+        step, total, values = self._step(batch), [], {}
+        for term in self.terms:
+            assert isinstance(term, Loss)
+            if (value := term(step)) is None:
+                continue
+            if not isinstance(value, Tensor) or value.numel() != 1:
+                raise InputError(f"The loss {label_of(term)} must give one number, as a tensor.")
+            total.append(term.weight * value.float().reshape(()))
+            values[label_of(term)] = value.detach().float().reshape(())
+        return {"total": torch.stack(total).sum()} | values
 
-        def misfit(logs: Tensor, name: str, rows: slice) -> Tensor:
-            assert self.modelling is not None
-            with torch.autocast(self.device.type if self.on_gpu else "cpu", enabled=False):
-                residual = self.modelling(logs[rows]) - traces[rows]
-            return (batch[f"{name}_weights"][rows] * residual.square()).sum() / traces.shape[1]
+    def trained_model(self) -> TrainedModel:
+        """The network as it stands, calibrated at the wells, for `predict` or `save_checkpoint`."""
+        self._read_losses()
+        return calibrated_model(
+            self._data._setup,
+            copy.deepcopy(self.network),
+            self._folds,
+            self._horizons,
+            self._earlier_steps + self._steps_done,
+            copy.deepcopy(self._history),
+        )
 
-        last = slice(-settings.unlabelled, None)
-        if self.modelling is not None and settings.unlabelled:
-            terms["seismic"] = (settings.seismic_weight, misfit(estimate, "seismic", last))
-        if isinstance(self.modelling, LearnedForward):
-            real = slice(-settings.unlabelled - settings.wells, None)
-            terms["synthesis"] = (
-                settings.synthesis_weight,
-                misfit(batch["logs"], "synthesis", real),
-            )
-        total = torch.stack([weight * value for weight, value in terms.values()]).sum()
-        return {"total": total} | {name: value.detach() for name, (_, value) in terms.items()}
-
-    def training_step(self, batch: Batch, _: int) -> dict[str, Tensor]:
-        share = 1.0
-        if self.settings.schedule == "one_cycle":
-            rising = (self.steps_done + 1) / (_WARM_UP * self.steps)
-            share = min(rising, 1.0, 1.5 * (1 - self.steps_done / self.steps))
-        for group in self.trainer.optimizers[0].param_groups:
-            group["lr"] = share * self.settings.learning_rate
-        self.steps_done += 1
+    def training_step(self, batch: Batch, number: int) -> Tensor:
+        """The total loss of one batch."""
+        done, parts = self._steps_done, self.trainer.accumulate_grad_batches
+        torch.manual_seed(self._data._batches.seed_of(done * parts + number % parts))  # for dropout
         losses = self.losses(batch)
-        return {"loss": losses.pop("total")} | losses
+        total = losses.pop("total")
+        losses = {"loss": total.detach()} | losses
+        if (number + 1) % parts == 0:
+            self._unread.append(losses)
+        self.log("train_loss", losses["loss"], prog_bar=True, logger=False, batch_size=1)
+        self.log_dict({f"{self._stage}/{k}": v for k, v in losses.items()}, batch_size=1)
+        return total
 
-    def configure_optimizers(self) -> torch.optim.Optimizer:
+    def validation_step(self, batch: Batch, _: int) -> None:
+        """Log the property loss of the held-out wells."""
+        loss = PropertyLoss()(self._step(batch))
+        name = "val_loss" if self._stage == "train" else f"{self._stage}/val_loss"
+        self.log(name, loss, prog_bar=True, batch_size=1, sync_dist=True)
+
+    def optimizer_step(self, *arguments: Any, **keywords: Any) -> None:
+        """Lightning's own, counted."""
+        super().optimizer_step(*arguments, **keywords)
+        self._steps_done += 1
+        if self._steps_done >= self._steps:
+            self.trainer.should_stop = True
+
+    def configure_optimizers(self) -> Any:
+        """Muon or Adam, and a schedule over optimiser steps."""
         rate, decay = self.settings.learning_rate, self.settings.weight_decay
         optimizer: torch.optim.Optimizer
         if self.settings.optimizer == "adam":
@@ -99,6 +131,81 @@ class InversionModule(pl.LightningModule):
             matrices = hidden_matrices(self.network, self.network.inputs)
             others = [p for p in self.parameters() if not any(p is m for m in matrices)]
             optimizer = Muon(matrices, others, rate, decay)
-        if self.optimizer_state:
-            optimizer.load_state_dict(self.optimizer_state)
-        return optimizer
+        if self._optimizer_state:
+            optimizer.load_state_dict(self._optimizer_state)
+        resumed = self._data._resumed_steps
+        self._steps, self._steps_done = resumed + self._trainer_steps(), resumed
+        schedule = torch.optim.lr_scheduler.LambdaLR(optimizer, lambda k: self._share(resumed + k))
+        return {"optimizer": optimizer, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
+
+    def on_train_start(self) -> None:
+        """Follow a trainer that resumes from one of its own files."""
+        self._steps_done = self._data._resumed_steps + self.trainer.global_step
+
+    def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        """Make Lightning's file one that `seisnet predict` reads too."""
+        checkpoint |= checkpoint_content(self.trained_model())
+
+    def _trainer_steps(self) -> int:
+        if self._trainer is None or (
+            self.trainer.max_steps < 0
+            and self.trainer.max_epochs in (None, -1, _DEFAULT_EPOCHS)
+        ):
+            return self.settings.max_steps
+        return int(self.trainer.estimated_stepping_batches)
+
+    def _share(self, step: int) -> float:
+        """Of the learning rate."""
+        if self.settings.schedule == "constant":
+            return 1.0
+        rising = (step + 1) / (_WARM_UP * self._steps)
+        return max(min(rising, 1.0, 1.5 * (1 - step / self._steps)), 0.0)
+
+    def _read_losses(self) -> list[dict[str, float]]:
+        """The losses of the steps since the last call. Reading them waits for the device."""
+        read = [{name: float(value) for name, value in each.items()} for each in self._unread]
+        self._unread = []
+        for losses in read:
+            for name, value in losses.items():
+                if name not in ("loss", "spread"):
+                    self._history.setdefault(f"{name} loss", []).append(value)
+        return read
+
+    def _with_ours(self, losses: Sequence[Loss | str]) -> list[Loss]:
+        settings = self.settings
+        ours: list[Loss] = [PropertyLoss(settings.property_weight), SpreadLoss()]
+        ours.append(ReconstructionLoss(settings.reconstruction_weight))
+        if settings.unlabelled:
+            ours.append(SeismicLoss(settings.seismic_weight))
+        if is_trainable(self.modelling):
+            ours.append(SynthesisLoss(settings.synthesis_weight))
+        theirs = [build_loss(loss) if isinstance(loss, str) else loss for loss in losses]
+        if not all(isinstance(loss, Loss) for loss in theirs):
+            raise InputError("Each loss must be a name or an instance of seisnet.training.Loss.")
+        replaced = {label_of(loss) for loss in theirs}
+        return [loss for loss in ours if label_of(loss) not in replaced] + theirs
+
+    def _step(self, batch: Batch) -> Step:
+        network, settings, seismic = self.network, self.settings, batch["seismic"]
+        output, reconstruction = network.with_reconstruction(seismic, batch["context"])
+        rows, curves, samples = batch["logs"].shape
+        if output.shape != (rows, curves * (1 + network.gives_spread), samples):
+            raise InputError(
+                f"model={self._data._setup.name} gave an output of shape {tuple(output.shape)}, "
+                f"where (batch, outputs, samples x upsample) is {(rows, curves, samples)}."
+            )
+        return Step(
+            estimate=output[:, :curves].float(),
+            logs=batch["logs"],
+            log_weights=batch["property_weights"],
+            seismic=seismic[:, :, network.centre],
+            seismic_weights=batch["seismic_weights"],
+            unlabelled=slice(max(rows - settings.unlabelled, 0), None),
+            real=slice(max(rows - settings.unlabelled - settings.wells, 0), None),
+            log_spread=output[:, curves:].float().clamp(-7, 3) if network.gives_spread else None,
+            reconstruction=reconstruction,
+            batch=batch,
+            network=network,
+            forward_model=self.modelling,
+            scaling=self._data._setup.scaling,
+        )

@@ -4,9 +4,9 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from seisnet.core import InputError
-from seisnet.nets.network import complete_options, networks
+from seisnet.nets.network import name_of, networks
 
-_CHOICES = {
+CHOICES = {
     "optimizer": ("muon", "adam"),
     "schedule": ("one_cycle", "constant"),
     "precision": ("32-true", "bf16-mixed", "16-mixed"),
@@ -21,6 +21,8 @@ class TrainSettings:
         max_steps: optimiser steps in all, those of the held-out folds included.
         pseudo_wells, wells, unlabelled: how many of each are in a step's batch. `wells` are real
             traces with their logs.
+        learning_rate, weight_decay, schedule: the schedule is `one_cycle` or `constant`.
+        precision: `32-true`, `bf16-mixed` or `16-mixed`.
         optimizer: `muon` orthogonalises the updates of hidden weights, and uses Adam for the rest.
         property_weight, seismic_weight, synthesis_weight, reconstruction_weight: of the losses on
             the logs, on the unlabelled traces, on a learned forward model at the wells, and on a
@@ -33,6 +35,8 @@ class TrainSettings:
             and to calibrate its uncertainty; 0 for neither.
         stop_at_correlation: stop once the estimate correlates this well with the logs; 0 is never.
         snapshot_seconds: how often the state is saved for `resume`.
+        validation_wells: wells kept out of the last fit to give `val_loss`. With 0, a fifth are
+            kept out if a callback monitors it, and otherwise none.
     """
 
     max_steps: int = 1000
@@ -55,12 +59,13 @@ class TrainSettings:
     stop_at_correlation: float = 0.0
     precision: str = "32-true"
     snapshot_seconds: float = 10.0
+    validation_wells: int = 0
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             kind = type(getattr(TrainSettings, name))
-            if name in _CHOICES:
-                valid, wanted = value in _CHOICES[name], " or ".join(_CHOICES[name])
+            if name in CHOICES:
+                valid, wanted = value in CHOICES[name], " or ".join(CHOICES[name])
             elif kind is bool:
                 valid, wanted = isinstance(value, bool), "true or false"
             else:
@@ -78,8 +83,13 @@ class TrainSettings:
 
     @classmethod
     def for_model(cls, model: str, **overrides: Any) -> "TrainSettings":
-        """The network's own settings, with those of `overrides` that are not None."""
-        complete_options(model, {})
+        """The network's own settings, with those of `overrides` that are not None.
+
+        Args:
+            model: a registered network's name.
+            **overrides: fields of this class.
+        """
+        model = name_of(model)
         if unknown := sorted(set(overrides) - {field.name for field in fields(cls)}):
             raise InputError(f"trainer.{unknown[0]} is not a training setting.")
         given = {name: value for name, value in overrides.items() if value is not None}

@@ -12,30 +12,22 @@ from seisnet.physics import ForwardModel, ricker
 from seisnet.training import TrainSettings
 from seisnet.training.calibration.low_frequencies import level
 from seisnet.training.calibration.weighing import best_weights, error_scale
-from seisnet.training.data import Batches, _share
+from seisnet.training.batches import share
+from seisnet.training.data import InversionData
 from seisnet.training.module import InversionModule
 from seisnet.training.optimizers import orthogonalise
 from seisnet.training.patches import gather_patches, symmetries
 from seisnet.training.scaling import Scaling
 from seisnet.training.simulation.forward_models import PhysicalModelling, pretrain_forward
-from seisnet.training.simulation.noise_model import Recording, _smear
+from seisnet.training.simulation.noise_model import NoiseModel, _smear
 from seisnet.training.simulation.wavelet_refinement import _best_fit, refine_wavelets
 from seisnet.training.well_data import WellData
 
 
 def set_up(survey, model="gru_cnn", kind="convolution", **settings):
-    curves = survey.target.curves
-    scaling = Scaling.of(survey, curves, trended=True)
-    torch.manual_seed(0)
-    network = build_network(model, Layout(survey.channels, 2, len(curves)))
-    wells = WellData.of(survey, scaling, network.offsets, len(curves))
-    if kind == "learned":
-        modelling = pretrain_forward(wells, 1)
-    else:
-        modelling = PhysicalModelling(survey, scaling, kind, len(curves))
-    settings = TrainSettings(**({"wells": 4, "unlabelled": 5} | settings))
-    batches = Batches(survey, scaling, network.offsets, wells, None, settings, (0,), True)
-    return InversionModule(network, modelling, settings, 1), batches
+    settings = TrainSettings(**({"wells": 4, "unlabelled": 5, "pseudo_wells": 0} | settings))
+    data = InversionData(survey, model, kind, settings)
+    return InversionModule(data), data._batches
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +66,7 @@ def test_shares_of_a_batch_add_up_to_its_gradient(survey):
     module, batches = set_up(survey, kind="learned")
     batch, weights = batches.batch(0), list(module.parameters())
     whole = torch.autograd.grad(module.losses(batch)["total"], weights)
-    shared = sum(module.losses(_share(batch, rank, 2))["total"] for rank in (0, 1)) / 2
+    shared = sum(module.losses(share(batch, rank, 2))["total"] for rank in (0, 1)) / 2
     torch.testing.assert_close(torch.autograd.grad(shared, weights), whole, atol=1e-5, rtol=1e-3)
 
 
@@ -89,7 +81,7 @@ def test_a_step_leaves_no_tensor_on_the_cpu(small_case, model, kind):
     )
     module, batches = set_up(case.survey, model, kind)
     batch = {name: values.to("meta") for name, values in batches.batch(0).items()}
-    optimizer = module.to("meta").configure_optimizers()
+    optimizer = module.to("meta").configure_optimizers()["optimizer"]
     module.losses(batch)["total"].backward()
     assert {weight.grad.device.type for weight in module.parameters()} == {"meta"}
     optimizer.step()
@@ -126,9 +118,9 @@ def test_simulated_noise_matches_the_surveys(small_case, width):
     survey = replace(survey, seismic=(survey.seismic + noise).astype("f4"))
     module, batches = set_up(survey, "default")
     wells, offsets = batches.wells, np.array([(0, 0), (0, 1)])
-    recording = Recording.of(survey, batches.scaling, wells, module.modelling(wells.logs), offsets)
-    recording = replace(recording, dips=0 * recording.dips)
-    drawn = recording.record(torch.zeros(300, 1, 256), torch.Generator().manual_seed(0))[:, 0]
+    noise_model = NoiseModel.of(survey, batches.scaling, wells, module.modelling(wells.logs), offsets)
+    noise_model = replace(noise_model, dips=0 * noise_model.dips)
+    drawn = noise_model.record(torch.zeros(300, 1, 256), torch.Generator().manual_seed(0))[:, 0]
     assert drawn.std(2).median() == pytest.approx(noise.std() / batches.scaling.rms[0], rel=0.1)
     correlation = torch.corrcoef(drawn.transpose(0, 1).flatten(1))[0, 1]
     assert correlation == pytest.approx(np.exp(-1 / (4 * width**2)) if width else 0, abs=0.1)

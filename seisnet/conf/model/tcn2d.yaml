@@ -1,5 +1,12 @@
-name: tcn2d
-channels: [10, 30, 60, 90, 120]
-kernel: 9
-dropout: 0.4
-width: 7
+# @package _global_
+model:
+  name: tcn2d
+  channels: [10, 30, 60, 90, 120]
+  kernel: 9
+  dropout: 0.4
+  width: 7
+trainer:
+  max_steps: 500
+  pseudo_wells: 12
+  wells: 2
+  unlabelled: 2

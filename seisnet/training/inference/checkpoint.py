@@ -1,6 +1,6 @@
 """Checkpoints: plain values and tensors under a format version. Loading one runs no code.
 
-Format 1 is a `torch.save` of {"format": "seisnet", "version": 1, "model": ...}, where the model is
+A checkpoint is a `torch.save` of {"format": "seisnet", "version": N, "model": ...}, where the model is
 `TrainedModel` with each dataclass as a dictionary of its fields. A change to those fields, or to a
 network's weights, needs a new version and a step in `_MIGRATIONS`.
 """
@@ -17,26 +17,59 @@ from typing import Any
 import numpy as np
 import torch
 
-from seisnet.core import InputError
+from seisnet.core import InputError, Note
 from seisnet.io.safe import atomic_path
-from seisnet.nets import build_network
+from seisnet.nets import build_network, networks
 from seisnet.training.inference.trained_model import TrainedModel
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_CHECKPOINT_BYTES = 2**30
 _MAX_MODULES = 64  # no option that counts layers or blocks comes near this
-_MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+
+
+def _from_format_1(model: dict[str, Any]) -> dict[str, Any]:
+    """Notes gain a level and a topic."""
+    levels = {True: "warning", False: "info"}
+    notes = [
+        {"text": text, "level": levels["falls back" in text], "topic": "training"}
+        for text in model["notes"]
+    ]
+    return model | {"notes": notes}
+
+
+_MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: _from_format_1}
 """For each past version, the step that turns its stored model into the next version's."""
 
 
+def checkpoint_content(model: TrainedModel) -> dict[str, Any]:
+    noted = dataclasses.replace(model, notes=tuple(map(Note.of, model.notes)))
+    return {"format": "seisnet", "version": FORMAT_VERSION, "model": _to_plain(noted)}
+
+
 def save_checkpoint(path: str | Path, model: TrainedModel) -> None:
-    """Write `model` to one file, atomically."""
-    content = {"format": "seisnet", "version": FORMAT_VERSION, "model": _to_plain(model)}
-    save_tensors(Path(path), content)
+    """Write a model to one file, atomically.
+
+    Args:
+        path: usually NAME.ckpt. An existing file is replaced.
+        model: from `seisnet.train` or `InversionModule.trained_model`.
+    """
+    save_tensors(Path(path), checkpoint_content(model))
 
 
 def load_checkpoint(path: str | Path) -> TrainedModel:
-    """Read a checkpoint of this or any earlier release."""
+    """Read a checkpoint of this or any earlier release. Nothing that the file names is imported.
+
+    Args:
+        path: a run's model.ckpt, or a file that Lightning saved of an `InversionModule`.
+
+    Returns:
+        The model, for `seisnet.predict`. Its network must be registered.
+
+    Example:
+        ```python
+        result = seisnet.predict(seisnet.load_checkpoint("runs/line/model.ckpt"), case)
+        ```
+    """
     content = load_tensors(Path(path))
     if not isinstance(content, dict) or content.get("format") != "seisnet":
         raise InputError(f"{path} is not a seisnet checkpoint. Give the model.ckpt of a run.")
@@ -51,9 +84,16 @@ def load_checkpoint(path: str | Path) -> TrainedModel:
         for past in range(version, FORMAT_VERSION):
             stored = _MIGRATIONS[past](stored)
         model: TrainedModel = _from_plain(TrainedModel, stored)
-        _check(model)
+        registered = model.name in networks()
+        if registered:
+            _check(model)
     except (ValueError, TypeError, KeyError, IndexError, AttributeError, RuntimeError) as error:
         raise InputError(f"{path} is damaged ({error}). Copy it again, or train again.") from None
+    if not registered:
+        raise InputError(
+            f"{path} holds the network {model.name!r}, which is unknown here. Name the module that "
+            "registers it with plugins=[module], or import that module first."
+        )
     return model
 
 
@@ -86,6 +126,8 @@ def load_tensors(path: Path) -> Any:
 
 
 def _to_plain(value: Any) -> Any:
+    if isinstance(value, Note):
+        return value.record()
     if dataclasses.is_dataclass(value):
         return _to_plain(vars(value))
     if isinstance(value, dict):
@@ -105,6 +147,8 @@ def _from_plain(kind: Any, value: Any) -> Any:
     if dataclasses.is_dataclass(kind):
         hints = typing.get_type_hints(kind)
         return origin(**{name: _from_plain(hints[name], item) for name, item in value.items()})
+    if kind is Note:
+        return Note(**_from_plain(dict[str, str | None], value))
     if origin is dict:
         return {str(key): _from_plain(arguments[1], item) for key, item in value.items()}
     if origin in (tuple, list):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from seisnet.core import Array, InputError, Survey, TimeAxis, Traces
+from seisnet.core import Array, InputError, Note, Survey, TimeAxis, Traces
 from seisnet.core.numerics import sinc_resampling
 from seisnet.training.inference.survey_match import Match
 from seisnet.training.inference.trained_model import TrainedModel
@@ -39,7 +39,9 @@ def conform(
         )
     if amplitude_scale is not None and not (np.isfinite(amplitude_scale) and amplitude_scale):
         raise InputError(f"amplitude_scale={amplitude_scale}: give a number other than 0.")
-    notes, traces = [], _Conformed(survey.seismic, np.ones(survey.channels, np.float32))
+    notes: list[str] = []
+    warnings: list[str] = []
+    traces = _Conformed(survey.seismic, np.ones(survey.channels, np.float32))
     if not np.isclose(axis.interval, trained.interval, rtol=1e-4):
         axis, resampling = _resampling(axis, trained)
         traces = replace(traces, resampling=resampling)
@@ -48,7 +50,7 @@ def conform(
             f"{trained.interval * 1e3:g} ms of training, and the result follows that sampling."
         )
     if axis.start < trained.start - axis.interval or axis.end > trained.end + axis.interval:
-        notes.append(
+        warnings.append(
             f"The seismic runs from {_span(axis)}, beyond the {_span(trained)} of training. "
             "The trend is held constant there, so the level is not to be trusted."
         )
@@ -72,12 +74,14 @@ def conform(
         gain, note = _gain(survey, model, match)
         notes += [note] if note else []
     if model.anchor and not match:
-        notes.append(
+        warnings.append(
             "This is not the survey that the model was trained on, so the wells do not correct "
             "the network here. Its lowest frequencies are less certain."
         )
     traces = replace(traces, gain=gain.astype(np.float32))
-    return replace(survey, seismic=traces).noted(*notes), match
+    said = [Note(text, "warning", "seismic") for text in warnings]
+    said += [Note(text, "info", "seismic") for text in notes]
+    return replace(survey, seismic=traces).noted(*said), match
 
 
 def _gain(survey: Survey, model: TrainedModel, match: Match | None) -> tuple[Array, str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import torch
 
-from seisnet.core import Array, Target, Wavelet
+from seisnet.core import Array, Note, Target, Wavelet
 from seisnet.nets import Layout, Network, build_network
 from seisnet.training.calibration.calibrate import Anchor
 from seisnet.training.inference.survey_match import Footprint
@@ -18,6 +18,7 @@ class TrainedModel:
 
     Attributes:
         name, options, layout, weights: the network.
+        target_name, angles, forward: what it estimates, from which stacks, under which physics.
         wavelets: the mean wavelet of each channel, in the training data's amplitudes.
         headers: how the training file's headers were read, with its size under `bytes`.
         diagnostics, history, notes: of training, as in `Result`.
@@ -37,10 +38,11 @@ class TrainedModel:
     headers: dict[str, Any] = field(default_factory=dict)
     diagnostics: dict[str, Any] = field(default_factory=dict, repr=False)
     history: dict[str, list[float]] = field(default_factory=dict, repr=False)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def target(self) -> Target:
+        """The curves that it estimates."""
         return Target.named(self.target_name, self.angles)
 
     def network(self) -> Network:

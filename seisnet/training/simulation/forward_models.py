@@ -1,10 +1,15 @@
 """The forward model as training sees it: from the network's units to normalised seismic."""
 
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import torch
 from torch import Tensor, nn
 
 from seisnet.core import InputError, Survey, Target
+from seisnet.core.registry import Registry
 from seisnet.core.target import ELASTIC_CURVES
 from seisnet.nets.learned_forward import LearnedForward
 from seisnet.physics import ForwardModel, convolve
@@ -14,16 +19,60 @@ from seisnet.training.well_data import WellData
 
 FORWARDS = ("auto", *PHYSICAL_FORWARDS, "learned", "none")
 _PRETRAINING_STEPS = 200
+_OWN: Registry[nn.Module] = Registry("forward")
 
 
-def choose_forward(survey: Survey, forward: str) -> tuple[str, tuple[str, ...]]:
+def register_forward(name: str) -> Any:
+    """Class decorator that makes a forward model available as `forward=name`.
+
+    The class is an `nn.Module` built as `Class(survey, **options)`, or a subclass of
+    `seisnet.physics.ForwardModel`. It maps ln(properties), (batch, curves, samples x upsample), to
+    (batch, channels, samples) in the survey's amplitudes. Its attribute `curves` may name the
+    properties; by default they are the target's, or impedance. Parameters are fitted at the wells.
+
+    Args:
+        name: what commands call it.
+    """
+    return _OWN.register(name)
+
+
+def own_forward(
+    survey: Survey, forward: str | type[nn.Module] | nn.Module, options: Mapping[str, Any]
+) -> tuple[str, nn.Module | None]:
+    """The forward model's name, and the model itself if it is a user's."""
+    if isinstance(forward, str) and forward in FORWARDS:
+        if options:
+            raise InputError(f"forward={forward} has no option {next(iter(options))}.")
+        return forward, None
+    if isinstance(forward, nn.Module):
+        return _OWN.name_of(type(forward)) or type(forward).__name__, forward
+    try:
+        kind = _OWN.find(forward) if isinstance(forward, str) else forward
+    except InputError:
+        raise InputError(
+            f"forward={forward} is unknown. Choose from {', '.join((*FORWARDS, *_OWN))}, or name "
+            "the module that registers it with plugins=[module]."
+        ) from None
+    name, signature = _OWN.name_of(kind) or kind.__name__, inspect.signature(kind)
+    arguments: tuple[Any, ...] = (survey,)
+    if issubclass(kind, ForwardModel) and next(iter(signature.parameters)) == "wavelets":
+        ours = ForwardModel.for_survey(survey)
+        arguments = (ours.wavelets, ours.upsample, ours.kind, ours.angles)
+    try:
+        signature.bind(*arguments, **options)
+    except TypeError as error:
+        raise InputError(f"forward={name} cannot be built: {error}.") from None
+    return name, kind(*arguments, **options)
+
+
+def choose_forward(
+    survey: Survey, forward: str, own: nn.Module | None = None
+) -> tuple[str, tuple[str, ...]]:
     """The forward model's name, and the curves that it is driven by.
 
     These need not be the target: a network for density also estimates impedance, which can be
     checked against the seismic.
     """
-    if forward not in FORWARDS:
-        raise InputError(f"forward={forward} is unknown. Choose from {', '.join(FORWARDS)}.")
     target = survey.target
 
     def logged(curves: tuple[str, ...]) -> bool:
@@ -36,10 +85,13 @@ def choose_forward(survey: Survey, forward: str) -> tuple[str, tuple[str, ...]]:
         forward = "zoeppritz" if by_angle else "convolution" if acoustic else "none"
     if forward in ("none", "learned"):
         return forward, target.curves if forward == "learned" else ()
-    if forward == "convolution":
+    drivers = (target if target.reflects else Target.named("impedance")).curves
+    if own is not None:
+        elastic = isinstance(own, ForwardModel) and own.kind != "convolution"
+        drivers = tuple(getattr(own, "curves", ELASTIC_CURVES if elastic else drivers))
+    elif forward == "convolution":
         if target.name == "elastic":
             raise InputError("target=elastic needs forward=zoeppritz, aki_richards or learned.")
-        drivers = (target if target.reflects else Target.named("impedance")).curves
     elif survey.angles:
         drivers = ELASTIC_CURVES
     else:
@@ -80,6 +132,28 @@ class PhysicalModelling(nn.Module):
     def forward(self, curves: Tensor) -> Tensor:
         parts = self.reflectivity(curves)[:, :, None] * self.envelopes
         return convolve(parts, self.wavelets)[..., :: self.physics.upsample].sum(2)
+
+
+class OwnModelling(nn.Module):
+    """A user's forward model, between the network's units and normalised seismic."""
+
+    trend: Tensor
+    spread: Tensor
+    rms: Tensor
+
+    def __init__(self, physics: nn.Module, scaling: Scaling, drivers: int) -> None:
+        super().__init__()
+        self.physics = physics
+        self.register_buffer("trend", torch.tensor(scaling.trend[:drivers]).float())
+        self.register_buffer("spread", torch.tensor(scaling.spread[:drivers, None]).float())
+        self.register_buffer("rms", torch.tensor(scaling.rms[:, None]).float())
+
+    def forward(self, curves: Tensor) -> Tensor:
+        return self.physics(self.trend + self.spread * curves[:, : len(self.trend)]) / self.rms
+
+
+def is_trainable(modelling: nn.Module | None) -> bool:
+    return modelling is not None and any(p.requires_grad for p in modelling.parameters())
 
 
 def pretrain_forward(wells: WellData, upsample: int) -> LearnedForward:

@@ -21,7 +21,7 @@ _POOR_SHARE = 0.1  # of traces get much more noise, so that the network learns t
 
 
 @dataclass(frozen=True, eq=False)
-class Recording:
+class NoiseModel:
     """Whatever the forward model leaves unexplained at the wells counts as noise.
 
     Attributes:
@@ -41,7 +41,7 @@ class Recording:
     @classmethod
     def of(
         cls, survey: Survey, scaling: Scaling, wells: WellData, synthetic: Tensor, offsets: Array
-    ) -> "Recording":
+    ) -> "NoiseModel":
         mask = wells.modelled.numpy()[:, None]
         noise = (wells.traces - synthetic).numpy() * mask
         samples = survey.axis.count
