@@ -25,6 +25,7 @@ class FusedGRU(nn.Module):
         self.gru = nn.GRU(inputs, hidden, layers, batch_first=True, bidirectional=bidirectional)
 
     def forward(self, series: Tensor) -> Tensor:
+        """(batch, inputs, time) to (batch, hidden x directions, time)."""
         series = series.to(self.gru.weight_ih_l0.dtype)  # type: ignore[arg-type]
         if not (self.fused and series.device.type == "cpu" and series.dtype == torch.float32):
             return self.gru(series.mT)[0].mT

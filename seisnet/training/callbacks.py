@@ -77,7 +77,9 @@ class StopAtCorrelation(_AfterStep):
         batches = module._data._batches
         wells, scaling = batches.wells, batches.scaling
         inputs = batches.of_wells(wells)
-        output = module.network.eval()(*(inputs[k].to(module.device) for k in ("seismic", "context")))
+        output = module.network.eval()(
+            *(inputs[k].to(module.device) for k in ("seismic", "context"))
+        )
         module.train()
         trend = torch.tensor(scaling.trend / scaling.spread[:, None]).float()
         pairs = torch.stack([output[:, : len(trend)].cpu() + trend, wells.logs + trend], 2)

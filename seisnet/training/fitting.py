@@ -29,7 +29,9 @@ _OURS = {
     "set trainer.max_steps": (
         "max_steps", "min_steps", "max_epochs", "min_epochs", "fast_dev_run", "limit_train_batches",
     ),
-    "set device= and trainer.devices": ("accelerator", "devices", "strategy", "num_nodes", "plugins"),
+    "set device= and trainer.devices": (
+        "accelerator", "devices", "strategy", "num_nodes", "plugins",
+    ),
     "use callbacks.NAME._target_=": ("callbacks",),
     "use logger=": ("logger",),
     "set out=": ("default_root_dir",),
@@ -111,7 +113,9 @@ def fit(
         ours["check_val_every_n_epoch"] = None  # so that it may count batches across epochs
     with _quiet_lightning(), _signals_kept(), torch.random.fork_rng(devices=[]):
         try:
-            trainer = pl.Trainer(callbacks=list(callbacks), **ours | _placement(device) | {**options})
+            trainer = pl.Trainer(
+                callbacks=list(callbacks), **ours | _placement(device) | {**options}
+            )
         except (MisconfigurationException, TypeError, ValueError) as error:
             given = ", ".join(f"lightning.{key}" for key in options) or "the callbacks"
             raise InputError(f"Lightning refuses {given}: {error}") from None

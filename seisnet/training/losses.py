@@ -29,7 +29,7 @@ class Step:
         unlabelled, real: rows that hold every unlabelled trace, and every real well.
         log_spread: like `estimate`, the ln of the error that the network expects; or None.
         reconstruction: the network's copy of `batch["seismic"]`, or None.
-        batch: also `seismic` (rows, channels, offsets, samples) and `context`, the network's inputs.
+        batch: also the network's inputs, `seismic` (rows, channels, offsets, samples), `context`.
         forward_model: from curves to seismic, or None with `forward=none`.
     """
 

@@ -148,8 +148,7 @@ class InversionModule(pl.LightningModule):
 
     def _trainer_steps(self) -> int:
         if self._trainer is None or (
-            self.trainer.max_steps < 0
-            and self.trainer.max_epochs in (None, -1, _DEFAULT_EPOCHS)
+            self.trainer.max_steps < 0 and self.trainer.max_epochs in (None, -1, _DEFAULT_EPOCHS)
         ):
             return self.settings.max_steps
         return int(self.trainer.estimated_stepping_batches)

@@ -62,7 +62,13 @@ def train_model(
         raise InputError("Each callback must be an instance of pytorch_lightning.Callback.")
     writer = build_logger(logger, log_folder)
     data = InversionData(
-        survey, model, forward, settings, options=options, forward_options=forward_options, seed=seed
+        survey,
+        model,
+        forward,
+        settings,
+        options=options,
+        forward_options=forward_options,
+        seed=seed,
     )
     applied, folds, done = data._setup.settings, list[Fold](), 0
 
@@ -74,7 +80,9 @@ def train_model(
         if applied.stop_at_correlation:
             ours.append(StopAtCorrelation(applied.stop_at_correlation))
         if snapshot_folder:
-            ours.append(saver := Snapshots(snapshot_folder / f"{name}.pt", applied.snapshot_seconds))
+            ours.append(
+                saver := Snapshots(snapshot_folder / f"{name}.pt", applied.snapshot_seconds)
+            )
             if saver.restore(module):
                 return
         kept = {k: v for k, v in lightning.items() if name == "train" or k not in _LAST_FIT_ONLY}

@@ -73,8 +73,9 @@ def test_a_loss_is_weighed_into_the_total_and_steers_the_result(survey):
     batch = next(iter(data.train_dataloader()))
     ours, more = (InversionModule(data, extra).losses(batch) for extra in ([], [Raised(3.0)]))
     torch.testing.assert_close(more["total"], ours["total"] + 3 * more["Raised"])
+    fast = {"max_steps": 30, "learning_rate": 0.05}
     plain, raised = (
-        impedance(train_model(survey, Filter, settings={"max_steps": 30}, losses=extra), survey)
+        impedance(train_model(survey, Filter, settings=fast, losses=extra), survey)
         for extra in ([], [Raised(100.0)])
     )
     assert raised.mean() > 1.02 * plain.mean()
@@ -124,7 +125,9 @@ def test_a_users_own_trainer_gives_the_model_that_train_gives(survey, limit):
     quiet = {"logger": False, "enable_checkpointing": False, "enable_progress_bar": False}
     pl.Trainer(gradient_clip_val=1.0, **quiet, **limit).fit(module, data)
     ours = train_model(survey, Filter, settings={"max_steps": 30})
-    np.testing.assert_array_equal(impedance(module.trained_model(), survey), impedance(ours, survey))
+    np.testing.assert_array_equal(
+        impedance(module.trained_model(), survey), impedance(ours, survey)
+    )
 
 
 @pytest.mark.parametrize(

@@ -6,22 +6,19 @@ import torch
 from scipy.ndimage import gaussian_filter1d
 
 from seisnet.core import TimeAxis
-from seisnet.nets import Layout, build_network, networks
+from seisnet.nets import networks
 from seisnet.nets.network import square_offsets
 from seisnet.physics import ForwardModel, ricker
 from seisnet.training import TrainSettings
+from seisnet.training.batches import share
 from seisnet.training.calibration.low_frequencies import level
 from seisnet.training.calibration.weighing import best_weights, error_scale
-from seisnet.training.batches import share
 from seisnet.training.data import InversionData
 from seisnet.training.module import InversionModule
 from seisnet.training.optimizers import orthogonalise
 from seisnet.training.patches import gather_patches, symmetries
-from seisnet.training.scaling import Scaling
-from seisnet.training.simulation.forward_models import PhysicalModelling, pretrain_forward
 from seisnet.training.simulation.noise_model import NoiseModel, _smear
 from seisnet.training.simulation.wavelet_refinement import _best_fit, refine_wavelets
-from seisnet.training.well_data import WellData
 
 
 def set_up(survey, model="gru_cnn", kind="convolution", **settings):
@@ -118,7 +115,9 @@ def test_simulated_noise_matches_the_surveys(small_case, width):
     survey = replace(survey, seismic=(survey.seismic + noise).astype("f4"))
     module, batches = set_up(survey, "default")
     wells, offsets = batches.wells, np.array([(0, 0), (0, 1)])
-    noise_model = NoiseModel.of(survey, batches.scaling, wells, module.modelling(wells.logs), offsets)
+    noise_model = NoiseModel.of(
+        survey, batches.scaling, wells, module.modelling(wells.logs), offsets
+    )
     noise_model = replace(noise_model, dips=0 * noise_model.dips)
     drawn = noise_model.record(torch.zeros(300, 1, 256), torch.Generator().manual_seed(0))[:, 0]
     assert drawn.std(2).median() == pytest.approx(noise.std() / batches.scaling.rms[0], rel=0.1)

@@ -1,6 +1,6 @@
 """Checkpoints: plain values and tensors under a format version. Loading one runs no code.
 
-A checkpoint is a `torch.save` of {"format": "seisnet", "version": N, "model": ...}, where the model is
+One is a `torch.save` of {"format": "seisnet", "version": N, "model": ...}, where the model is
 `TrainedModel` with each dataclass as a dictionary of its fields. A change to those fields, or to a
 network's weights, needs a new version and a step in `_MIGRATIONS`.
 """
