@@ -33,6 +33,7 @@ nav:
       - benchmarks.md
       - data.md
   - Developing:
+      - extending.md
       - architecture.md
       - repository/CONTRIBUTING.md
 

@@ -28,6 +28,16 @@ def public_data():
     return find
 
 
+@pytest.fixture(autouse=True, scope="module")
+def _forget_registered_networks():
+    from seisnet.nets import network
+
+    ours = network.networks()
+    yield
+    network._REGISTRY.clear()
+    network._REGISTRY.update(ours)
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("cuda") and not torch.cuda.is_available():
         pytest.skip("needs a CUDA device")

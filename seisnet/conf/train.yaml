@@ -4,9 +4,9 @@ defaults:
   - survey
   - _self_
   - data: synthetic
+  - trainer: default
   - model: default
   - forward: auto
-  - trainer: default
   - experiment: null
 
 background: auto
