@@ -91,7 +91,7 @@ def fit(
     steps = module._steps - module._steps_done
     for callback in callbacks:
         if isinstance(callback, ModelCheckpoint) and callback.dirpath is None:
-            callback.dirpath = _root(folder).resolve() / "checkpoints"
+            callback.dirpath = str(_root(folder).resolve() / "checkpoints")
     ours: dict[str, Any] = {
         "accelerator": device.type,
         "precision": module.settings.precision,
