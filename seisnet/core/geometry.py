@@ -45,8 +45,10 @@ class Geometry:
 
         Args:
             count: how many traces there are.
-            inline, crossline: (traces,) header numbers, if known.
-            x, y: (traces,) coordinates in metres, if known.
+            inline: (traces,) header numbers, if known.
+            crossline: the same.
+            x: (traces,) coordinates in metres, if known.
+            y: the same.
         """
         order = np.arange(count, dtype=np.int32)
         return cls(order[None], order, inline, crossline, x, y)
@@ -58,8 +60,10 @@ class Geometry:
         """Traces in any order, with inlines as rows and crosslines as columns, both ascending.
 
         Args:
-            inline, crossline: (traces,) whole numbers, in any constant step.
-            x, y: (traces,) coordinates in metres, if known.
+            inline: (traces,) whole numbers, in any constant step.
+            crossline: the same.
+            x: (traces,) coordinates in metres, if known.
+            y: the same.
         """
         row, column = _grid_index(inline), _grid_index(crossline)
         rows, columns = int(row.max()) + 1, int(column.max()) + 1
