@@ -7,7 +7,17 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from seisnet.api import from_arrays, invert, leave_one_out, load, predict, save, train
+    from seisnet.api import (
+        from_arrays,
+        invert,
+        invert_to_files,
+        leave_one_out,
+        load,
+        predict,
+        predict_to_files,
+        save,
+        train,
+    )
     from seisnet.core import Case, InputError, Result, Survey
     from seisnet.datasets import load_case
     from seisnet.evaluation import score
@@ -22,11 +32,13 @@ __all__ = [
     "Survey",
     "from_arrays",
     "invert",
+    "invert_to_files",
     "leave_one_out",
     "load",
     "load_case",
     "load_checkpoint",
     "predict",
+    "predict_to_files",
     "prepare",
     "save",
     "save_checkpoint",

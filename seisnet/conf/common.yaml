@@ -7,3 +7,4 @@ device: auto
 memory: 4GB
 report: true
 progress: true
+plugins: []  # modules that register your own networks, losses, forward models and solvers

@@ -12,13 +12,13 @@ horizons: null
 validate: none
 # How the boundaries of classes become horizons.csv. See docs/solvers.md.
 extraction:
-  label_by: null
-  least_area: null
-  cleaning_window: null
-  steepest: null
-  join_traces: null
-  join_time: null
-  longest_gap: null
-  least_length: null
-  duplicate_time: null
-  most: null
+  label_by: both
+  least_area: 50
+  cleaning_window: 3
+  steepest: null  # 3 samples
+  join_traces: 15
+  join_time: null  # 20 samples
+  longest_gap: 5
+  least_length: 30
+  duplicate_time: null  # 2 samples
+  most: 40

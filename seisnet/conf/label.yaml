@@ -7,11 +7,11 @@ defaults:
 exemplars: null
 # See docs/labelling.md.
 label:
-  features: null
-  patch_traces: null
-  patch_time: null
-  retrieved: null
-  use_amplitude: null
+  features: curvelet
+  patch_traces: 64
+  patch_time: 128.0  # ms
+  retrieved: 30
+  use_amplitude: true
 query:
   trace: null  # counted from 1
   time: null  # ms

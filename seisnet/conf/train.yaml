@@ -7,8 +7,16 @@ defaults:
   - trainer: default
   - model: default
   - forward: auto
+  - logger: tensorboard
+  - losses: null
+  - callbacks: null
+  - lightning: null
   - experiment: null
 
 background: auto
 horizons: null
 validate: none
+# See docs/extending.md.
+losses: {}  # NAME: the options of a registered loss, or a _target_ and its arguments
+callbacks: {}  # NAME: a _target_ and its arguments
+lightning: {}  # arguments of pl.Trainer

@@ -21,11 +21,16 @@ def load_plugins(modules: Iterable[str] = (), folders: Iterable[str | Path] = ()
     """
     load_installed_plugins()
     for name in modules:
-        # A console script, unlike `python`, does not have the working folder on its path.
-        places = (str(Path(folder).resolve()) for folder in (Path.cwd(), *folders))
-        sys.path += [place for place in places if place not in sys.path]
-        importlib.invalidate_caches()
+        look_in(folders)
         _import(str(name).removesuffix(".py"), f"plugins=[{name}]")
+
+
+def look_in(folders: Iterable[str | Path]) -> None:
+    """Let imports find the modules in the working folder and in `folders`."""
+    # A console script, unlike `python`, does not have the working folder on its path.
+    places = (str(Path(folder).resolve()) for folder in (Path.cwd(), *folders))
+    sys.path += [place for place in places if place not in sys.path]
+    importlib.invalidate_caches()
 
 
 @cache

@@ -1,82 +1,83 @@
 """From command-line overrides to plain settings."""
 
 import dataclasses
-import difflib
-import os
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from importlib.resources import files
+from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-import yaml
-from hydra import compose, initialize_config_module
-from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from seisnet.core import InputError
+from seisnet.workflows.composition import REGISTERED_GROUPS, Composer, dotted, unknown_key
+from seisnet.workflows.overrides import OPEN_GROUPS, checked_override, split_folders
 
-Config = dict[str, Any]
 Settings = TypeVar("Settings")
 
-CONFIG_MODULE = "seisnet.conf"
-_GROUPS = ("data", "model", "forward", "solver", "trainer", "experiment", "suite")
-_PATH_KEYS = (
-    "seismic", "wells", "out", "checkpoint", "exemplars", "horizons", "wavelet", "background",
-    "query.seismic",
-)  # fmt: skip
-_LIST_KEYS = ("seismic", "wavelet", "background")
-_UNITS = {"": 2**30, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
+_ALSO_OPEN = {"benchmark": ("trainer",), "label": ("data",)}
 
 
-def load_config(command: str, arguments: Sequence[str]) -> Config:
-    """The command's configuration with `key=value` overrides applied."""
-    overrides = [checked_override(argument) for argument in arguments]
-    with initialize_config_module(CONFIG_MODULE, version_base="1.3"):
-        try:
-            return plain(compose(command, overrides))
-        except (HydraException, OmegaConfBaseException) as error:
-            raise InputError(_explain(command, overrides, error)) from None
+class Config(dict[str, Any]):
+    """A command's keys as nested dictionaries, and where they came from.
 
-
-def plain(config: DictConfig) -> Config:
-    """A composed configuration as dictionaries, with the keys that all commands share checked."""
-    values: Any = OmegaConf.to_container(config, resolve=True)
-    for key in ("overwrite", "resume", "report", "progress"):
-        if not isinstance(values[key], bool):
-            raise InputError(f"{key}={values[key]}: give true or false.")
-    if type(values["seed"]) is not int or not 0 <= values["seed"] < 2**63:
-        raise InputError(f"seed={values['seed']}: give a whole number, 0 or more.")
-    memory_bytes(values)
-    return dict(values)
-
-
-def checked_override(argument: str, sweep: bool = False) -> str:
-    """An override that Hydra will take, with any path in it quoted.
-
-    Users' paths hold spaces, brackets, commas and accents, which are syntax to Hydra.
+    Attributes:
+        folders: those of --config-dir.
+        typed: the dotted keys that the user set, on the command line or in their own files.
+        chosen: those, and the keys that one of our experiments set.
     """
-    key, equals, value = argument.partition("=")
-    if not equals and not key.startswith("~"):
-        raise InputError(f"'{argument}' is not key=value. For a SEG-Y, write seismic={argument}.")
-    name = key.lstrip("+")
-    if name in _GROUPS and not sweep and value not in (*group_options(name), "null"):
-        raise InputError(f"{argument} is unknown. Choose from {', '.join(group_options(name))}.")
-    if name not in _PATH_KEYS or value == "null":
-        return f"{name}={value}" if name == "experiment" else argument
-    if not value:
-        raise InputError(f"{name}= is empty. Give a path, or leave the key out.")
-    if name in _LIST_KEYS and value[0] + value[-1] == "[]" and not Path(value).exists():
-        return f"{key}=[{','.join(map(_quoted, _items(value[1:-1])))}]"
-    if sweep and name != "out" and not Path(value).exists():
-        return f"{key}={','.join(map(_quoted, _items(value)))}"
-    return f"{key}={_quoted(value)}"
+
+    folders: tuple[Path, ...] = ()
+    typed: frozenset[str] = frozenset()
+    chosen: frozenset[str] = frozenset()
+
+    def chosen_in(self, group: str) -> dict[str, Any]:
+        """The values of a group that are not just its defaults."""
+        names = {key.split(".")[1] for key in self.chosen if key.startswith(f"{group}.")}
+        values = self.get(group) if isinstance(self.get(group), Mapping) else {}
+        return {k: v for k, v in (values or {}).items() if k in names and v is not None}
+
+
+def load_config(command: str, arguments: Sequence[str], default_out: str | None = None) -> Config:
+    """The command's configuration with `key=value` overrides and --config-dir applied."""
+    folders, keys = split_folders(arguments)
+    composer = Composer(command, folders)
+    return resolve(composer, [checked_override(key, composer) for key in keys], default_out)
+
+
+def resolve(composer: Composer, overrides: Sequence[str], default_out: str | None = None) -> Config:
+    """The configuration that overrides in Hydra's own syntax give, with the shared keys checked."""
+    composed = composer.compose(overrides)
+    in_files, in_experiments = composer.set_in_files(overrides)
+    if in_files or any(override.startswith("+") for override in overrides):
+        _refuse_unread(composer, composed)
+    try:
+        if default_out and not composed.out:
+            if composed.resume is True:
+                raise InputError("resume=true needs the out= of the run to continue.")
+            composed.out = default_out  # before anything that refers to ${out} is resolved
+        values: Any = OmegaConf.to_container(composed, resolve=True, throw_on_missing=True)
+    except OmegaConfBaseException as error:
+        reason = str(error).strip().splitlines()[0].rstrip(".")
+        raise InputError(f"{error.full_key}: {reason}. Give that key a value.") from None
+    config = Config(values)
+    config.folders = composer.folders
+    config.typed = frozenset(in_files.union(*map(composer.keys_of, overrides)))
+    config.chosen = config.typed | in_experiments
+    for key in ("overwrite", "resume", "report", "progress"):
+        if not isinstance(config[key], bool):
+            raise InputError(f"{key}={config[key]}: give true or false.")
+    if type(config["seed"]) is not int or not 0 <= config["seed"] < 2**63:
+        raise InputError(f"seed={config['seed']}: give a whole number, 0 or more.")
+    for group in (group for group in ("data", *REGISTERED_GROUPS) if group in config):
+        if not isinstance(config[group], dict) or "name" not in config[group]:
+            raise InputError(f"The file chosen for {group}= needs a line `name: NAME`.")
+    return config
 
 
 def group_options(group: str) -> list[str]:
-    names = (entry.name for entry in (files(CONFIG_MODULE) / group).iterdir())
-    return sorted(name.removesuffix(".yaml") for name in names if name.endswith(".yaml"))
+    """The names of our own files in a group."""
+    return Composer("train").options(group)
 
 
 def settings(kind: type[Settings], values: Mapping[str, Any], group: str) -> Settings:
@@ -84,73 +85,62 @@ def settings(kind: type[Settings], values: Mapping[str, Any], group: str) -> Set
     if not isinstance(values, Mapping):
         raise InputError(f"{group}={values}: set its keys one by one, as in {group}.KEY=VALUE.")
     given = {key: value for key, value in values.items() if value is not None and key != "name"}
-    known = [field.name for field in dataclasses.fields(kind)]  # type: ignore[arg-type]
+    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    known = [field.name for field in fields if field.init]
     if unknown := sorted(set(given) - set(known)):
-        raise InputError(f"{group}.{unknown[0]} is not a key. There are {', '.join(known)}.")
+        others = f"There are {', '.join(known)}." if known else f"{kind.__name__} has none."
+        raise InputError(f"{group}.{unknown[0]} is not a key. {others}")
+    for field in fields:
+        defaultless = field.default is field.default_factory  # both are MISSING
+        if field.init and defaultless and field.name not in given:
+            raise InputError(f"{group}.{field.name}= is missing. {kind.__name__} has no default.")
     return kind(**given)
 
 
-def required(config: Config, key: str, what: str) -> Any:
+def required(config: Mapping[str, Any], key: str, what: str) -> Any:
     if not config[key]:
         raise InputError(f"{key}= is missing. Give {what}.")
     return config[key]
 
 
-def numbers(config: Config, key: str, wanted: str, count: int | None = None) -> list[float]:
+def numbers(
+    config: Mapping[str, Any], key: str, wanted: str, count: int | None = None
+) -> list[float]:
     """A list of numbers, empty for null."""
-    values = config[key] if config[key] is not None else []
-    values = values if isinstance(values, list) else [values]
+    values = listed(config[key])
     valid = all(type(value) in (int, float) and abs(value) < float("inf") for value in values)
     if not valid or (values and count not in (None, len(values))):
         raise InputError(f"{key}={config[key]}: give {wanted}.")
     return [float(value) for value in values]
 
 
+def listed(value: Any) -> list[Any]:
+    """A key that takes a list, also when it is given one item or null."""
+    return [] if value is None else value if isinstance(value, list) else [value]
+
+
 def window_seconds(config: Config) -> list[float] | None:
     return [ms / 1e3 for ms in numbers(config, "window", "[start,end] in ms", 2)] or None
 
 
-def memory_bytes(config: Config) -> int:
-    """`memory=` as in 4GB or 500MB. A bare number is gigabytes."""
-    match = re.fullmatch(r"(\d+\.?\d*|\.\d+)\s*(?:([kmgt])i?b?)?", str(config["memory"]).lower())
-    if not match or not float(match[1]):
-        raise InputError(f"memory={config['memory']}: give a size such as 4GB or 500MB.")
-    return int(float(match[1]) * _UNITS[match[2] or ""])
+@cache
+def _defaults(command: str) -> Any:
+    return OmegaConf.to_container(Composer(command).compose([]))
 
 
-def as_yaml(config: Config) -> str:
-    return yaml.safe_dump(config, allow_unicode=True, sort_keys=False)
-
-
-def _items(text: str) -> list[str]:
-    return [item.strip() for item in re.findall(r"""\s*'[^']*'\s*|\s*"[^"]*"\s*|[^,]+""", text)]
-
-
-def _quoted(path: str) -> str:
-    if len(path) > 1 and path[0] == path[-1] and path[0] in "'\"":
-        path = path[1:-1]
-    path = os.path.expanduser(path)  # noqa: PTH111 - Path would also rewrite the separators
-    path = re.sub(r"(\\*)\$\{", r"\1\1\\${", path)
-    return "'" + re.sub(r"(\\*)('|$)", lambda m: 2 * m[1] + m[2].replace("'", "\\'"), path) + "'"
-
-
-def _explain(command: str, overrides: Sequence[str], error: Exception) -> str:
-    unknown = re.search(r"Could not override '([^']+)'", str(error))
-    if not unknown:
-        reason = str(error).strip().splitlines()[0].rstrip(".")
-        return f"Could not read the keys: {reason}. Write key=value, and lists as [a,b]."
-    groups = [override for override in overrides if override.partition("=")[0] in _GROUPS]
-    try:
-        base = compose(command, groups)
-    except HydraException:
-        base = compose(command)
-    key, keys = unknown[1], list(_dotted(OmegaConf.to_container(base)))
-    close = [other for other in keys if other.endswith(f".{key}")]
-    close = close or difflib.get_close_matches(key, keys, 1)
-    advice = f"Did you mean {close[0]}?" if close else f"`seisnet {command} --cfg` lists them."
-    return f"`seisnet {command}` has no key {key}. {advice}"
-
-
-def _dotted(values: Any, prefix: str = "") -> Iterator[str]:
-    for key, value in values.items():
-        yield from _dotted(value, f"{prefix}{key}.") if isinstance(value, dict) else [prefix + key]
+def _refuse_unread(composer: Composer, composed: DictConfig) -> None:
+    """Hydra takes any key from a file or after a +, whether or not the command reads it."""
+    known = _defaults(composer.command)
+    given = dict(dotted(OmegaConf.to_container(composed)))
+    leaves = {key for key, _ in dotted(known)}
+    open_groups = {*OPEN_GROUPS, "suite"} & set(known) | {*_ALSO_OPEN.get(composer.command, ())}
+    referred = " ".join(map(str, given.values()))
+    for key in given:
+        parents = [key.rsplit(".", depth)[0] for depth in range(key.count(".") + 1)]
+        if key in known or parents[-1] in open_groups or leaves.intersection(parents):
+            continue
+        if any(f"${{{parent}}}" in referred for parent in parents):
+            continue
+        if parents[-1] == "experiment":
+            raise InputError("An experiment's file must start with the line `# @package _global_`.")
+        raise InputError(unknown_key(composer.command, key, known))

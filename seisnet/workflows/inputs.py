@@ -1,11 +1,12 @@
 """The case that a command's keys describe."""
 
 from dataclasses import replace
+from typing import Any
 
 from seisnet import api, io
-from seisnet.core import Case, Horizon, InputError, Survey
+from seisnet.core import Case, InputError
 from seisnet.datasets import case_options, load_case
-from seisnet.wells import LogSettings, TieSettings, prepare
+from seisnet.wells import LogSettings, TieSettings
 from seisnet.workflows.config import Config, numbers, settings, window_seconds
 
 
@@ -52,33 +53,20 @@ def windowed(case: Case, window: list[float] | None) -> Case:
     return replace(case, survey=survey)
 
 
-def prepared(survey: Survey, config: Config, build_background: bool = True) -> Survey:
-    """`survey` with its ties, wavelets and background, as the keys ask."""
-    background = config.get("background", "auto")
-    return prepare(
-        survey,
-        wavelet=config["wavelet"] or "auto",
-        background="none" if background == "auto" and not build_background else background,
-        horizons=guide_horizons(survey, config),
-        tie=tie_settings(config),
-    )
-
-
-def guide_horizons(survey: Survey, config: Config) -> tuple[Horizon, ...]:
+def preparation(config: Config, case: Case) -> dict[str, Any]:
+    """The arguments of `prepare` that the keys give."""
     path = config.get("horizons")
-    return tuple(io.read_horizons(path, survey.geometry)) if path else ()
-
-
-def tie_settings(config: Config) -> TieSettings:
-    return settings(TieSettings, config["tie"], "tie")
-
-
-def sources(case: Case, config: Config) -> dict[str, str]:
-    """Where the wavelet and the background come from, before the survey is prepared."""
-    survey = case.survey
-    wavelet = survey.wavelets or config["wavelet"] not in (None, "auto")
-    background = survey.background or config["background"] not in ("auto", "none")
     return {
-        "wavelet": "given" if wavelet else "estimated",
-        "background": "given" if background else "from the wells" if survey.wells else "none",
+        "wavelet": config["wavelet"] or "auto",
+        "background": "auto" if config.get("background") is None else config["background"],
+        "horizons": tuple(io.read_horizons(path, case.survey.geometry)) if path else (),
+        "tie": settings(TieSettings, config["tie"], "tie"),
     }
+
+
+def is_validated(config: Config) -> bool:
+    """Whether `validate=` asks for each well to be left out."""
+    kind = config["validate"]
+    if kind not in (None, "none", False, "leave_one_out"):
+        raise InputError(f"validate={kind} is unknown. Choose leave_one_out or none.")
+    return bool(kind == "leave_one_out")

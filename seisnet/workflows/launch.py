@@ -10,19 +10,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import hydra
+import yaml
 from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException
 from omegaconf import DictConfig
 
 from seisnet.core import InputError
-from seisnet.workflows.config import (
-    CONFIG_MODULE,
-    Config,
-    as_yaml,
-    checked_override,
-    load_config,
-    plain,
-)
+from seisnet.workflows.composition import CONFIG_MODULE, Composer
+from seisnet.workflows.config import Config, load_config, resolve
+from seisnet.workflows.extensions import check_names, import_plugins
+from seisnet.workflows.overrides import checked_override, quoted, split_folders
 
 _SWEEP_FLAGS = ("-m", "--multirun")
 
@@ -33,15 +30,18 @@ def launch(command: str, arguments: Sequence[str]) -> int:
     if any(flag in arguments for flag in _SWEEP_FLAGS):
         _sweep(command, overrides)
         return 0
-    config = load_config(command, overrides)
     if "--cfg" in arguments:
-        print(as_yaml(config), end="")
+        config = load_config(command, overrides)
+        check_names(config)
+        print(yaml.safe_dump(dict(config), allow_unicode=True, sort_keys=False), end="")
         return 0
-    processes = config.get("trainer", {}).get("devices", 1)
+    config = load_config(command, overrides, new_folder(command))
+    processes = config.get("trainer", {}).get("devices") if command == "train" else 1
+    processes = 1 if processes is None else processes
     if type(processes) is not int or not 1 <= processes <= 256:
         raise InputError(f"trainer.devices={processes}: give how many processes, from 1 to 256.")
     if processes > 1 and "RANK" not in os.environ:
-        return _under_torchrun(command, overrides, processes)
+        return _under_torchrun(command, [*overrides, f"out={config['out']}"], processes)
     _run(command, config)
     return 0
 
@@ -53,9 +53,9 @@ def new_folder(command: str) -> str:
 
 
 def _run(command: str, config: Config) -> None:
-    if config["resume"] and not config["out"]:
-        raise InputError("resume=true needs the out= of the run to continue.")
-    config["out"] = str(config["out"] or new_folder(command))
+    config["out"] = str(config["out"])
+    import_plugins(config)
+    check_names(config)
     importlib.import_module(f"seisnet.workflows.commands.{command}").run(config)
 
 
@@ -63,7 +63,7 @@ def _under_torchrun(command: str, overrides: Sequence[str], processes: int) -> i
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    torchrun = [sys.executable, "-m", "seisnet.workflows.runtime._torchrun"]
+    torchrun = [sys.executable, "-m", "seisnet.runtime._torchrun"]
     torchrun += [f"--nproc-per-node={processes}", "--master-addr=127.0.0.1"]
     torchrun += [f"--master-port={port}"]
     with subprocess.Popen([*torchrun, "-m", "seisnet", command, *overrides]) as child:
@@ -76,22 +76,29 @@ def _under_torchrun(command: str, overrides: Sequence[str], processes: int) -> i
 
 def _sweep(command: str, arguments: Sequence[str]) -> None:
     """Hydra's multirun. Job N writes to the folder N under `out`."""
+    folders, arguments = split_folders(arguments)
+    composer = Composer(command, folders)
     given = [argument for argument in arguments if argument.startswith("out=")]
-    out = checked_override(given[-1] if given else f"out={new_folder(command)}")
-    overrides = [checked_override(a, sweep=True) for a in arguments if a not in given]
-    overrides += [out, "hydra.sweep.dir=${out}", "hydra.output_subdir=null"]
+    out = given[-1] if given else f"out={new_folder(command)}"
+    keys = [argument for argument in (*arguments, out) if argument is out or argument not in given]
+    overrides = [checked_override(key, composer, sweep=True) for key in keys]
+    for job_overrides in composer.jobs_of(overrides):  # also finds the options that have no file
+        composer.compose(job_overrides)
+
+    def run_job(composed: DictConfig) -> None:
+        job = HydraConfig.get()
+        folder = quoted(str(Path(str(composed.out)) / str(job.job.num)))
+        _run(command, resolve(Composer(command, folders), [*job.overrides.task, f"out={folder}"]))
+
+    places = ",".join(quoted(f"file://{folder}") for folder in folders)
+    overrides += ["hydra.sweep.dir=${out}", "hydra.output_subdir=null"]
     overrides += ["hydra/job_logging=none", "hydra/hydra_logging=none", f"hydra.job.name={command}"]
+    overrides += [f"hydra.searchpath=[{places}]"]
     saved, sys.argv = sys.argv, ["seisnet", "--multirun", *overrides]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # or Hydra prints errors itself and exits with 1
     try:
-        hydra.main(f"pkg://{CONFIG_MODULE}", command, version_base="1.3")(_sweep_job)()
+        hydra.main(f"pkg://{CONFIG_MODULE}", command, version_base="1.3")(run_job)()
     except HydraException as error:
         raise InputError(f"Could not read the keys: {str(error).splitlines()[0]}") from None
     finally:
         sys.argv = saved
-
-
-def _sweep_job(composed: DictConfig) -> None:
-    job, config = HydraConfig.get().job, plain(composed)
-    config["out"] = str(Path(config["out"]) / str(job.num))
-    _run(job.name, config)

@@ -17,6 +17,9 @@ _RUN_KEYS = """\
   overwrite=true        replace an earlier result, once the new one is complete
   resume=true           continue an interrupted run
   memory=4GB  device=auto  seed=0"""
+_OWN_KEYS = """\
+  plugins=[MODULE,...]  import these first; they register your networks, losses and solvers
+  --config-dir DIR      your own experiment/, model/ and other groups, beside ours"""
 
 COMMANDS = {
     "train": (
@@ -32,7 +35,12 @@ COMMANDS = {
   forward=auto          or convolution, zoeppritz, aki_richards, learned, none
   experiment=NAME       a named combination, such as quick
   trainer.max_steps=N   and the other trainer. keys
-{_RUN_KEYS}""",
+  losses.NAME.weight=X  add a registered loss; or give losses.NAME._target_=module.Class
+  callbacks.NAME._target_=module.Class   a Lightning callback, and beside it its arguments
+  logger=tensorboard    or csv, none, or logger._target_=module.Class
+  lightning.KEY=VALUE   an argument of Lightning's Trainer
+{_RUN_KEYS}
+{_OWN_KEYS}""",
     ),
     "predict": (
         "Apply a checkpoint to any SEG-Y",
@@ -42,7 +50,8 @@ COMMANDS = {
   seismic=FILE          SEG-Y, or the list of angle stacks
   window=[START,END]    in ms; by default the time range of training
   amplitude_scale=X     brings amplitudes to those of training; by default from the data
-{_RUN_KEYS}""",
+{_RUN_KEYS}
+  plugins=[MODULE,...]  import these first, if the checkpoint's network is your own""",
     ),
     "invert": (
         "Classical inversion",
@@ -55,7 +64,8 @@ COMMANDS = {
 {_METHOD_KEYS}
   solver=tv             or least_squares, joint, segment, fuzzy, tvflow
   solver.tv_weight=X    and the solver's other settings
-{_RUN_KEYS}""",
+{_RUN_KEYS}
+{_OWN_KEYS}""",
     ),
     "tie": (
         "Well ties and the wavelet",
@@ -86,7 +96,8 @@ COMMANDS = {
   only=[WORD,...]       just the runs and studies whose names hold one of these words
   seeds=[0,1,2]         in place of the suite's own
   jobs=1                runs at a time; timings are best with 1
-{_RUN_KEYS}""",
+{_RUN_KEYS}
+{_OWN_KEYS}""",
     ),
     "info": (
         "What a SEG-Y, LAS or checkpoint holds, and how it will be read",

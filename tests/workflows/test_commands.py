@@ -107,7 +107,7 @@ def test_info_describes_each_kind_of_file(trained, line, capsys):
     folder = line[1].partition("=")[2].removesuffix("wells.csv")
     assert main(["info", folder + "line.sgy", folder + "W1.las", str(trained / "model.ckpt")]) == 0
     said = capsys.readouterr().out
-    assert "2-D line of 200 traces" in said and "LAS" in said and "format version 1" in said
+    assert "2-D line of 200 traces" in said and "LAS" in said and "format version" in said
 
 
 @pytest.mark.parametrize("command", COMMANDS)

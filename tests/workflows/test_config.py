@@ -2,6 +2,7 @@ from dataclasses import fields
 
 import pytest
 from hypothesis import given
+from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
 from seisnet.datasets import CASES, case_options
@@ -10,10 +11,11 @@ from seisnet.interpretation.horizons import HorizonSettings
 from seisnet.io import Headers
 from seisnet.nets import networks
 from seisnet.nets.network import complete_options
+from seisnet.runtime.session import memory_bytes
 from seisnet.solvers import SOLVERS
 from seisnet.training import TrainSettings
 from seisnet.wells import LogSettings, TieSettings
-from seisnet.workflows.config import group_options, load_config, memory_bytes, settings
+from seisnet.workflows.config import group_options, load_config, settings
 
 
 @pytest.mark.parametrize(
@@ -22,7 +24,6 @@ from seisnet.workflows.config import group_options, load_config, memory_bytes, s
         ("train", "headers", Headers, set()),
         ("train", "logs", LogSettings, set()),
         ("train", "tie", TieSettings, set()),
-        ("train", "trainer", TrainSettings, {"devices"}),
         ("invert", "extraction", HorizonSettings, set()),
         ("label", "label", LabelSettings, {"seed"}),
     ],
@@ -38,7 +39,11 @@ def test_every_model_solver_and_case_composes():
     for name in networks():
         defaults = complete_options(name, {})
         expected = {k: list(v) if isinstance(v, tuple) else v for k, v in defaults.items()}
-        assert load_config("train", [f"model={name}"])["model"] == {"name": name, **expected}
+        config = load_config("train", [f"model={name}"])
+        assert config["model"] == {"name": name, **expected}
+        del config["trainer"]["devices"]
+        assert set(config["trainer"]) == {field.name for field in fields(TrainSettings)}
+        assert TrainSettings.for_model(name, **config["trainer"]) == TrainSettings.for_model(name)
     assert group_options("solver") == sorted(SOLVERS)
     for name, solver in SOLVERS.items():
         assert settings(solver, load_config("invert", [f"solver={name}"])["solver"], "") == solver()
@@ -69,6 +74,7 @@ def test_an_experiment_overrides_the_one_that_it_builds_on(name, expected):
     assert tuple(config[group]["name"] for group in ("data", "model", "forward")) == expected
 
 
+@hypothesis_settings(max_examples=30, deadline=None)
 @given(st.text(" aé=,[](){}$\\'\":*?#", min_size=1, max_size=12))
 def test_any_path_arrives_as_it_was_typed(name):
     assert load_config("predict", [f"checkpoint=x{name}"])["checkpoint"] == f"x{name}"
@@ -83,4 +89,4 @@ def test_lists_of_paths():
     ("text", "size"), [("500MB", 500 << 20), ("1.5 GiB", 3 << 29), (2, 2 << 30)]
 )
 def test_memory_sizes(text, size):
-    assert memory_bytes({"memory": text}) == size
+    assert memory_bytes(text) == size

@@ -10,7 +10,7 @@ import pytest
 
 from seisnet.cli import main
 from seisnet.io import SegyWriter
-from seisnet.workflows.runtime.run_folder import RunFolder
+from seisnet.runtime.run_folder import RunFolder
 
 # Kills the command just as it has saved its progress for the Nth time.
 KILLED = """

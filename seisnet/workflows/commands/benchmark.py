@@ -22,19 +22,21 @@ import torch
 from seisnet import __version__, io
 from seisnet.benchmarks.runs import run_command
 from seisnet.benchmarks.summary import COLUMNS, Row, baseline_rows, method_rows
-from seisnet.core import InputError, SeisnetError, TimeAxis, Traces
+from seisnet.core import InputError, Note, SeisnetError, TimeAxis, Traces
 from seisnet.evaluation.report.run_report import write_comparison
 from seisnet.evaluation.tables import readable
 from seisnet.io.safe import volume_file
-from seisnet.workflows.config import Config, load_config, numbers, required
+from seisnet.runtime.run_folder import write_json
+from seisnet.runtime.session import Session
+from seisnet.workflows.config import Config, listed, load_config, numbers, required
 from seisnet.workflows.inputs import read_case
-from seisnet.workflows.runtime.run_folder import write_json
-from seisnet.workflows.session import Session, session, show_tables
+from seisnet.workflows.session import session
 
 _SURVEY_KEYS = (
     "seismic", "wells", "angles", "target", "window", "upsample", "wavelet", "background",
     "horizons", "headers", "logs", "tie",
 )  # fmt: skip
+_CASE_KEYS = {"keys", "methods"}
 
 
 @dataclass(frozen=True)
@@ -52,45 +54,88 @@ def run(config: Config) -> None:
     suite, jobs = config["suite"], config["jobs"]
     if type(jobs) is not int or jobs < 1:
         raise InputError(f"jobs={jobs}: give a whole number, at least 1.")
+    _check_suite(suite)
     if suite["name"] == "field":
         required(config, "seismic", "your SEG-Y")
         required(config, "wells", "your wells.csv")
+    if config["seismic"] or config["wells"]:
+        if not _takes_survey(suite):
+            raise InputError(f"suite={suite['name']} has its own data. Use suite=field for yours.")
         read_case(config)  # bad input is one error, not one for each method
-    elif config["seismic"] or config["wells"]:
-        raise InputError(f"suite={suite['name']} has its own data. Use suite=field for yours.")
     runs = [run for run in _runs(config) if _chosen(config, f"{run.case} {run.method}")]
     studies = [name for name in suite.get("studies", []) if _chosen(config, name)]
     if not runs and not studies:
         raise InputError(f"only={config['only']} matches nothing in suite={suite['name']}.")
     with session("benchmark", config) as current:
         current.folder.reopen({"suite": suite["name"]})
+        current.note(*_idle_keys(config, runs))
         with ThreadPoolExecutor(jobs) as pool:
             try:
-                outcomes = list(pool.map(lambda run: _outcome(current, run), runs))
+                outcomes = list(pool.map(lambda run: _outcome(current, config, run), runs))
             finally:
                 pool.shutdown(cancel_futures=True)
         rows = _rows(runs, outcomes)
-        found = {name: _study(current, name) for name in studies}
+        found = {name: _study(current, name, listed(config["plugins"])) for name in studies}
         _publish(current, rows, found, _sections(current, runs, outcomes))
     failed = [row for row in (*rows, *(r for rs in found.values() for r in rs)) if row.get("error")]
     if failed and len(failed) == len(rows) + sum(map(len, found.values())):
         raise SeisnetError(f"Every method failed. The first: {failed[0]['error']}")
 
 
+def _check_suite(suite: dict[str, Any]) -> None:
+    if unknown := sorted(set(suite) - {"name", "seeds", "cases", "studies"}):
+        raise InputError(f"suite.{unknown[0]} is not a key. There are name, seeds, cases, studies.")
+    suite.setdefault("name", "own")
+    cases = suite.get("cases") or {}
+    for name, case in cases.items() if isinstance(cases, dict) else [("NAME", None)]:
+        methods = case.get("methods") if isinstance(case, dict) else None
+        lines = methods.values() if isinstance(methods, dict) else [None]
+        if not all(isinstance(line, str) and line for line in lines) or set(case) - _CASE_KEYS:
+            raise InputError(
+                f"suite.cases.{name} must hold `methods`, each a name and a command such as "
+                "`invert solver=tv`, and may hold `keys` that they share."
+            )
+
+
+def _takes_survey(suite: dict[str, Any]) -> bool:
+    """Whether its cases run on the command's own seismic= and wells=."""
+    keys = [case.get("keys") or "" for case in (suite.get("cases") or {}).values()]
+    return bool(keys) and not any(re.search(r"(^|\s)(data|seismic)=", each) for each in keys)
+
+
+def _idle_keys(config: Config, runs: list[_Run]) -> list[Note]:
+    reasons = {"seed": "seeds=[...] sets those of the networks"}
+    if not _takes_survey(config["suite"]):
+        reasons |= dict.fromkeys(_SURVEY_KEYS, "this suite has its own data")
+    if not any(run.arguments[0] == "train" for run in runs):
+        reasons |= dict.fromkeys(("trainer", "seeds"), "no network is trained")
+    return [
+        Note(f"{key} has no effect: {reasons[group]}.", "warning", "settings")
+        for key in sorted(config.typed)
+        if (group := key.partition(".")[0]) in reasons
+    ]
+
+
 def _runs(config: Config) -> Iterator[_Run]:
     suite = config["suite"]
     seeds = [int(seed) for seed in numbers(config, "seeds", "a list of whole numbers")]
     shared = [f"{key}={config[key]}" for key in ("device", "memory")]
-    if suite["name"] == "field":
-        shared += [text for key in _SURVEY_KEYS for text in _overrides(key, config[key])]
-    for case, entry in suite.get("cases", {}).items():
+    shared += [f"--config-dir={folder}" for folder in config.folders]
+    shared += _overrides("plugins", listed(config["plugins"]) or None)
+    for key in _SURVEY_KEYS if _takes_survey(suite) else ():
+        if isinstance(config[key], dict):
+            shared += _overrides(key, config.chosen_in(key))
+        elif key in config.chosen:
+            shared += _overrides(key, config[key])
+    for case, entry in (suite.get("cases") or {}).items():
         for method, line in entry["methods"].items():
             command, *keys = shlex.split(line)
-            keys = [*shlex.split(entry["keys"]), *keys, *shared, "report=false"]
+            keys = [*shlex.split(entry.get("keys") or ""), *keys, *shared, "report=false"]
             if command == "train":
                 keys += _overrides("trainer", config["trainer"])
             repeated = command == "train" and not any(key.startswith("seed=") for key in keys)
-            for seed in [[f"seed={s}"] for s in seeds or suite["seeds"]] if repeated else [[]]:
+            each_seed = [[f"seed={seed}"] for seed in seeds or listed(suite.get("seeds", 0))]
+            for seed in each_seed if repeated else [[]]:
                 yield _Run(case, method, (command, *keys, *seed))
 
 
@@ -107,9 +152,9 @@ def _chosen(config: Config, name: str) -> bool:
     return any(str(word) in name for word in (words if isinstance(words, list) else [words]))
 
 
-def _outcome(current: Session, run: _Run) -> dict[str, Any] | str:
+def _outcome(current: Session, config: Config, run: _Run) -> dict[str, Any] | str:
     """The run's metrics, or why it failed."""
-    config, folder = current.config, run.folder(current.folder.path)
+    folder = run.folder(current.folder.path)
     finished = folder / "metrics.json"
     if config["resume"] and not config["seismic"] and finished.exists():
         return dict(json.loads(finished.read_text("utf-8")))
@@ -140,13 +185,16 @@ def _rows(runs: list[_Run], outcomes: list[dict[str, Any] | str]) -> list[Row]:
     return rows
 
 
-def _study(current: Session, name: str) -> list[Row]:
+def _study(current: Session, name: str, plugins: list[str]) -> list[Row]:
     record = current.folder.path / "runs" / f"{name}.json"
-    if not (current.config["resume"] and record.exists()):
-        module, _, function = name.partition(".")
+    if not (current.options.resume and record.exists()):
+        module, _, function = name.rpartition(".")
+        ours = f"seisnet.benchmarks.{module}"
         current.say(f"Study {name}")
         try:
-            rows = getattr(importlib.import_module(f"seisnet.benchmarks.{module}"), function)()
+            rows = getattr(
+                importlib.import_module(module if module in plugins else ours), function
+            )()
         except ImportError as error:
             return [{"error": f"{error}. Install seisnet with its dev extra."}]
         except Exception as error:  # one failure must not lose the other results
@@ -160,7 +208,7 @@ def _sections(
 ) -> dict[str, dict[str, tuple[Traces, TimeAxis]]]:
     """For each case, the middle inline of the truth and of each method's first volume."""
     sections: dict[str, dict[str, tuple[Traces, TimeAxis]]] = {}
-    for run, outcome in zip(runs, outcomes, strict=True) if current.config["report"] else ():
+    for run, outcome in zip(runs, outcomes, strict=True) if current.options.report else ():
         if isinstance(outcome, str) or run.method in sections.get(run.case, {}):
             continue
         target = "vp" if outcome["given"]["target"] == "elastic" else outcome["given"]["target"]
@@ -190,7 +238,7 @@ def _publish(
         "cores": os.cpu_count(),
         "device": current.team.device,
     }
-    stage, name = current.folder.staged, current.config["suite"]["name"]
+    stage, name = current.folder.staged, current.settings["suite"]["name"]
     io.write_csv(stage("benchmark.csv"), COLUMNS, ([row.get(k) for k in COLUMNS] for row in rows))
     write_json(stage("benchmark.json"), {"machine": machine, "methods": rows, "studies": studies})
     for study, found in studies.items():
@@ -203,7 +251,7 @@ def _publish(
         shown = [{key: "" if row.get(key) is None else row[key] for key in used} for row in own]
         tables.append((case, readable(shown)))
     tables += [*studies.items(), ("Machine", [machine])]
-    show_tables(tables)
+    current.show(tables)
     current.publish(
         {"suite": name, "machine": machine, "methods": rows, "studies": studies},
         lambda path: write_comparison(

@@ -7,8 +7,8 @@ from pathlib import Path
 from seisnet.core import InputError
 from seisnet.datasets.common import data_root
 from seisnet.datasets.fetch import DOWNLOADS, fetch
+from seisnet.runtime.progress import show_progress
 from seisnet.workflows.keys import split_arguments
-from seisnet.workflows.runtime.progress import show_progress
 
 
 def run(arguments: Sequence[str]) -> None:

@@ -1,5 +1,7 @@
 """`seisnet label`."""
 
+from typing import Any
+
 from seisnet import io
 from seisnet.core import Case, InputError, Survey
 from seisnet.core.job import Job
@@ -13,10 +15,12 @@ from seisnet.interpretation import (
     fit_labeller,
     read_exemplars,
 )
+from seisnet.runtime.outputs import finish
+from seisnet.runtime.session import Session
+from seisnet.runtime.tiles import run_job
 from seisnet.workflows.config import Config, numbers, required, settings, window_seconds
 from seisnet.workflows.inputs import windowed
-from seisnet.workflows.runtime.tiles import run_job
-from seisnet.workflows.session import Session, session
+from seisnet.workflows.session import begin, session
 
 
 def run(config: Config) -> None:
@@ -42,12 +46,12 @@ def run(config: Config) -> None:
         exemplars = (
             read_exemplars(config["exemplars"], survey, headers) if config["exemplars"] else ()
         )
-        if not run.begin():
+        if not begin(run, config):
             return
         if querying and run.team.leads:
-            _retrieve(run, survey, texture, headers)
+            _retrieve(run, config["query"], survey, texture, headers)
         if not exemplars:
-            run.finish(case, None)
+            finish(run, case, None)
             return
         labeller = fit_labeller(survey, exemplars, texture, device=run.team.device)
         job = Job(
@@ -56,12 +60,14 @@ def run(config: Config) -> None:
             (0, labeller.halo),
             labeller.bytes_per_trace(survey),
         )
-        run.finish(case, run_job(run, job, "Labelling", "sections"))
+        finish(run, case, run_job(run, job, "Labelling", "sections"))
 
 
-def _retrieve(run: Session, survey: Survey, texture: LabelSettings, headers: io.Headers) -> None:
+def _retrieve(
+    run: Session, query: dict[str, Any], survey: Survey, texture: LabelSettings, headers: io.Headers
+) -> None:
     """Stage matches.csv and matches.png."""
-    query, geometry = run.config["query"], survey.geometry
+    geometry = survey.geometry
     time = numbers({"query.time": query["time"]}, "query.time", "milliseconds", 1)
     if type(query["trace"]) is not int or not time:
         raise InputError("A query needs query.trace, counted from 1, and query.time in ms.")

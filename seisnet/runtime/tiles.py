@@ -2,18 +2,19 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from seisnet import io
-from seisnet.core import Progress, Result, TimeAxis
+from seisnet.core import Note, Progress, Result, TimeAxis
 from seisnet.core.job import Job, Tile
 from seisnet.core.survey import is_live
 from seisnet.io.safe import volume_file
-from seisnet.workflows.runtime.run_folder import write_json
-from seisnet.workflows.session import Session
+from seisnet.runtime.outputs import read_note, read_volumes
+from seisnet.runtime.run_folder import write_json
+from seisnet.runtime.session import Session
 
 
 def run_job(session: Session, job: Job, label: str, unit: str) -> Result | None:
@@ -50,20 +51,14 @@ def run_job(session: Session, job: Job, label: str, unit: str) -> Result | None:
         return None
     parts = [json.loads(path.read_text("utf-8")) for path in records.values()]
     axis = TimeAxis(**parts[0]["axis"])
-    # Reading takes only the traces' positions and the time axis from the survey.
-    blank = np.broadcast_to(np.float32(0), (survey.geometry.count, survey.channels, axis.count))
-    shaped = replace(survey, seismic=blank, axis=axis)
-    volumes = {
-        name: io.read_volume(folder.staged(volume_file(name)), shaped)
-        for name in parts[0]["volumes"]
-    }
+    volumes = read_volumes(folder.staged, parts[0]["volumes"], survey, axis)
     fullest = max(parts, key=lambda part: part["live"])
     return Result(
         volumes,
         axis,
         {**_merged(parts, fullest), "tiles": len(parts)},
         fullest["history"],
-        notes=tuple(dict.fromkeys(note for part in parts for note in part["notes"])),
+        notes=tuple(dict.fromkeys(read_note(note) for part in parts for note in part["notes"])),
         class_names=tuple(fullest["class_names"]),
     )
 
@@ -88,7 +83,7 @@ def _run_tile(
         "history": {
             name: values[:: 1 + len(values) // 2000] for name, values in result.history.items()
         },
-        "notes": result.notes,
+        "notes": [Note.of(note).record() for note in result.notes],
         "class_names": result.class_names,
     }
 

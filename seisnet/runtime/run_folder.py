@@ -17,6 +17,7 @@ from filelock import FileLock, Timeout
 
 from seisnet.core import DivergenceError, InputError
 from seisnet.io import atomic_path
+from seisnet.runtime.identity import Identity
 
 METRICS = "metrics.json"
 _SUFFIX = ".partial"
@@ -64,26 +65,32 @@ class RunFolder:
             if created and [entry.name for entry in self.path.iterdir()] in ([], [".lock"]):
                 shutil.rmtree(self.path, ignore_errors=True)
 
-    def begin(self, job: Mapping[str, str], resume: bool) -> bool:
+    def begin(self, job: Identity, resume: bool) -> bool:
         """Start or continue the work that `job` identifies. False if it is finished already."""
         if resume and self._job.exists():
-            self._check_same(job, _read(self._job), "the interrupted run")
+            earlier = read_json(self._job)
+            self._check_same(job.changes_since(earlier), "the interrupted run")
+            if earlier != job.digests:
+                if not job.same_arithmetic:
+                    shutil.rmtree(self.saved, ignore_errors=True)
+                write_json(self._job, job.digests)
             self._overwrite = self._overwrite or (self.path / METRICS).exists()  # it had leave
             return True
         if resume and (self.path / METRICS).exists():
-            finished = _read(self.path / METRICS).get("job", {})
-            if finished == job or not self._overwrite:
-                self._check_same(job, finished, "the finished run")
+            changes = job.changes_since(read_json(self.path / METRICS).get("job", {}))
+            if not changes or not self._overwrite:
+                self._check_same(changes, "the finished run")
                 return False
         self.discard()
-        write_json(self._job, job)
+        write_json(self._job, job.digests)
         return True
 
     def reopen(self, job: Mapping[str, str]) -> None:
         """Start work that adds to the folder's earlier result, and so may replace its files."""
-        self._overwrite = self._overwrite or _read(self.path / METRICS).get("job") == job
+        self._overwrite = self._overwrite or read_json(self.path / METRICS).get("job") == job
         if (self.path / METRICS).exists() and not self._overwrite:
-            self._check_same(job, _read(self.path / METRICS).get("job", {}), "the finished run")
+            earlier = read_json(self.path / METRICS).get("job", {})
+            self._check_same(Identity(job).changes_since(earlier), "the finished run")
         self.discard()
         write_json(self._job, job)
 
@@ -99,6 +106,9 @@ class RunFolder:
 
     def publish(self, metrics: Mapping[str, Any]) -> list[str]:
         """Replace the earlier result, if any, with the staged files. Returns their names."""
+        for path in sorted(self.logs.glob("[!.]*")):
+            if path.name != METRICS and not self.staged(path.name).exists():
+                path.replace(self.staged(path.name))
         names = sorted(
             path.name.removesuffix(_SUFFIX) for path in self.work.glob(f"[!.]*{_SUFFIX}")
         )
@@ -106,15 +116,16 @@ class RunFolder:
         for path in (self.path / name for name in names):
             if path.resolve() in self._inputs or (path.exists() and not self._overwrite):
                 raise InputError(f"{path} is in the way. Move it, then repeat with resume=true.")
-        write_json(self.staged(METRICS), {**metrics, "files": names, "job": _read(self._job)})
+        write_json(self.staged(METRICS), {**metrics, "files": names, "job": read_json(self._job)})
         # Only what is really in this folder, whatever an edited metrics.json may say.
-        earlier = _read(self.path / METRICS).get("files", [])
+        earlier = read_json(self.path / METRICS).get("files", [])
         stale = [
             path.name
             for path in self.path.iterdir()
             if path.name in earlier
             and path.name not in names
             and path.resolve() not in self._inputs
+            and not _written_since(path, self._job)  # by a user's callback
         ]
         write_json(self._plan, {"names": names, "stale": stale})
         self._move_into_place()
@@ -125,7 +136,7 @@ class RunFolder:
         shutil.rmtree(self.work, ignore_errors=True)
 
     def _move_into_place(self) -> None:
-        plan = _read(self._plan)
+        plan = read_json(self._plan)
         if self.staged(METRICS).exists():
             (self.path / METRICS).unlink(missing_ok=True)
             for path in self.path.iterdir():
@@ -160,8 +171,8 @@ class RunFolder:
     def _has_progress(self) -> bool:
         return self._plan.exists() or (self._job.exists() and any(self.saved.glob("[!.]*")))
 
-    def _check_same(self, job: Mapping[str, str], earlier: Mapping[str, str], what: str) -> None:
-        if changed := [key for key in {**job, **earlier} if job.get(key) != earlier.get(key)]:
+    def _check_same(self, changed: list[str], what: str) -> None:
+        if changed:
             raise InputError(
                 f"Cannot resume: {', '.join(changed[:4])} changed since {what} in {self.path}. "
                 "Restore that, or start again with overwrite=true and without resume=true."
@@ -172,6 +183,11 @@ class RunFolder:
         """The folder of whatever lets a run continue: snapshots and records of finished parts."""
         return self.work / "saved"
 
+    @property
+    def logs(self) -> Path:
+        """A folder for loggers and callbacks; whatever it holds is published beside the results."""
+        return self.work / "logs"
+
 
 def write_json(path: Path, content: Any) -> None:
     """Strict JSON, atomically; a number that is not finite becomes null."""
@@ -181,12 +197,17 @@ def write_json(path: Path, content: Any) -> None:
         temporary.write_text(json.dumps(strict, indent=2, ensure_ascii=False) + "\n", "utf-8")
 
 
-def _read(path: Path) -> dict[str, Any]:
+def read_json(path: Path) -> dict[str, Any]:
     """A JSON object; empty if the file is missing or is something else."""
     with suppress(FileNotFoundError, ValueError):
         if isinstance(content := json.loads(path.read_text("utf-8")), dict):
             return content
     return {}
+
+
+def _written_since(path: Path, mark: Path) -> bool:
+    started = mark.stat().st_mtime_ns
+    return any(each.lstat().st_mtime_ns > started for each in (path, *path.rglob("*")))
 
 
 def _remove(path: Path) -> None:

@@ -1,0 +1,91 @@
+"""Each kind of run, from its inputs to a published folder. The session has begun already."""
+
+from dataclasses import replace
+from typing import Any
+
+from seisnet.api.methods import (
+    NetworkMethod,
+    Preparation,
+    SolverMethod,
+    network_job,
+    prepared,
+    with_horizons,
+)
+from seisnet.api.validation import validate
+from seisnet.core import Case, InputError, Note, Survey
+from seisnet.runtime.outputs import finish
+from seisnet.runtime.session import Session
+from seisnet.runtime.tiles import run_job
+from seisnet.training import TrainedModel, load_checkpoint, save_checkpoint
+
+
+def run_training(session: Session, case: Case, method: NetworkMethod, validated: bool) -> None:
+    """Train, keep the checkpoint, and predict the survey with it."""
+    folder, team = session.folder, session.team
+    metrics, blind_logs = validate(session, case, method) if validated else ({}, {})
+    metrics["sources"] = _sources(case.survey, method.preparation)
+    survey, checkpoint = method.prepared(case.survey), folder.staged("model.ckpt")
+    if not team.from_leader(checkpoint.exists):
+        with session.progress("Training", "steps") as progress:
+            logs = folder.logs if team.leads else None
+            model = method.train(survey, progress, logs, folder.saved / "training")
+        team.from_leader(lambda: save_checkpoint(checkpoint, model))
+    # From the file, so that `seisnet predict` is sure to repeat this result.
+    job = network_job(load_checkpoint(checkpoint), survey, device=team.device)
+    result = run_job(session, job, "Predicting", "traces")
+    finish(session, replace(case, survey=job.survey), result, metrics, blind_logs)
+
+
+def run_prediction(
+    session: Session, case: Case, model: TrainedModel, amplitude_scale: float | None
+) -> None:
+    """Apply a trained model, tile by tile."""
+    job = network_job(model, case.survey, amplitude_scale, session.team.device)
+    for note in job.survey.notes:
+        if note not in case.survey.notes or Note.of(note).level == "warning":
+            session.tell(note)
+    result = run_job(session, job, "Predicting", "traces")
+    finish(session, replace(case, survey=job.survey), result)
+
+
+def run_inversion(session: Session, case: Case, method: SolverMethod, validated: bool) -> None:
+    """Run a solver, tile by tile."""
+    method = method.for_case(case)
+    metrics, blind_logs = validate(session, case, method) if validated else ({}, {})
+    metrics["sources"] = _sources(case.survey, method.preparation)
+    if getattr(method.solver, "classes", None):
+        metrics["sources"]["classes"] = "given"
+    job = method.trial(case.survey)
+    if result := run_job(session, job, "Inverting", "iterations"):
+        result = with_horizons(result, job.survey, method.extraction)
+    finish(session, replace(case, survey=job.survey), result, metrics, blind_logs)
+
+
+def run_ties(session: Session, case: Case, preparation: Preparation) -> None:
+    """Tie the wells and estimate the wavelet."""
+    survey = prepared(case.survey, preparation, needs_background=False)
+    if not survey.ties:
+        raise InputError(" ".join(n for n in survey.notes if Note.of(n).topic == "tie"))
+    rows: list[dict[str, Any]] = [
+        {
+            "well": tie.well,
+            "correlation before": tie.correlation_before,
+            "after": tie.correlation,
+            "shift (ms)": 1e3 * tie.shift,
+            "largest stretch (%)": 100 * tie.max_stretch,
+        }
+        for tie in survey.ties
+    ]
+    session.show([("Ties", rows)])
+    finish(session, replace(case, survey=survey), None)
+
+
+def _sources(survey: Survey, preparation: Preparation) -> dict[str, str]:
+    """Where the wavelet and the background come from."""
+    raw = survey.unprepared()
+    chosen = preparation.get("wavelet", raw.preparation.wavelet if raw.preparation else "auto")
+    background = raw.background or preparation.get("background", "auto") not in ("auto", "none")
+    return {
+        "wavelet": "given" if raw.wavelets or chosen != "auto" else "estimated",
+        "background": "given" if background else "from the wells" if raw.wells else "none",
+    }

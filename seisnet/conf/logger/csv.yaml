@@ -1,0 +1,2 @@
+# Curves in out/metrics.csv.
+kind: csv

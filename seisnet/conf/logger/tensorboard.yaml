@@ -1,0 +1,2 @@
+# Curves and sections under out/tensorboard.
+kind: tensorboard

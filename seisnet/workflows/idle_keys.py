@@ -1,0 +1,54 @@
+"""Keys that the user set, and that this run has no use for."""
+
+import os
+from collections.abc import Iterator
+
+from seisnet.core import Case, Note
+from seisnet.workflows.composition import dotted
+from seisnet.workflows.config import Config
+
+
+def idle_keys(command: str, config: Config, case: Case | None) -> list[Note]:
+    """A warning for each group of such keys."""
+    unset = {key for key, value in dotted(config) if value is None}
+    notes = []
+    for prefixes, reason in _idle(command, config, case):
+        keys = sorted(
+            key
+            for key in config.typed - unset
+            if any(key == prefix or key.startswith(f"{prefix}.") for prefix in prefixes)
+        )
+        if keys:
+            verb = "has" if len(keys) == 1 else "have"
+            text = f"{', '.join(keys)} {verb} no effect: {reason}."
+            notes.append(Note(text, "warning", "settings"))
+    return notes
+
+
+def _idle(command: str, config: Config, case: Case | None) -> Iterator[tuple[list[str], str]]:
+    if config["seismic"]:
+        yield ["data"], "seismic= takes the place of a named case"
+    else:
+        yield ["headers"], "no SEG-Y is given with seismic="
+    if "wells" in config and not config["wells"]:
+        yield ["logs"], "no logs are given with wells="
+    if case and "tie" in config and not case.survey.wells:
+        moving = [f"tie.{key}" for key in config["tie"] if key != "wavelet_length"]
+        yield moving, "there is no well to tie"
+    if "solver" in config and not {"classes", "class_count"} & set(config["solver"]):
+        yield ["extraction"] * _is_ours(config), "this solver gives no classes"
+    if command in ("predict", "tie"):
+        yield ["seed"], f"`seisnet {command}` draws no random numbers"
+    if command == "label" and config["query"]["trace"] is None:
+        yield ["query"], "there is no query.trace="
+    if command == "train" and (config["trainer"]["devices"] or 1) != int(
+        os.getenv("WORLD_SIZE", 1)
+    ):
+        yield ["trainer.devices"], "the sweep or torchrun has set the number of processes"
+
+
+def _is_ours(config: Config) -> bool:
+    """Of a user's solver, the keys do not tell whether it gives classes."""
+    from seisnet.solvers import SOLVERS
+
+    return SOLVERS.find(config["solver"]["name"]).__module__.startswith("seisnet.")

@@ -1,1 +1,0 @@
-"""Run folders, tiles, processes and progress."""
