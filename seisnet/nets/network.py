@@ -34,7 +34,18 @@ class Layout:
     cube: bool = False
 
 
-class Network(nn.Module):
+class _Rebuildable(nn.Module):
+    """Keeps its arguments, so that a network passed as an object can be stored."""
+
+    _built_with: tuple[tuple[Any, ...], dict[str, Any]]
+
+    def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
+        network = super().__new__(cls)
+        network.__dict__["_built_with"] = (arguments, keywords)
+        return network
+
+
+class Network(_Rebuildable):
     """Seismic to properties, both normalised, for any trace length.
 
     `forward(seismic, context)` takes (batch, channels, traces, samples) and (batch, context,
@@ -63,13 +74,6 @@ class Network(nn.Module):
     """If set, `outputs` more channels follow the properties: the ln of their expected error."""
     recipe: ClassVar[dict[str, Any]] = {}
     """The training settings in which this network departs from the general defaults."""
-    _built_with: tuple[tuple[Any, ...], dict[str, Any]]
-
-    def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
-        network = super().__new__(cls)
-        # Kept so that a network passed as an object can be built again from a checkpoint.
-        network.__dict__["_built_with"] = (arguments, keywords)
-        return network
 
     def __init__(self, layout: Layout, offsets: Array | None = None) -> None:
         super().__init__()
@@ -143,7 +147,7 @@ def name_of(model: "str | type[Network] | Network") -> str:
 
 def complete_options(name: str, options: dict[str, Any]) -> dict[str, Any]:
     """`options` with the network's defaults filled in, so that a checkpoint outlives them."""
-    _, *parameters = inspect.signature(_REGISTRY[name_of(name)]).parameters.values()
+    _, _, *parameters = inspect.signature(_REGISTRY[name_of(name)].__init__).parameters.values()
     named = [p for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
     names = [parameter.name for parameter in named]
     open_ended = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters)

@@ -62,7 +62,7 @@ class InversionModule(pl.LightningModule):
         self.modelling = copy.deepcopy(data._setup.modelling)
         self.terms = nn.ModuleList(self._with_ours(losses))
         # Set by a run of several fits, and on resuming one.
-        self._stage, self._steps = "train", 0
+        self._stage, self._steps, self._log_every = "train", 0, 1
         self._folds: Sequence[Fold] = ()
         self._horizons: Sequence[Horizon] = ()
         self._optimizer_state: dict[str, Any] | None = None
@@ -104,8 +104,10 @@ class InversionModule(pl.LightningModule):
         losses = {"loss": total.detach()} | losses
         if (number + 1) % parts == 0:
             self._unread.append(losses)
-        self.log("train_loss", losses["loss"], prog_bar=True, logger=False, batch_size=1)
-        self.log_dict({f"{self._stage}/{k}": v for k, v in losses.items()}, batch_size=1)
+        written = (self.trainer.global_step + 1) % max(self._log_every, 1) == 0
+        if written or done + 1 >= self._steps:
+            self.log("train_loss", losses["loss"], prog_bar=True, logger=False, batch_size=1)
+            self.log_dict({f"{self._stage}/{k}": v for k, v in losses.items()}, batch_size=1)
         return total
 
     def validation_step(self, batch: Batch, _: int) -> None:

@@ -14,7 +14,13 @@ from pytorch_lightning.loggers import Logger
 from seisnet.core import Array, Horizon, InputError, Note, Progress, Survey
 from seisnet.core.device import resolve_device
 from seisnet.training.calibration.calibrate import Fold
-from seisnet.training.callbacks import SectionPictures, Snapshots, StopAtCorrelation, WatchLoss
+from seisnet.training.callbacks import (
+    CHECK_EVERY,
+    SectionPictures,
+    Snapshots,
+    StopAtCorrelation,
+    WatchLoss,
+)
 from seisnet.training.data import InversionData
 from seisnet.training.fitting import build_logger, check_trainer_options, fit, needs_validation
 from seisnet.training.inference.trained_model import TrainedModel
@@ -86,6 +92,8 @@ def train_model(
             if saver.restore(module):
                 return
         kept = {k: v for k, v in lightning.items() if name == "train" or k not in _LAST_FIT_ONLY}
+        if not callbacks and "log_every_n_steps" not in lightning:
+            module._log_every = min(CHECK_EVERY, steps - module._steps_done)  # no one reads more
         fit(module, where, [*ours, *theirs], writer, log_folder, kept)
 
     for number, held in enumerate(_folds(data), 1):
