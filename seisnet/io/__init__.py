@@ -1,7 +1,7 @@
 """Reading and writing files. Importing this package is quick: it needs only NumPy."""
 
-from seisnet.io.logs.kinds import describe_las
 from seisnet.io.logs.las import write_las
+from seisnet.io.logs.read import describe_las
 from seisnet.io.safe import atomic_path, write_csv
 from seisnet.io.segy.headers import Headers
 from seisnet.io.segy.read import describe_segy, read_seismic, read_volume

@@ -1,6 +1,5 @@
 """Text files in any common encoding, and numbers as people write them."""
 
-import codecs
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -10,15 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from seisnet.core import Array, InputError
+from seisnet.io.encodings import encoding_of, settled
 from seisnet.io.safe import opened
 
 MAX_LINE = 2**20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # Odd spaces, invisible characters and full-width letters, as pasted from pages and documents.
 _PLAIN = str.maketrans(
     dict.fromkeys("\xa0\u2007\u2009\u202f\u3000", " ")
@@ -43,17 +37,19 @@ def read_lines(path: Path, limit: int, what: str) -> Iterator[tuple[int, str]]:
                 f"{path} has {size / 2**20:.0f} MB, past the limit of {limit >> 20} MB for {what}. "
                 "Check the path, or export only what is needed."
             )
+        encoding, western = encoding_of(path, raw, what)
         raw.seek(0)
-        encoding = _encoding(path, raw.read(4096), what)
-        raw.seek(0)
-        file = TextIOWrapper(BufferedReader(raw), encoding, errors="seisnet.windows")
+        file = TextIOWrapper(BufferedReader(raw), encoding, errors="surrogateescape")
         for number, line in enumerate(iter(lambda: file.readline(MAX_LINE + 1), ""), 1):
             if len(line) > MAX_LINE:
                 raise InputError(
                     f"{path}, line {number} is past the limit of {MAX_LINE} characters, so this is "
                     f"not {what}. Check the path."
                 )
-            line = unicodedata.normalize("NFC", line.translate(_PLAIN))
+            if line.isascii() and not ("\x00" in line or "\x1a" in line or "\x0c" in line):
+                line = line.rstrip("\n")  # most lines, and much quicker
+            else:
+                line = unicodedata.normalize("NFC", settled(line, western).translate(_PLAIN))
             if line.strip() and not line.startswith("```"):
                 yield number, line
 
@@ -97,29 +93,3 @@ def without_nulls(values: Array) -> Array:
     values = np.where((np.abs(values) < 1e29) & ~np.isin(values, _NULLS), values, np.nan)
     whole = np.isin(values, _WHOLE_NULLS)
     return values if (values[~whole] < -500).any() else np.where(whole, np.nan, values)
-
-
-def _encoding(path: Path, head: bytes, what: str) -> str:
-    for mark, name in _MARKS:
-        if head.startswith(mark):
-            return name
-    for name, ascii_half, zero_half in (
-        ("le", head[::2], head[1::2]),
-        ("be", head[1::2], head[::2]),
-    ):
-        if zero_half.count(0) > 0.7 * len(zero_half) > 0 and ascii_half.count(0) < 3:
-            return f"utf-16-{name}"
-    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError(f"{path} is a workbook or an archive, not {what}. Save it as plain text.")
-    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head.rstrip(b"\0") or head)) > len(head) / 100:
-        raise InputError(f"{path} is a binary file, not {what}. Check the path.")
-    return "utf-8"
-
-
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
-    """Bytes that are not valid UTF-8 are nearly always Windows-1252."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("seisnet.windows", _as_windows)

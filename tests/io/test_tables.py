@@ -88,11 +88,6 @@ def test_ambiguous_tables_are_refused(saved, text, cause):
         read_table(saved(text), ["depth", "time"]).numbers("depth")
 
 
-def test_another_code_page_is_named(saved):
-    with pytest.raises(InputError, match="UTF-8"):
-        read_table(saved("name,x\nСкважина,1", "cp1251"), ["name", "x"]).texts("name")
-
-
 def test_formulas_stay_text_and_read_back(tmp_path):
     names = ["=1+1", "@a", "-x, y", "plain", "#1"]
     write_csv(tmp_path / "a.csv", ["name", "x"], [(name, -1.5) for name in names])

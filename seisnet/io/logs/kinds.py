@@ -2,12 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from seisnet.core import Array, InputError
-from seisnet.io.logs.las import Curve, LasFile, read_las
+from seisnet.io.logs.curves import Curve, LasFile
 from seisnet.io.units import FOOT, metres
 
 # A negative factor marks a slowness: the velocity is -factor / value.
@@ -145,38 +144,3 @@ def numbered_curves(las: LasFile) -> dict[str, Curve]:
                 values = np.where(np.isnan(values), curve.values, values)
         curves[mnemonic] = Curve(mnemonic, first.unit, values)
     return curves
-
-
-def describe_las(path: str | Path) -> list[tuple[str, str]]:
-    """What a log file holds and how it will be read.
-
-    Args:
-        path: the file.
-
-    Returns:
-        The (label, text) rows that `seisnet info` prints: the index, each curve's range, and the
-        curves and units that will be taken as sonic, shear, density and impedance.
-    """
-    las = read_las(path)
-    index = las.index.values
-    rows = [
-        ("Format", f"LAS {las.items.get('VERS', ('',))[0]}".strip()),
-        ("Well", las.items.get("WELL", ("",))[0] or "not named"),
-        (
-            "Index",
-            f"{las.index.mnemonic} ({'time' if las.in_time else 'depth'}), {len(index)} samples "
-            f"from {index[0]:g} to {index[-1]:g} {las.index.unit}",
-        ),
-    ]
-    for curve in las.curves:
-        known = curve.values[np.isfinite(curve.values)]
-        spread = f"{known.min():.6g} to {known.max():.6g} {curve.unit}" if len(known) else "empty"
-        rows.append((curve.mnemonic, f"{spread.strip()}, {len(known)} values"))
-    for kind in KINDS.values():
-        if found := kind.find(las):
-            try:
-                reading = f"{found.mnemonic}, in {kind.unit_of(found, las)}"
-            except InputError as error:
-                reading = str(error).removeprefix(f"{las.path}: ")
-            rows.append((f"Read as {kind.key}", reading))
-    return rows + [("Note", note) for note in las.notes]

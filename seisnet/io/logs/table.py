@@ -1,0 +1,119 @@
+"""Logs as a table, in a text file or a workbook: a row for each depth, a column for each curve."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from seisnet.core import InputError, Note
+from seisnet.io.logs.curves import Curve, LasFile, log_of
+from seisnet.io.logs.kinds import KINDS, standard_unit
+from seisnet.io.tables.read import read_table
+from seisnet.io.tables.table import Table
+from seisnet.io.text import MISSING, is_number
+from seisnet.io.units import metres, seconds
+
+# The index, by preference: a table that has measured depth may have the others as curves.
+_INDICES = (
+    r"md\w*|measureddepth\w*",
+    r"dept\w*|tdep|глубина|深度|井深",
+    r"\w*tvd\w*|(true)?verticaldepth\w*",
+    r"twt\w*|owt|time\w*",
+)
+_COLUMNS = {
+    "index": "|".join(spelling for group in _INDICES for spelling in group.split("|")),
+    "well": "wellname|wellid|uwi|wellbore",
+    **{kind.key: "|".join(kind.mnemonics).lower() for kind in KINDS.values()},
+}
+_BRACKETED = re.compile(r"(.+?)[\s_]*[(\[{](.*)[)\]}]")
+
+
+def read_log_table(path: Path, well: str | None = None) -> LasFile:
+    """A log whose headings are its mnemonics, with units beside them or in the next row.
+
+    Args:
+        well: picks the rows, if a column names several wells.
+    """
+    table = read_table(path, _COLUMNS).numeric()
+    table, units = _without_unit_row(table)
+    headings = [_heading(text, unit) for text, unit in zip(table.header, units, strict=False)]
+    plain = [re.sub(r"[\W_]", "", mnemonic).lower() for mnemonic, _ in headings]
+    found = [k for group in _INDICES for k, name in enumerate(plain) if re.fullmatch(group, name)]
+    if not found or len(headings) < 2:
+        raise InputError(
+            f"{path} is not a LAS file, nor a table with a column of depth or time. Check the "
+            "path, or give it headings such as DEPTH (m),DT (us/ft),RHOB (g/cc)."
+        )
+    table, name = _of_one_well(table, well)
+    columns, words = [], []
+    for k in (found[0], *(k for k in range(len(headings)) if k != found[0])):
+        mnemonic, unit = headings[k]
+        if k == table.columns.get("well") or not mnemonic:
+            continue
+        if k != found[0] and _is_text(table, k):
+            words.append(table.header[k])
+        else:
+            values = replace(table, columns={mnemonic: k}).numbers(mnemonic)
+            columns.append(Curve(mnemonic, unit, values, table.header[k]))
+    log = log_of(path, "table of logs", columns, {"WELL": (name, "")})
+    text = f"Its columns {', '.join(words)[:200]} hold words, and are left out."
+    notes = (*log.notes, Note(text, topic="logs")) if words else log.notes
+    return replace(log, notes=notes, title=table.title)
+
+
+def _without_unit_row(table: Table) -> tuple[Table, list[str]]:
+    """The table from its first row of numbers, and the units that any row above that gives."""
+    first = table.cells[0].tolist()
+    if len(table) > 1 and not any(map(is_number, first)):
+        units = [cell.strip("()[]{}") if cell.lower() not in MISSING else "" for cell in first]
+        return replace(table, cells=table.cells[1:], lines=table.lines[1:]), units
+    return table, list(table.units)
+
+
+def _heading(text: str, row_unit: str) -> tuple[str, str]:
+    """The mnemonic and unit of DT (us/ft), DT.US/F, DT_us/ft or DT us/ft."""
+    name, unit = text.strip(" #"), row_unit
+    splits = [(name[: m.start()], name[m.end() :]) for m in re.finditer(r"[\s_.,:]+", name[:100])]
+    if bracketed := _BRACKETED.fullmatch(name):
+        name, unit = bracketed[1], bracketed[2].strip()
+        inner = re.split(r"[\s,;]+", unit)  # as in Depth (m TVDSS)
+        if not _is_unit(unit) and any(re.fullmatch(group, name.lower()) for group in _INDICES):
+            unit = next(filter(_is_unit, inner), row_unit if _is_unit(row_unit) else "")
+            name = "_".join([name, *(word for word in inner if word != unit)])
+    else:
+        for before, after in splits:
+            after = after.removeprefix("in ").replace("_per_", "/").replace("_", "/")
+            if before and _is_unit(after):
+                name, unit = before, after
+                break
+    return re.sub(r"[\s.:]+", "_", name.strip()).upper(), unit
+
+
+def _is_unit(text: str) -> bool:
+    known = any(standard_unit(text) in kind.units for kind in KINDS.values())
+    return known or bool(metres(text) or seconds(text) or re.fullmatch(r"0?\.1 ?in", text.lower()))
+
+
+def _is_text(table: Table, column: int) -> bool:
+    cells = table.cells[:: max(1, len(table) // 200), column].tolist()
+    filled = [cell for cell in cells if cell.lower() not in MISSING]
+    return sum(map(is_number, filled)) < len(filled) / 2
+
+
+def _of_one_well(table: Table, well: str | None) -> tuple[Table, str]:
+    def folded(name: str) -> str:
+        return "".join(filter(str.isalnum, name)).casefold()
+
+    cells = table.texts("well")
+    names = [name for name in dict.fromkeys(cells) if name]
+    if len(names) < 2:
+        return table, "".join(names)
+    chosen = [well] if well in names else [n for n in names if folded(n) == folded(well or "")]
+    if len(chosen) != 1:
+        raise InputError(
+            f"{table.path} holds the wells {', '.join(names)[:200]}. Give the well one of these "
+            "names in the wells list."
+        )
+    rows = np.array(cells) == chosen[0]
+    return replace(table, cells=table.cells[rows], lines=table.lines[rows]), chosen[0]
