@@ -13,6 +13,7 @@ import torch
 from torch import Tensor
 
 from seisnet.core import Array
+from seisnet.kernels.compiled import jit
 from seisnet.kernels.lanes import LANES, at_least, at_most, load, splat, store
 
 _inline = numba.njit(inline="always")
@@ -52,7 +53,7 @@ def _gates(w: Array, side: int, unit: int, x: Array, at: int, state: Array, was:
     return reset, update, _tanh(from_input + reset * from_state), from_state
 
 
-@numba.njit(cache=True, nogil=True)
+@jit(nogil=True)
 def _forward(x: Array, w: Array, y: Array) -> None:
     blocks, steps, inputs, _ = x.shape
     sides, hidden = w.shape[:2]
@@ -70,7 +71,7 @@ def _forward(x: Array, w: Array, y: Array) -> None:
                     store(state, unit, load(y, now + unit))
 
 
-@numba.njit(cache=True, nogil=True)
+@jit(nogil=True)
 def _backward(x: Array, w: Array, y: Array, dy: Array, dx: Array, dw: Array) -> None:
     """Adds to `dx`, and to `dw`, which keeps a sum for each lane.
 

@@ -1,12 +1,12 @@
 """The dynamic programme that follows layers from one trace to the next."""
 
-import numba
 import numpy as np
 
 from seisnet.core import Array
+from seisnet.kernels.compiled import jit
 
 
-@numba.njit(cache=True, fastmath=True)
+@jit(fastmath=True)
 def match_layers(
     references: Array, traces: Array, guesses: Array, lag_costs: Array, bend_cost: float
 ) -> Array:

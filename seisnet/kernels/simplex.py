@@ -2,10 +2,10 @@
 
 import numpy as np
 import torch
-from numba import njit
 from torch import Tensor
 
 from seisnet.core import Array
+from seisnet.kernels.compiled import jit
 
 
 def project_simplex_reference(values: Tensor, shift: Tensor, out: Tensor) -> None:
@@ -26,7 +26,7 @@ def project_simplex(values: Tensor, shift: Tensor, out: Tensor) -> None:
     _project(v, s, x, np.array([0, 1], v.dtype))
 
 
-@njit(cache=True, error_model="numpy", nogil=True)
+@jit(error_model="numpy", nogil=True)
 def _project(values: Array, shift: Array, out: Array, numbers: Array) -> None:
     # Michelot's method: from a level below the answer, each pass drops the classes under it and
     # solves for the rest. It ends, exactly, when a pass drops none.

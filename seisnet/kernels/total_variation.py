@@ -10,6 +10,7 @@ from numba import njit
 from torch import Tensor
 
 from seisnet.core import Array
+from seisnet.kernels.compiled import jit
 
 _AXES = (3, 1, 0)
 # Over-relaxed values decay geometrically to zero; flushing them keeps denormals from forming.
@@ -101,7 +102,7 @@ def tv_sweep(
     _sweep(x, t, y, v, model.shape[1], model.shape[2], constants, isotropic)
 
 
-@njit(cache=True, fastmath={"contract", "arcp"}, error_model="numpy", nogil=True)
+@jit(fastmath={"contract", "arcp"}, error_model="numpy", nogil=True)
 def _sweep(
     model: Array,
     trial: Array,
