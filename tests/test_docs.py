@@ -9,7 +9,6 @@ import pytest
 import seisnet
 from seisnet.cli import main
 from seisnet.io import write_segy
-from seisnet.nets import network
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -52,7 +51,6 @@ def test_the_python_runs(page, user_files, monkeypatch):
     monkeypatch.setattr(
         seisnet, "train", lambda *a, **k: train(*a, max_steps=3, **k), raising=False
     )
-    monkeypatch.setattr(network, "_REGISTRY", network.networks())
     exec("".join(blocks(page, "python")), names)
     if "Linear" in names:
         assert seisnet.train(seisnet.load("line.sgy", "wells.csv"), "linear").name == "linear"

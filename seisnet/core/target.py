@@ -45,3 +45,9 @@ def unit_of(volume: str) -> str:
     stem = volume.removeprefix("elastic_").removesuffix("_std")
     name, _, number = stem.partition("_")
     return _UNITS.get(name, "") if number == "" or number.isdigit() else ""
+
+
+def title_of(volume: str) -> str:
+    """`elastic_impedance_2` as `Elastic impedance 2`."""
+    words = volume.replace("_std", ", standard deviation").replace("_", " ")
+    return "NRMS" if volume == "nrms" else words[:1].upper() + words[1:]

@@ -1,16 +1,20 @@
-"""Scores, validation and the report."""
+"""Scores, validation, the report and the viewer."""
 
-from seisnet.evaluation.label_metrics import (
-    clustering_scores,
-    embed,
-    labelling_scores,
-    precision_at,
-    retrieval_scores,
-)
-from seisnet.evaluation.metrics import coverage, pcc, r2, rmse, ssim
-from seisnet.evaluation.report.contact_sheet import write_contact_sheet
-from seisnet.evaluation.report.run_report import write_report
-from seisnet.evaluation.scoring import score
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from seisnet.evaluation.label_metrics import (
+        clustering_scores,
+        embed,
+        labelling_scores,
+        precision_at,
+        retrieval_scores,
+    )
+    from seisnet.evaluation.metrics import coverage, pcc, r2, rmse, ssim
+    from seisnet.evaluation.report.contact_sheet import write_contact_sheet
+    from seisnet.evaluation.report.run_report import write_report
+    from seisnet.evaluation.scoring import score
 
 __all__ = [
     "clustering_scores",
@@ -27,3 +31,16 @@ __all__ = [
     "write_contact_sheet",
     "write_report",
 ]
+_HOMES = ("label_metrics", "metrics", "scoring", "report.contact_sheet", "report.run_report")
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `seisnet view` does not wait for torch.
+    for home in _HOMES if name in __all__ else ():
+        if hasattr(module := importlib.import_module(f"{__name__}.{home}"), name):
+            return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__
