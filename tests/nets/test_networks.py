@@ -53,7 +53,7 @@ def test_a_tcn_section_equals_its_patches_and_shares_their_work():
 
 
 def test_unknown_names_and_options_are_named():
-    with pytest.raises(InputError, match="Choose from .*cnn.*plugins="):
+    with pytest.raises(InputError, match=r"Choose from .*cnn.*plugins="):
         build_network("resnet", Layout())
     with pytest.raises(InputError, match="no option depth"):
         build_network("gru", Layout(), depth=3)
