@@ -1,0 +1,84 @@
+// Turning values into pictures. A canvas does it many times faster than a Plotly heat map.
+
+import { clamp, edges } from "./shared.js";
+
+const WELL_WIDTH = 7; // pixels
+
+// A scale is {table, low, high}, and for classes also their names. Its table holds RGB triples.
+function shade(scale, value) {
+  const count = scale.table.length / 3;
+  if (scale.classes) return 3 * (Math.max(Math.round(value) - 1, 0) % count);
+  const share = (value - scale.low) / (scale.high - scale.low || 1);
+  return 3 * clamp(Math.floor(share * count), 0, count - 1);
+}
+
+export function colourOf(scale, value) {
+  const at = shade(scale, value);
+  return `rgb(${scale.table.slice(at, at + 3).join()})`;
+}
+
+function canvasOf(width, height) {
+  const canvas = Object.assign(document.createElement("canvas"), { width, height });
+  return [canvas, canvas.getContext("2d", { willReadFrequently: true })];
+}
+
+function coloured(values, scale, width, height, upward) {
+  const image = new ImageData(width, height);
+  const { data } = image;
+  const { table } = scale;
+  for (let row = 0; row < height; row++) {
+    let pixel = 4 * width * (upward ? height - 1 - row : row);
+    for (let k = row * width; k < (row + 1) * width; k++, pixel += 4) {
+      if (Number.isNaN(values[k])) continue;
+      const at = shade(scale, values[k]);
+      data[pixel] = table[at];
+      data[pixel + 1] = table[at + 1];
+      data[pixel + 2] = table[at + 2];
+      data[pixel + 3] = 255;
+    }
+  }
+  return image;
+}
+
+function placed(canvas, [left, right], [low, high], upward, more) {
+  return {
+    source: canvas.toDataURL(), xref: "x", yref: "y", sizing: "stretch", layer: "below",
+    x: left, y: upward ? high : low, sizex: right - left, sizey: high - low, ...more,
+  };
+}
+
+// A Plotly layout image of a slice. Maps count `upward`, and sections downward.
+export function sliceImage(slice, scale, upward, opacity = 1) {
+  const [canvas, context] = canvasOf(slice.x.count, slice.y.count);
+  context.putImageData(coloured(slice.values, scale, canvas.width, canvas.height, upward), 0, 0);
+  return placed(canvas, edges(slice.x), edges(slice.y), upward, { opacity });
+}
+
+// The wells' logs as ribbons in the section's colours, drawn for the ranges that are in view.
+export function ribbonImage(wells, curve, scale, view, { width, height }) {
+  const [canvas, context] = canvasOf(Math.ceil(width), Math.ceil(height));
+  const across = (x) => ((x - view.x[0]) / (view.x[1] - view.x[0])) * width;
+  const down = (y) => ((y - view.y[0]) / (view.y[1] - view.y[0])) * height;
+  for (const rim of [1, 0]) {
+    for (const { x, y, curves } of wells) {
+      const half = (y.length > 1 ? down(y[1]) - down(y[0]) : 2) / 2;
+      curves[curve]?.forEach((value, k) => {
+        if (value === null) return;
+        // Where a well runs nearly flat, a sample spans the traces on the way to its neighbours.
+        const span = [k - 1, k + 1].map((other) => across((x[k] + (x[other] ?? x[k])) / 2));
+        const left = Math.round(Math.min(...span) - WELL_WIDTH / 2) - rim;
+        const wide = Math.round(Math.abs(span[1] - span[0])) + WELL_WIDTH + 2 * rim;
+        const top = Math.round(down(y[k]) - half);
+        context.fillStyle = rim ? "black" : colourOf(scale, value);
+        context.fillRect(left, top - rim, wide, Math.max(Math.ceil(2 * half), 1) + 2 * rim);
+      });
+    }
+  }
+  return placed(canvas, view.x, view.y, false, { layer: "above" });
+}
+
+export function drawRamp(canvas, scale) {
+  const values = Float32Array.from({ length: canvas.width }, (_, k) => k + 0.5);
+  const spread = { table: scale.table, low: 0, high: canvas.width };
+  canvas.getContext("2d").putImageData(coloured(values, spread, canvas.width, 1, false), 0, 0);
+}
