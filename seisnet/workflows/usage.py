@@ -99,6 +99,14 @@ COMMANDS = {
 {_RUN_KEYS}
 {_OWN_KEYS}""",
     ),
+    "view": (
+        "Browse and compare results in a web browser",
+        "  seisnet view runs/line\n  seisnet view runs/network runs/tv",
+        """\
+  seismic=FILE          where the input is now, if it has moved; or the list of stacks
+  port=0                on 127.0.0.1; by default any free one
+  browser=true          false only prints the address""",
+    ),
     "info": (
         "What a SEG-Y, LAS or checkpoint holds, and how it will be read",
         "  seisnet info line.sgy\n  seisnet info cube.sgy headers.inline=221",
@@ -132,5 +140,6 @@ Usage: seisnet COMMAND [key=value ...]
 
 def usage(command: str) -> str:
     summary, examples, keys = COMMANDS[command]
-    more = "" if command in ("info", "fetch") else "\n\n--cfg prints every key with its value."
+    fixed = command in ("view", "info", "fetch")
+    more = "" if fixed else "\n\n--cfg prints every key with its value."
     return f"Examples:\n{examples}\n\n{summary}.\n\nKeys:\n{keys}{more}"
