@@ -27,6 +27,10 @@ class Well:
         derived_from: the wells that had a say in its times or curves, through the wavelet of its
             tie or the constants of elastic impedance. Set by `prepare`.
         origin: this well just before and just after `prepare`, by which that is undone.
+        tops: marker name to two-way seconds, from the top down. A tie moves them with the logs.
+        time_depth: (n, 2) rows of measured depth in metres and two-way seconds, both rising, over
+            the logs and the checkshots beyond them. A tie moves the times. A well that was logged
+            in depth also has the curve `measured_depth`, in metres.
     """
 
     name: str
@@ -38,6 +42,8 @@ class Well:
     aligned: bool = False
     derived_from: tuple[str, ...] = ()
     origin: "tuple[Well, Well] | None" = field(default=None, repr=False)
+    tops: Mapping[str, float] = field(default_factory=dict)
+    time_depth: Array | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for name, values in self.curves.items():

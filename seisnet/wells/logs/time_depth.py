@@ -140,6 +140,19 @@ def log_times(hole: Borehole, shots: Checkshots | None, settings: LogSettings) -
     return times, Note(method, topic="time-depth")
 
 
+def time_depth_rows(md: Array, times: Array, shots: Checkshots | None, track: Track) -> Array:
+    """(n, 2) measured depth and time: the log's each millisecond, and the checkshots beyond it."""
+    within = np.arange(np.ceil(times[0] * 1e3 + 0.1), times[-1] * 1e3 - 0.1) / 1e3
+    within = np.concatenate([times[:1], within, times[-1:]])
+    rows = np.stack([np.interp(within, times, md), within], axis=1)
+    if shots is None:
+        return rows
+    beyond = np.stack([track.md_at(shots.tvd), shots.times], axis=1)
+    margin = np.array([0.1, 1e-4])
+    above, below = (beyond < rows[0] - margin).all(axis=1), (beyond > rows[-1] + margin).all(axis=1)
+    return np.vstack([beyond[above], rows, beyond[below]])
+
+
 def _with_columns(table: Table) -> Table:
     """The table with a depth and a time column; by position if it has two and lacks names."""
     if table.has("depth") and (table.has("tvdss") or table.has("tvd")):  # so this one is measured

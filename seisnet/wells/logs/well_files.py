@@ -14,7 +14,14 @@ from seisnet.wells.logs.curves import DEPTH_CURVE
 from seisnet.wells.logs.deviation import Track, read_track
 from seisnet.wells.logs.placement import place
 from seisnet.wells.logs.standard import LogSettings, standard_logs
-from seisnet.wells.logs.time_depth import Borehole, Checkshots, log_times, read_checkshots
+from seisnet.wells.logs.time_depth import (
+    Borehole,
+    Checkshots,
+    log_times,
+    read_checkshots,
+    time_depth_rows,
+)
+from seisnet.wells.logs.tops import read_tops
 
 _INTERVAL = 0.0005  # s; fine enough to move logs without smoothing them
 _LATEST = 30.0  # s
@@ -31,6 +38,7 @@ class WellFiles:
     time_depth: Path | None = None
     track: Path | None = None
     kb: float | None = None
+    tops: Path | None = None
 
     def read(self, survey: Survey, settings: LogSettings) -> Well:
         las = read_las(self.las)
@@ -48,11 +56,12 @@ class WellFiles:
             position = {"x": track.head[0], "y": track.head[1]} | position
         kb = next((kb for kb in (self.kb, _header_kb(las, unit), track.kb) if kb is not None), None)
         hole = Borehole(self.name, index, curves.get("vp"), track, kb, unit)
+        shots = None
         if las.in_time:
             times, md = index, self._depths_at(index, hole, settings)
         else:
             hole = replace(hole, md=_measured_depths(las, hole))
-            times, md = self._times(hole, las, settings, notes), hole.md
+            (times, shots), md = self._times(hole, las, settings, notes), hole.md
             curves[DEPTH_CURVE] = md
 
         timed = np.flatnonzero(np.isfinite(times))
@@ -84,11 +93,16 @@ class WellFiles:
         middle = int(traces[logged[len(logged) // 2] if len(logged) else 0])
         aligned = las.in_time and las.items.get(ALIGNED, ("",))[0].upper() == "YES"
         path = traces if np.ptp(traces) else None
-        return Well(self.name, axis, curves, middle, path, (*notes, *placed), aligned)
+        well = Well(self.name, axis, curves, middle, path, (*notes, *placed), aligned)
+        if las.in_time or md is None:
+            return well
+        rows = time_depth_rows(md[timed], times[timed], shots, track)
+        tops = read_tops(self.tops, self.name, unit, rows) if self.tops else {}
+        return replace(well, tops=tops, time_depth=rows)
 
     def _times(
         self, hole: Borehole, las: LasFile, settings: LogSettings, notes: list[str]
-    ) -> Array:
+    ) -> tuple[Array, Checkshots | None]:
         shots = None
         if self.time_depth:
             shots, read = read_checkshots(self.time_depth, hole, settings)
@@ -104,7 +118,7 @@ class WellFiles:
                     break
         times, method = log_times(hole, shots, settings)
         notes.append(method)
-        return times
+        return times, shots
 
     def _depths_at(self, times: Array, hole: Borehole, settings: LogSettings) -> Array | None:
         """Measured depths of a log in time; only a deviated well needs them."""

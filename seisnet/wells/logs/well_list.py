@@ -22,6 +22,7 @@ _COLUMNS = {
     "las": "lasfile|laspath|logs?|logfile|file|path",
     "time_depth": "timedepth.*|td[rt]|tdfile|tdtable|checkshots?|checkshotfile|tz",
     "track": "trackfile|deviation.*|dev|trajectory|wellpath",
+    "tops": "markers?|welltops",
     "kb": "ekb|rkb|kbelev.*|kellybushing",
     "role": "use|split",
     **POSITION_COLUMNS,
@@ -64,7 +65,9 @@ def read_wells(
         key: table.numbers(key) * (metres(table.unit(key)) or units.get(key, 1))
         for key in (*POSITION_COLUMNS, "kb")
     }
-    texts = {key: table.texts(key) for key in ("name", "las", "time_depth", "track", "role")}
+    texts = {
+        key: table.texts(key) for key in ("name", "las", "time_depth", "track", "tops", "role")
+    }
     listed: dict[str, tuple[WellFiles, bool]] = {}
     for row, name in enumerate(texts["name"]):
         where, role = table.where(row), texts["role"][row].lower()
@@ -72,8 +75,8 @@ def read_wells(
             raise InputError(f"{where} lacks a name. Fill it in, or remove the row.")
         if role not in _BLIND and role not in MISSING:
             raise InputError(f'{where}: the role "{role}" is unknown. Give train or blind.')
-        las, time_depth, track = (
-            _file(table, row, texts[key][row]) for key in ("las", "time_depth", "track")
+        las, time_depth, track, tops = (
+            _file(table, row, texts[key][row]) for key in ("las", "time_depth", "track", "tops")
         )
         if las is None:
             raise InputError(f"{where} lacks a las file. Fill it in, or remove the row.")
@@ -81,7 +84,7 @@ def read_wells(
             key: float(values[row]) for key, values in numbers.items() if np.isfinite(values[row])
         }
         kb = given.pop("kb", None)
-        entry = WellFiles(name, las, given, time_depth, track, kb), _BLIND.get(role, False)
+        entry = WellFiles(name, las, given, time_depth, track, kb, tops), _BLIND.get(role, False)
         if listed.setdefault(name, entry) != entry:
             raise InputError(f"{where} repeats the name {name}. Give each well its own.")
     wells = []

@@ -39,12 +39,21 @@ class Warp:
     def shifts_at(self, moved_times: Array) -> Array:
         return np.interp(moved_times, self.times + self.shifts, self.shifts)
 
+    def moved(self, times: Array) -> Array:
+        return times + np.interp(times, self.times, self.shifts)
+
     def apply(self, well: Well) -> Well:
-        axis = well.axis
+        """`well` with its logs, path, tops and time-depth relation moved."""
+        if not self.shifts.any():
+            return well
+        axis, table = well.axis, well.time_depth
+        if table is not None:
+            table = np.stack([table[:, 0], self.moved(table[:, 1])], axis=1)
+        times = self.moved(np.array(list(well.tops.values()))).tolist()
+        well = replace(well, tops=dict(zip(well.tops, times, strict=True)), time_depth=table)
+        start, end = self.moved(np.array([axis.start, axis.end]))
         if not np.ptp(self.shifts):
-            moved = replace(axis, start=axis.start + float(self.shifts[0]))
-            return replace(well, axis=moved) if self.shifts[0] else well
-        start, end = (t + np.interp(t, self.times, self.shifts) for t in (axis.start, axis.end))
+            return replace(well, axis=replace(axis, start=float(start)))
         interval = min(axis.interval, 0.001)
         moved = TimeAxis(float(start), interval, int((end - start) / interval) + 1)
         position = (moved.times - self.shifts_at(moved.times) - axis.start) / axis.interval
