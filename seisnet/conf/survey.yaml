@@ -22,6 +22,12 @@ logs:
   datum: 0.0
   replacement_velocity: null
   max_distance: null
+picks:  # how the files of horizons= are read
+  column: null
+  time: null
+  unit: null
+  missing: null
+  position: null
 tie:
   max_shift: 40.0
   max_stretch: 0.1

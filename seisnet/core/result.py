@@ -15,10 +15,17 @@ Progress = Callable[[int, int, Mapping[str, float]], None]
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
-    """A surface: `times` is (traces,) in seconds, NaN where it is absent."""
+    """A surface.
+
+    Attributes:
+        name: as its file calls it.
+        times: (traces,) two-way times in seconds, NaN where it is absent.
+        notes: on how its file was read; `prepare` passes them to the report.
+    """
 
     name: str
     times: Array
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from io import BufferedReader, TextIOWrapper
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from seisnet.io.encodings import encoding_of, settled
 from seisnet.io.safe import opened
 
 MAX_LINE = 2**20
+_LARGEST = 2**29  # bytes in a text file of any kind
 # Odd spaces, invisible characters and full-width letters, as pasted from pages and documents.
 _PLAIN = str.maketrans(
     dict.fromkeys("\xa0\u2007\u2009\u202f\u3000", " ")
@@ -52,6 +54,14 @@ def read_lines(path: Path, limit: int, what: str) -> Iterator[tuple[int, str]]:
                 line = unicodedata.normalize("NFC", settled(line, western).translate(_PLAIN))
             if line.strip() and not line.startswith("```"):
                 yield number, line
+
+
+def first_lines(path: Path) -> list[str]:
+    """Enough of a file to tell its form; nothing if it is not text, which its reader will say."""
+    try:
+        return [line for _, line in islice(read_lines(path, _LARGEST, "text"), 1000)]
+    except InputError:
+        return []
 
 
 def is_number(cell: str) -> bool:

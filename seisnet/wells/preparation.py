@@ -13,7 +13,8 @@ from seisnet.wells.logs.curves import complete_curves, has_curves, with_elastic
 from seisnet.wells.ties.synthetics import MIN_SAMPLES, WellTrace
 from seisnet.wells.ties.tie import DEFAULT_TIE, TieSettings, tie_wells
 from seisnet.wells.wavelets.choice import WaveletChoice, WaveletSpec
-from seisnet.wells.wavelets.fit import amplitude_ratio, phase_of, restored_amplitude
+from seisnet.wells.wavelets.fit import amplitude_ratio, gain_over, phase_of, restored_amplitude
+from seisnet.wells.wavelets.scale import with_arbitrary_scales
 from seisnet.wells.wavelets.spectra import matched_to_vintage, sampled_seismic, scaled_without_wells
 
 _POOR_TIE = 0.5
@@ -66,6 +67,8 @@ def prepare(
     given = replace(survey, horizons=tuple(horizons) or survey.horizons)
     choices = WaveletChoice.parse(wavelet, given)
     _check_target(_completed(given))
+    choices = with_arbitrary_scales(choices, given)
+    given = given.noted(*(note for part in (*given.horizons, *choices) for note in part.notes))
     survey, traces = tie_wells(given, choices[: max(len(survey.angles), 1)], tie)
     survey = _completed(survey)
     survey = survey.noted(*(Note.of(note).about(w.name) for w in survey.wells for note in w.notes))
@@ -115,11 +118,7 @@ def _recorded(
         well = replace(well, derived_from=tuple(sorted(sources)), origin=None)
         wells.append(replace(well, origin=(as_read(read), well)))
     kept = before.done and _is_auto(spec) and given.wavelets == before.wavelets
-    specs = spec if isinstance(spec, list | tuple) else [spec] * len(choices)
-    from_file = any(
-        choice.kind == "fixed" and not isinstance(one, Wavelet) and not _is_auto(one)
-        for choice, one in zip(choices, specs, strict=False)
-    )
+    from_file = any(choice.from_file for choice in choices)
     record = replace(
         before,
         wavelet=before.wavelet if kept else spec,
@@ -205,8 +204,7 @@ def _with_wavelets(
         elif channel >= stacks:
             wavelet = matched_to_vintage(wavelets[0], survey, channel, choice.shape is None)
             if choice.shape and choices[0].shape:
-                gain = wavelet.samples[wavelet.centre] / choices[0].shape.samples.max()
-                wavelet = choice.shape.scaled(gain)
+                wavelet = choice.shape.scaled(gain_over(wavelet, choices[0].shape))
             note = "is the first vintage's, matched to this one"
         elif traces:
             wavelet = restored_amplitude(traces, channel, survey.wavelets[channel])
@@ -218,6 +216,11 @@ def _with_wavelets(
             seismic = sampled_seismic(survey)[:, channel]
             wavelet = scaled_without_wells(shape, seismic, survey.axis.interval)
             note = "is taken as zero-phase with normal polarity, scaled to typical reflectivity"
+        if choice.arbitrary and choice.shape and channel < stacks:
+            gain, to = gain_over(wavelet, choice.shape), "the wells" if traces else "typical rock"
+            note = f"was given at an arbitrary scale, and is scaled to {to} by {gain:.3g}"
+            note += " (reversed polarity)" * (gain < 0)
+            doubtful = gain < 0
         wavelets.append(wavelet.resampled(survey.output_axis.interval))
         notes.append(Note(f"{subject} {note}.", "warning" if doubtful else "info", "wavelet"))
     ties = tuple(

@@ -31,7 +31,10 @@ def _idle(command: str, config: Config, case: Case | None) -> Iterator[tuple[lis
     else:
         yield ["headers"], "no SEG-Y is given with seismic="
     if "wells" in config and not config["wells"]:
-        yield ["logs"], "no logs are given with wells="
+        read = [f"logs.{key}" for key in config["logs"] if key != "encoding"]
+        yield read, "no logs are given with wells="
+    if not config.get("horizons"):
+        yield ["picks"], "no files are given with horizons="
     if case and "tie" in config and not case.survey.wells:
         moving = [f"tie.{key}" for key in config["tie"] if key != "wavelet_length"]
         yield moving, "there is no well to tie"

@@ -4,10 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from seisnet import api, io
-from seisnet.core import Case, InputError
+from seisnet.core import Case, Horizon, InputError
 from seisnet.datasets import case_options, load_case
+from seisnet.io.encodings import assumed_encoding
+from seisnet.io.tables.horizons.read import record_of
 from seisnet.wells import LogSettings, TieSettings
-from seisnet.workflows.config import Config, numbers, settings, window_seconds
+from seisnet.workflows.config import Config, listed, numbers, settings, window_seconds
 
 
 def read_case(config: Config) -> Case:
@@ -55,13 +57,21 @@ def windowed(case: Case, window: list[float] | None) -> Case:
 
 def preparation(config: Config, case: Case) -> dict[str, Any]:
     """The arguments of `prepare` that the keys give."""
-    path = config.get("horizons")
     return {
         "wavelet": config["wavelet"] or "auto",
         "background": "auto" if config.get("background") is None else config["background"],
-        "horizons": tuple(io.read_horizons(path, case.survey.geometry)) if path else (),
+        "horizons": _horizons(config, case),
         "tie": settings(TieSettings, config["tie"], "tie"),
     }
+
+
+def _horizons(config: Config, case: Case) -> tuple[Horizon, ...]:
+    paths, survey = [str(path) for path in listed(config.get("horizons"))], case.survey
+    picks = settings(io.PickSettings, config["picks"], "picks")
+    # A named case that is cut to a window no longer knows its whole record.
+    record = record_of(survey) or (None if config["window"] else survey.axis)
+    with assumed_encoding(config["logs"].get("encoding")):
+        return io.read_horizons(paths, survey.geometry, record, picks)
 
 
 def is_validated(config: Config) -> bool:

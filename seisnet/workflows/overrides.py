@@ -16,7 +16,7 @@ OPEN_GROUPS = (
 
 _GROUPS = (*OPEN_GROUPS, "trainer", "experiment", "suite")
 _PATH_KEYS = (*FILE_KEYS, "out", "query.seismic")
-_LIST_KEYS = ("seismic", "wavelet", "background")
+_LIST_KEYS = ("seismic", "wavelet", "background", "horizons")
 _FOLDER_FLAGS = ("--config-dir", "-cd")
 
 

@@ -92,9 +92,9 @@ def test_scale_and_polarity_follow_the_seismic(case, wavelet):
 
 
 def test_a_wavelet_file_is_used_as_it_is(case, tmp_path):
-    write_wavelet(tmp_path / "w.txt", ricker(28, 0.004).scaled(50))
+    write_wavelet(tmp_path / "w.txt", ricker(28, 0.004).scaled(4))
     prepared = prepare(case.survey, wavelet=tmp_path / "w.txt", background="none")
-    assert error_against_ricker(prepared.wavelets[0], 50) < 1e-3
+    assert error_against_ricker(prepared.wavelets[0], 4) < 1e-3
     assert any("times as strong" in note for note in prepared.notes)
 
 

@@ -4,7 +4,6 @@ import csv
 import re
 from array import array
 from collections.abc import Iterator
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,7 @@ from seisnet.core import Array, InputError, Note, Well
 from seisnet.io.logs.curves import MAX_LOG_VALUES, Curve, LasFile, log_of, merged
 from seisnet.io.logs.las_header import Header
 from seisnet.io.safe import atomic_path
-from seisnet.io.text import read_lines
+from seisnet.io.text import first_lines, read_lines
 
 MAX_LAS_BYTES = 2**29
 _TOKEN = re.compile(r'"[^"]*"|\S+')
@@ -29,11 +28,8 @@ PATH_CURVE, ALIGNED = "SEISMIC_TRACE", "ALIGNED"
 
 def is_las(path: str | Path) -> bool:
     """Whether a file is text that opens with the sections of a LAS file, whatever its name."""
-    try:
-        head = list(islice(read_lines(Path(path), MAX_LAS_BYTES, "a LAS file"), 1000))
-    except InputError:
-        return False
-    return any(re.match(r"\s*~\s*(V|W|C|LOG_)", line.upper()) for _, line in head)
+    head = first_lines(Path(path))
+    return any(re.match(r"\s*~\s*(V|W|C|LOG_)", line.upper()) for line in head)
 
 
 def read_las(path: str | Path) -> LasFile:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from seisnet import io
-from seisnet.core import InputError, Survey, Wavelet
+from seisnet.core import InputError, Note, Survey, Wavelet
+from seisnet.io.tables.wavelets.read import wavelet_and_notes
 from seisnet.physics import ormsby, ricker
 from seisnet.wells.ties.synthetics import WellTrace
 from seisnet.wells.wavelets.fit import least_squares_wavelet, scaled_wavelet
@@ -22,10 +22,16 @@ class WaveletChoice:
         kind: `fixed` (used as it is), `scaled` (to the data), `statistical` (scaled and rotated)
             or `least_squares`.
         shape: the wavelet given, or the statistical one once it is known.
+        from_file: the shape was read from a file.
+        arbitrary: it was given with a scale, which turned out not to be the seismic's.
+        notes: on how its file was read.
     """
 
     kind: str
     shape: Wavelet | None = None
+    from_file: bool = False
+    arbitrary: bool = False
+    notes: tuple[Note, ...] = ()
 
     @classmethod
     def parse(
@@ -57,7 +63,8 @@ class WaveletChoice:
                     f"wavelet={spec}: there is no such file. Give auto, statistical, ricker:25, "
                     "ormsby:5-10-60-80, or a text file of time (ms) and amplitude."
                 )
-            return cls("fixed", io.read_wavelet(str(spec)))
+            shape, notes = wavelet_and_notes(Path(str(spec)), survey.axis.interval)
+            return cls("fixed", shape, from_file=True, notes=notes)
         interval = survey.output_axis.interval
         try:
             if name == "ricker":

@@ -84,6 +84,14 @@ def amplitude_ratio(traces: Sequence[WellTrace], channel: int, wavelet: Wavelet)
     return float(np.median(ratios))
 
 
+def gain_over(wavelet: Wavelet, shape: Wavelet) -> float:
+    """The factor that takes `shape` closest to `wavelet`."""
+    own, other = wavelet.samples, shape.resampled(wavelet.interval).samples
+    half = min(len(own), len(other)) // 2
+    own, other = (s[len(s) // 2 - half : len(s) // 2 + half + 1] for s in (own, other))
+    return float(own @ other / (other @ other))
+
+
 def restored_amplitude(traces: Sequence[WellTrace], channel: int, wavelet: Wavelet) -> Wavelet:
     """Undo the shrinkage that errors in the logs cause in a least-squares wavelet.
 

@@ -34,7 +34,7 @@ from seisnet.workflows.session import session
 
 _SURVEY_KEYS = (
     "seismic", "wells", "angles", "target", "window", "upsample", "wavelet", "background",
-    "horizons", "headers", "logs", "tie",
+    "horizons", "picks", "headers", "logs", "tie",
 )  # fmt: skip
 _CASE_KEYS = {"keys", "methods"}
 

@@ -1,0 +1,1 @@
+"""Horizons as interpretation programs export them: a file for each form."""

@@ -1,0 +1,1 @@
+"""Wavelets as text: a file for each exporter's form."""
