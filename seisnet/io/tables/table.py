@@ -1,16 +1,14 @@
 """A table that has been read, and its columns by meaning."""
 
-import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from seisnet.core import Array, InputError
+from seisnet.io.encodings import undecoded
 from seisnet.io.text import decimal_marks, is_number, parse_number, without_nulls
-
-# Read as Windows-1252, other scripts come out as runs of accents and signs that no word has.
-_NOT_ASCII, _WESTERN = re.compile(r"[^\x00-\x7f]{4,}"), re.compile(r"[\xa1-\xffƒ‰•–’]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +23,8 @@ class Table:
         columns: name to index, for the columns that were found.
         units: each column's unit in lower case, or "".
         title: the text above the table.
+        separator: what stood between the cells; a tab for a workbook.
+        commented: the line numbers of whole rows that were skipped for their comment mark.
     """
 
     path: Path
@@ -34,6 +34,8 @@ class Table:
     columns: dict[str, int]
     units: tuple[str, ...]
     title: str
+    separator: str = ","
+    commented: tuple[int, ...] = ()
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -66,11 +68,8 @@ class Table:
             return [""] * len(self)
         cells = self.cells[:, self.columns[name]].tolist()
         for cell in dict.fromkeys(cells):
-            if any(len(_WESTERN.findall(run)) > 2 for run in _NOT_ASCII.findall(cell)):
-                raise InputError(
-                    f'{self.where(cells.index(cell))}: {name} "{cell[:40]}" is in an unknown '
-                    "code page. Save the file as UTF-8."
-                )
+            if doubt := undecoded(cell):
+                raise InputError(f"{self.where(cells.index(cell))}: {name} {doubt}.")
         return cells
 
     def numbers(self, name: str) -> Array:
@@ -100,6 +99,28 @@ class Table:
     def named(self, *names: str) -> "Table":
         """This table with its columns named by position."""
         return replace(self, columns={name: index for index, name in enumerate(names)})
+
+    def rows(self, chosen: Array) -> "Table":
+        """This table with only the rows that a (rows,) mask, or an array of indices, picks."""
+        return replace(self, cells=self.cells[chosen], lines=self.lines[chosen])
+
+    def without(self, columns: Iterable[int]) -> "Table":
+        """This table without the columns at these indices."""
+        kept = sorted(set(range(self.width)) - set(columns))
+        return replace(
+            self,
+            cells=self.cells[:, kept],
+            header=tuple(self.header[k] for k in kept if self.header),
+            columns={name: kept.index(k) for name, k in self.columns.items() if k in kept},
+            units=tuple(self.units[k] for k in kept),
+        )
+
+    def unused(self) -> list[str]:
+        """The headings of the columns that hold something, and are not known by a name."""
+        others = (k for k in range(len(self.header)) if k not in self.columns.values())
+        return [
+            self.header[k] or f"column {k + 1}" for k in others if (self.cells[:, k] != "").any()
+        ]
 
     def numeric(self) -> "Table":
         """This table without its closing rows of words, such as END."""
