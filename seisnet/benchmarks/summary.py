@@ -7,18 +7,21 @@ from typing import Any
 
 import numpy as np
 
-Row = dict[str, Any]
+from seisnet.evaluation.scoring import FLOORS, Row, with_means
+
 COLUMNS = (
-    "case", "method", "property", "pcc", "r2", "rmse", "ssim", "coverage", "mean_iou",
-    "data_misfit", "seconds", "peak_mb", "threads", "seeds", "pcc_spread", "r2_spread", "given",
-    "error",
+    "case", "method", "property", "pcc", "r2", "rmse", "in_band", "whole_log_rmse", "ssim",
+    "coverage", "pooled_coverage", "mean_iou", "seismic_match", "data_misfit", "seconds",
+    "peak_mb", "threads", "seeds", "pcc_spread", "r2_spread", "rmse_spread", "in_band_spread",
+    "given", "error",
 )  # fmt: skip
-_SCORES = ("pcc", "r2", "rmse", "ssim", "coverage")
+_SCORES = COLUMNS[COLUMNS.index("pcc") : COLUMNS.index("mean_iou")]
 
 
 def method_rows(case: str, method: str, runs: Sequence[Mapping[str, Any]]) -> list[Row]:
-    """A row for each property: medians over `runs`, one a seed, and the range of PCC and r²."""
+    """A row for each property: medians over `runs`, one a seed, and the main scores' ranges."""
     shared = {
+        "seismic_match": _median([run.get("seismic_match") for run in runs]),
         "data_misfit": _median([run.get("data_misfit") for run in runs]),
         "seconds": _median([_seconds(run) for run in runs]),
         "peak_mb": _median([run["peak_memory_mb"] for run in runs]),
@@ -27,41 +30,49 @@ def method_rows(case: str, method: str, runs: Sequence[Mapping[str, Any]]) -> li
         "seeds": len(runs),
         "given": _given(runs[0]),
     }
-    scored = [_by_property(run, baseline=False) for run in runs]
-    rows = []
-    for name in scored[0] or [runs[0]["given"]["target"]]:
-        values = {key: [each.get(name, {}).get(key) for each in scored] for key in _SCORES}
-        row = {"case": case, "method": method, "property": name, **shared}
-        row |= {key: _median(values[key]) for key in _SCORES}
-        for key in ("pcc", "r2"):
-            if len(runs) > 1 and None not in values[key]:
-                row[f"{key}_spread"] = float(np.ptp(np.array(values[key])))
-        rows.append(row)
-    return rows
-
-
-def baseline_rows(case: str, run: Mapping[str, Any]) -> list[Row]:
-    """The wells-only baseline that a run was scored beside."""
-    given = f"{len(run['given']['wells'])} wells, no seismic"
+    scored = _over_seeds(runs) or {runs[0]["given"]["target"]: dict.fromkeys(_SCORES)}
     return [
-        {"case": case, "method": "wells only", "property": name, **scores, "given": given}
-        for name, scores in _by_property(run, baseline=True).items()
+        {"case": case, "method": method, "property": name, **shared, **scores}
+        for name, scores in scored.items()
     ]
 
 
-def _by_property(run: Mapping[str, Any], baseline: bool) -> dict[str, Row]:
+def baseline_rows(case: str, *runs: Mapping[str, Any]) -> list[Row]:
+    """The floors that `runs` were scored beside; they differ if a seed draws the case."""
+    given = f"{len(runs[0]['given']['wells'])} wells, no seismic"
+    return [
+        {"case": case, "method": floor.replace("_", " "), "property": name, **row, "given": given}
+        for floor in FLOORS
+        for name, row in _over_seeds(runs, floor).items()
+    ]
+
+
+def _over_seeds(runs: Sequence[Mapping[str, Any]], floor: str = "") -> dict[str, Row]:
+    scored, rows = [_by_property(run, floor) for run in runs], {}
+    for name in scored[0]:
+        values = {key: [each.get(name, {}).get(key) for each in scored] for key in _SCORES}
+        rows[name] = {key: _median(values[key]) for key in _SCORES}
+        for key in (key for key in _SCORES if f"{key}_spread" in COLUMNS):
+            if None not in values[key] and (spread := float(np.ptp(np.array(values[key])))):
+                rows[name][f"{key}_spread"] = spread
+    return rows
+
+
+def _by_property(run: Mapping[str, Any], floor: str) -> dict[str, Row]:
     """Scores against the true model, or else left-out or blind wells; averaged over angles."""
-    groups, prefix = defaultdict(list), "wells_only_" * baseline
-    for name, scores in run.get("wells_only" if baseline else "scores", {}).items():
-        groups[name].append(scores)
+    groups, prefix = run.get(floor or "scores", {}), floor and f"{floor}_"
     if not groups:
-        for row in run.get("leave_one_out") or run.get("blind_wells", []):
-            if row["well"] != "mean":
-                groups[row["curve"]].append({key: row.get(prefix + key) for key in _SCORES})
+        wells = run.get("leave_one_out") or with_means(run.get("blind_wells", []))
+        # Each curve's mean comes after its wells, and so is the row that stays.
+        groups = {
+            row["curve"]: {key: row.get(prefix + key) for key in _SCORES}
+            for row in wells
+            if f"{prefix}r2" in row
+        }
     merged: dict[str, list[Row]] = defaultdict(list)
     for name, scores in groups.items():
         if name != "classes":
-            merged[re.sub(r"_\d+$", "", name)] += scores
+            merged[re.sub(r"_\d+$", "", name)].append(scores)
     return {
         name: {key: _mean([each.get(key) for each in scores]) for key in _SCORES}
         for name, scores in merged.items()
@@ -85,10 +96,10 @@ def _given(run: Mapping[str, Any]) -> str:
 
 
 def _median(values: Sequence[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
+    known = [value for value in values if value is not None and np.isfinite(value)]
     return float(np.median(known)) if known else None
 
 
 def _mean(values: Sequence[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
+    known = [value for value in values if value is not None and np.isfinite(value)]
     return float(np.mean(known)) if known else None

@@ -8,6 +8,19 @@ from seisnet.core.time_axis import TimeAxis
 Z_90 = 1.6449  # a normal variable lies within this many standard deviations 90% of the time
 
 
+def interval_of(
+    estimate: Array, std: Array, logarithmic: bool, deviations: float = Z_90
+) -> tuple[Array, Array]:
+    """The lower and upper ends of an interval; by default the one that holds 90%.
+
+    A `logarithmic` property is log-normal, with `std` = `estimate` times the σ of its logarithm.
+    """
+    if not logarithmic:
+        return estimate - deviations * std, estimate + deviations * std
+    factor = np.exp(np.minimum(deviations * std / np.where(estimate > 0, estimate, np.inf), 50))
+    return estimate / factor, estimate * factor
+
+
 def sinc_weights(lags: Array, lobes: float | None = None) -> Array:
     """Band-limited interpolation weights at `lags` samples, with a Lanczos taper of `lobes`."""
     if lobes is None:

@@ -58,7 +58,8 @@ class Truth:
 
     Attributes:
         references: by name, logs to score a left-out training well against in place of its own.
-        window: start and end, in seconds, of the part of the logs that is scored.
+        window: start and end, in seconds, of the part of the logs and volumes that is scored.
+        match_window: the same for the seismic match.
     """
 
     wells: tuple[Well, ...] = ()
@@ -67,6 +68,7 @@ class Truth:
     horizons: tuple[Horizon, ...] = ()
     references: Mapping[str, Well] = field(default_factory=dict)
     window: tuple[float, float] | None = None
+    match_window: tuple[float, float] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,8 @@ __all__ = ["CASES", "load_case"]
 _MODULES = {
     "synthetic": ("synthetic", "synthetic_3d"),
     "marmousi2": ("marmousi2", "marmousi2_few_wells", "marmousi2_mismatch", "marmousi2_elastic"),
-    "f3": ("f3",),
+    "rough": ("marmousi2_rough",),
+    "field": ("f3", "volve", "poseidon"),
     "f3_structures": ("f3_structures",),
     "hess": ("hess", "hess_4d", "hess_fluctuating", "hess_missing_classes"),
     "layered": (

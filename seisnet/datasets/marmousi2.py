@@ -65,7 +65,7 @@ def marmousi2_mismatch(seed: int = 0) -> Case:
 
 def marmousi2_elastic(seed: int = 0, target: str = "elastic_impedance") -> Case:
     """Four angle stacks: from elastic impedance, or by exact Zoeppritz for `target="elastic"`."""
-    logs = _elastic(data_root().resolve())
+    logs = {name: model_in_time(data_root().resolve(), name) for name in ELASTIC_CURVES}
     volumes = {**logs, **_acoustic()}
     if target == "elastic":
         clean = _model(np.stack([logs[name] for name in ELASTIC_CURVES], axis=1), "zoeppritz")
@@ -97,27 +97,24 @@ def _model(properties: Array, kind: str = "convolution") -> Array:
 
 
 def _acoustic() -> dict[str, Array]:
-    logs = _elastic(data_root().resolve())
-    return {"impedance": logs["vp"] * logs["density"], "density": logs["density"]}
+    vp, density = (model_in_time(data_root().resolve(), name) for name in ("vp", "density"))
+    return {"impedance": vp * density, "density": density}
 
 
-@lru_cache(maxsize=1)
-def _elastic(root: Path) -> dict[str, Array]:
-    """Vp, Vs and density, each (traces, samples) in two-way time; cached for each data `root`."""
-    in_depth = {name: _read_model(file) for name, file in MODEL_FILES.items()}
-    delays = 2 * _DEPTH_STEP / in_depth["vp"].astype(np.float64)
+@lru_cache(maxsize=3)
+def model_in_time(root: Path, name: str) -> Array:
+    """`vp`, `vs` or `density`, (2721, 1878) at 1 ms from 620 ms; cached for each data `root`."""
+    vp = _read_model(root, "vp")
+    delays = 2 * _DEPTH_STEP / vp.astype(np.float64)
     times = np.cumsum(delays, axis=1) - delays
-    return {
-        name: np.array(
-            [np.interp(_AXIS.times, *pair) for pair in zip(times, model, strict=True)], np.float32
-        )
-        for name, model in in_depth.items()
-    }
+    pairs = zip(times, vp if name == "vp" else _read_model(root, name), strict=True)
+    return np.array([np.interp(_AXIS.times, *pair) for pair in pairs], np.float32)
 
 
-def _read_model(name: str) -> Array:
+@lru_cache(maxsize=2)
+def _read_model(root: Path, name: str) -> Array:
     """Every fifth trace of one model file, streamed from its archive."""
-    path = data_file(f"marmousi2/{name}.tar.gz", "Run `seisnet fetch marmousi2`")
+    path = data_file(f"marmousi2/{MODEL_FILES[name]}.tar.gz", "Run `seisnet fetch marmousi2`")
     record = 240 + 4 * _DEPTH_SAMPLES
     try:
         with tarfile.open(path, "r|gz") as archive:

@@ -4,6 +4,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from seisnet.evaluation.band import in_band_correlation
+    from seisnet.evaluation.data_fit import seismic_match
     from seisnet.evaluation.label_metrics import (
         clustering_scores,
         embed,
@@ -20,6 +22,7 @@ __all__ = [
     "clustering_scores",
     "coverage",
     "embed",
+    "in_band_correlation",
     "labelling_scores",
     "pcc",
     "precision_at",
@@ -27,6 +30,7 @@ __all__ = [
     "retrieval_scores",
     "rmse",
     "score",
+    "seismic_match",
     "ssim",
     "write_contact_sheet",
     "write_report",

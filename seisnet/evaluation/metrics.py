@@ -4,7 +4,7 @@ import numpy as np
 from skimage.metrics import structural_similarity
 
 from seisnet.core import Array
-from seisnet.core.numerics import Z_90
+from seisnet.core.numerics import interval_of
 
 
 def pcc(estimate: Array, truth: Array) -> Array:
@@ -72,18 +72,21 @@ def ssim(estimate: Array, truth: Array) -> float:
     return float(structural_similarity(estimate, truth, data_range=float(np.ptp(truth))))
 
 
-def coverage(estimate: Array, std: Array, truth: Array) -> float:
+def coverage(estimate: Array, std: Array, truth: Array, logarithmic: bool = False) -> float:
     """The share of true samples inside the 90% interval, `estimate` ± 1.645 `std`.
 
     Args:
         estimate: any shape.
         std: its standard deviation, in the same shape and unit.
         truth: the same shape and unit; samples where it is NaN are skipped.
+        logarithmic: the interval is that of a rock property, `estimate` exp(± 1.645 `std` /
+            `estimate`).
 
     Returns:
         From 0 to 1; 0.9 if the intervals are right.
     """
-    return float(np.mean((np.abs(estimate - truth) <= Z_90 * std)[np.isfinite(truth)]))
+    low, high = interval_of(estimate, std, logarithmic)
+    return float(np.mean(((low <= truth) & (truth <= high))[np.isfinite(truth)]))
 
 
 def _centred(values: Array, truth: Array) -> Array:

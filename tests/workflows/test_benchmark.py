@@ -22,14 +22,14 @@ def test_every_run_and_study_of_a_suite_exists(suite):
 def test_a_field_comparison_survives_a_failing_method_and_resumes(run, line, tmp_path):
     broken = "suite.cases.field.methods.tv='invert solver.tv_weight=-1'"
     keys = ("suite=field", *line, "only=[least_squares,tv]", broken)
-    baseline, good, failed = run("benchmark", tmp_path, *keys, report=True)["methods"]
+    baseline, smoothed, good, failed = run("benchmark", tmp_path, *keys, report=True)["methods"]
     assert baseline["method"] == "wells only" and good["r2"] > baseline["r2"]
     assert good["given"] == "4 wells, wavelet estimated" and "tv_weight" in failed["error"]
     with (tmp_path / "benchmark.csv").open() as file:
-        assert float(list(csv.DictReader(file))[1]["r2"]) == good["r2"]
+        assert float(list(csv.DictReader(file))[2]["r2"]) == good["r2"]
     assert "least_squares" in (tmp_path / "report.html").read_text("utf-8")
     again = run("benchmark", tmp_path, "suite=field", *line, "only=least_squares", "resume=true")
-    assert again["methods"] == [baseline, good]
+    assert again["methods"] == [baseline, smoothed, good]
 
 
 def test_an_interrupted_benchmark_repeats_only_what_is_missing(run, tmp_path, monkeypatch):
@@ -46,7 +46,12 @@ def test_an_interrupted_benchmark_repeats_only_what_is_missing(run, tmp_path, mo
     assert main(["benchmark", *keys, f"out={tmp_path}"]) == 130
     assert not (tmp_path / "benchmark.csv").exists()
     rows = run("benchmark", tmp_path, *keys, "resume=true")["methods"]
-    assert [row["method"] for row in rows] == ["wells only", "least_squares", "tv"]
+    assert [row["method"] for row in rows] == [
+        "wells only",
+        "smoothed wells",
+        "least_squares",
+        "tv",
+    ]
     assert ["solver=tv" in arguments for arguments in started] == [False, True, True]
 
 

@@ -1,0 +1,2 @@
+name: volve
+top_hugin: false  # give the Top Hugin horizon
