@@ -1,11 +1,15 @@
 """Where the traces are: their numbers, coordinates and place on a regular grid."""
 
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
 from seisnet.core.arrays import Array
+from seisnet.core.columns import as_table, counting, flattened, mapped, packed
 from seisnet.core.errors import InputError
+from seisnet.core.grid import Numbering, cells_of, lay_out
+from seisnet.core.lazy_array import chunks
 
 MAX_GRID_CELLS = 2**30
 
@@ -13,6 +17,9 @@ MAX_GRID_CELLS = 2**30
 @dataclass(frozen=True, eq=False)
 class Geometry:
     """Traces in file order, laid on a (rows, columns) grid. A 2-D line is a single row.
+
+    For a file of over a million traces the attributes are unpacked on demand. They work as arrays
+    do, but only indexing, `min` and `max` do so without making the whole array.
 
     Attributes:
         grid: (rows, columns) index of the trace in each cell, -1 where there is none.
@@ -65,24 +72,26 @@ class Geometry:
             x: (traces,) coordinates in metres, if known.
             y: the same.
         """
-        row, column = _grid_index(inline), _grid_index(crossline)
-        rows, columns = int(row.max()) + 1, int(column.max()) + 1
-        if rows * columns > MAX_GRID_CELLS:
+        rows, columns = Numbering.of(inline), Numbering.of(crossline)
+        if rows.count * columns.count > MAX_GRID_CELLS:
             raise InputError(
-                f"The inline and crossline numbers imply a grid of {rows} x {columns}, past the "
-                f"limit of {MAX_GRID_CELLS} cells. Check headers.inline and headers.crossline."
+                f"The inline and crossline numbers imply a grid of {rows.count} x {columns.count}, "
+                f"past the limit of {MAX_GRID_CELLS} cells. Check headers.inline and "
+                "headers.crossline."
             )
-        cells = (row * columns + column).astype(np.int32)
-        grid = np.full(rows * columns, -1, dtype=np.int32)
-        grid[cells[::-1]] = np.arange(len(cells), dtype=np.int32)[::-1]  # the first duplicate wins
-        return cls(grid.reshape(rows, columns), cells, inline, crossline, x, y)
+        cells = mapped(partial(cells_of, rows, columns), inline, crossline)
+        return cls(lay_out(cells, (rows.count, columns.count)), cells, inline, crossline, x, y)
 
     @classmethod
     def regular(cls, rows: int, columns: int, spacing: float | None = None) -> "Geometry":
         """A full grid in row order, numbered from 1, `spacing` metres between traces."""
-        row, column = np.divmod(np.arange(rows * columns, dtype=np.int32), columns)
-        x, y = (None, None) if spacing is None else (column * float(spacing), row * float(spacing))
-        return cls.cube(row + 1, column + 1, x, y)
+        cells = counting(rows * columns)
+
+        def along(axis: int, first: float, step: float) -> Array:
+            return mapped(partial(_along, columns, axis, first, step), cells)
+
+        x, y = (None if spacing is None else along(axis, 0, float(spacing)) for axis in (1, 0))
+        return cls(as_table(cells, (rows, columns)), cells, along(0, 1, 1), along(1, 1, 1), x, y)
 
     @property
     def count(self) -> int:
@@ -93,6 +102,26 @@ class Geometry:
     def is_cube(self) -> bool:
         """Whether the grid has more than one row."""
         return self.grid.shape[0] > 1
+
+    @cached_property
+    def row_counts(self) -> Array:
+        """(rows,) how many cells of each row hold a trace."""
+        if self.grid.min() >= 0:
+            return np.full(len(self.grid), self.grid.shape[1])
+        bands = (self.grid[band] for band in chunks(*self.grid.shape))
+        return np.concatenate([np.count_nonzero(band >= 0, axis=1) for band in bands])
+
+    @cached_property
+    def on_grid(self) -> Array:
+        """(n,) the traces that stand on the grid, row by row: `grid[grid >= 0]`."""
+        if self.grid.min() >= 0:
+            return flattened(self.grid)
+        bands = (self.grid[band] for band in chunks(*self.grid.shape))
+        return packed((band[band >= 0] for band in bands), int(self.row_counts.sum()))
+
+    def standing_for(self, traces: Array | slice) -> Array:
+        """The trace that stands in the cell of each of `traces`: itself, but for duplicates."""
+        return flattened(self.grid)[self.cells[traces]]
 
     def to_grid(self, values: Array, fill: float = 0.0) -> Array:
         """(traces, ...) to (rows, columns, ...), with `fill` in the empty cells."""
@@ -134,6 +163,5 @@ class Geometry:
         return Geometry(grid, cells, *(h if h is None else h[traces] for h in headers)), traces
 
 
-def _grid_index(numbers: Array) -> Array:
-    offset = numbers.astype(np.int64) - int(numbers.min())
-    return offset // max(int(np.gcd.reduce(np.unique(offset))), 1)
+def _along(columns: int, axis: int, first: float, step: float, cells: Array) -> Array:
+    return first + step * np.divmod(cells, columns)[axis]

@@ -99,3 +99,51 @@ def test_a_failed_write_keeps_the_earlier_file(tmp_path):
         temporary.write_text("half")
         raise KeyboardInterrupt
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("a.txt", "earlier")]
+
+
+def written(tmp_path, source, name="impedance", **keys):
+    survey = read_seismic(source, window=(0.108, 0.14), headers=Headers(**keys))
+    volume = np.ones((survey.geometry.count, survey.axis.count))
+    write_segy(tmp_path / f"{name}.sgy", volume, survey, survey.axis, method="TV inversion")
+    return segyio.open(tmp_path / f"{name}.sgy", ignore_geometry=True)
+
+
+@pytest.mark.parametrize(("lag", "expected"), [(100, 108), (-100, -108), (7, 0)])
+def test_no_word_about_the_inputs_samples_survives(tmp_path, make_segy, lag, expected):
+    words = {(109, "h"): 100, (105, "h"): lag, (169, "h"): 3, (203, "h"): 2, (29, "h"): [11, 2]}
+    with written(tmp_path, make_segy(tmp_path / "a.sgy", np.ones((2, 20)), words)) as file:
+        found = {byte: file.attributes(byte)[:].tolist() for byte, _ in words}
+    assert found == {109: [108] * 2, 105: [expected] * 2, 169: [0, 0], 203: [0, 0], 29: [1, 1]}
+
+
+@pytest.mark.parametrize("taken", [0, 77])
+def test_line_numbers_also_go_to_the_standard_bytes_if_those_are_free(tmp_path, make_segy, taken):
+    numbers = [5, 5, 6, 6], [1, 2, 1, 2]
+    words = {(205, "h"): numbers[0], (203, "h"): numbers[1], (189, "i"): taken, (109, "h"): 100}
+    source = make_segy(tmp_path / "a.sgy", np.ones((4, 20)), words)
+    with written(tmp_path, source, inline=205, crossline=203, number_bytes=2) as file:
+        found = [file.attributes(byte)[:].tolist() for byte in (189, 193, 203)]
+        assert found == [*(([77] * 4, [0] * 4) if taken else numbers), numbers[1]]
+        assert (b"INLINE: BYTES 205-206" if taken else b"INLINE: BYTES 189-192") in file.text[0]
+        assert file.bin[segyio.BinField.SEGYRevision] == (0 if taken else 1)
+    geometry = read_seismic(tmp_path / "impedance.sgy").geometry
+    assert (geometry.inline.tolist(), geometry.crossline.tolist()) == numbers
+
+
+@pytest.mark.parametrize("filler", [0, 37])
+def test_the_text_header_describes_the_volume_and_the_survey(tmp_path, make_segy, filler):
+    lines = ["CLIENT: Bjørn Oil", "Time min: -176.00 max: -100.00", "Trace sample format: IBM"]
+    lines += [f"STEP {k}: FILTER" for k in range(filler)]
+    text = "".join(f"C{k:2d} {line}".ljust(80) for k, line in enumerate(lines, 1))
+    source = make_segy(tmp_path / "a.sgy", np.ones((2, 20)), {(109, "h"): 100}, text=text)
+    written(tmp_path, source).close()
+    written(tmp_path, tmp_path / "impedance.sgy", "residual").close()
+    first, second = (
+        (tmp_path / f"{name}.sgy").read_bytes()[:3200].decode("cp037")
+        for name in ("impedance", "residual")
+    )
+    for wanted in ("acoustic impedance", "(m/s)(g/cm3)", "108 TO 140 MS", "TV inversion"):
+        assert wanted in first
+    assert all(line in text for line in (lines[0], *lines[3:]) for text in (first, second))
+    assert "Time min" not in first and "IBM" not in first and "impedance" not in second
+    assert [first[k * 80 : k * 80 + 3] for k in range(40)] == [f"C{k:2d}" for k in range(1, 41)]

@@ -1,25 +1,28 @@
 """From header numbers to a geometry: cube or line, gathers, and matching one file to another."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from seisnet.core import Array, Geometry, InputError
+from seisnet.core.columns import flattened, mapped, packed
 from seisnet.core.geometry import MAX_GRID_CELLS
+from seisnet.core.grid import Numbering, cells_of
+from seisnet.core.lazy_array import LazyArray, chunks
 
 Pair = tuple[Array, Array]
 
 MAX_FOLD = 128
 _CELLS_PER_TRACE, _SMALL_GRID = 100, 2**24
 _LONGEST_STEP = 10_000  # line numbers between neighbours on an arbitrary line
-_TESTED = 2**16  # traces
+TESTED = 2**16  # traces
 
 
 def is_grid(inline: Array, crossline: Array) -> bool:
     """Whether the traces cover an area. An arbitrary line has next to no full 2 x 2 blocks."""
-    middle = slice(max(len(inline) - _TESTED, 0) // 2, (len(inline) + _TESTED) // 2)
-    row, column = (np.unique(n[middle], return_inverse=True)[1] for n in (inline, crossline))
+    row, column = (np.unique(_middle(n), return_inverse=True)[1] for n in (inline, crossline))
     width = int(column.max()) + 2
     cells = np.unique(row * width + column, return_counts=True)[0]  # sorts; quicker than hashing
     blocks = np.all(
@@ -29,6 +32,26 @@ def is_grid(inline: Array, crossline: Array) -> bool:
     return bool(
         blocks.sum() > 0.05 * len(cells) or (filled > 0.1 and _is_broad(row, column, cells))
     )
+
+
+def follows_a_line(numbers: Pair, coordinates: Pair, strict: bool) -> bool:
+    """Whether traces that are numbered like a grid lie on a line, as shots and channels do.
+
+    Where a cube starts its next row the coordinates fly back; on a line they carry on. With
+    `strict`, coordinates that cover no area for any other reason count too.
+    """
+    points = np.array([_middle(values, 4096) for values in coordinates], np.float64)
+    changed = np.diff([_middle(values, 4096) for values in numbers]) != 0
+    steps = np.diff(points)
+    lengths, turns = np.hypot(*steps), np.flatnonzero(changed.all(axis=0)[1:]) + 1
+    onward = (steps[:, turns] * steps[:, turns - 1]).sum(axis=0)
+    onward = onward > 0.5 * lengths[turns] * lengths[turns - 1]
+    if 0 < len(turns) < 0.6 * len(lengths) and onward.mean() > 0.8:
+        return True
+    if not (strict and changed.any(axis=1).all() and points.any(axis=1).all()):
+        return False
+    across, along = np.linalg.eigvalsh(np.cov(points))
+    return bool(across < 1e-7 * along or np.mean(lengths[changed.any(axis=0)] == 0) > 0.5)
 
 
 def build_geometry(
@@ -42,16 +65,16 @@ def build_geometry(
                 f"{path} has no line numbers. Set headers.inline and headers.crossline."
             )
         return Geometry.line(count, x=x, y=y)
-    inline, crossline = (np.ascontiguousarray(n, dtype=np.int32) for n in numbers)
-    line = Geometry.line(count, inline, crossline, x, y)
+    inline, crossline = map(_as_numbers, numbers)
+    line = partial(Geometry.line, count, inline, crossline, x, y)
     if kind == "line":
-        return line
-    rows, columns = _extent(inline), _extent(crossline)
+        return line()
+    rows, columns = Numbering.of(inline).count, Numbering.of(crossline).count
     if min(rows, columns) == 1:
         if not count / 2 < rows * columns <= 2 * count:
-            return line
+            return line()
         ordered = Geometry.cube(*((inline, crossline) if rows == 1 else (crossline, inline)))
-        return replace(line, grid=ordered.grid, cells=ordered.cells)
+        return replace(line(), grid=ordered.grid, cells=ordered.cells)
     cube = kind == "cube" or is_grid(inline, crossline)
     limit = min(max(_CELLS_PER_TRACE * count, _SMALL_GRID), MAX_GRID_CELLS)
     if rows * columns > limit and (cube or _longest_step(inline, crossline) > _LONGEST_STEP):
@@ -60,7 +83,7 @@ def build_geometry(
             f"{count} traces, past the limit of {limit} cells. Set headers.inline and "
             "headers.crossline to the right bytes, or headers.geometry=line."
         )
-    return Geometry.cube(inline, crossline, x, y) if cube else line
+    return Geometry.cube(inline, crossline, x, y) if cube else line()
 
 
 def find_gathers(path: Path, position: Pair | None, offsets: Array) -> tuple[Array, Array] | None:
@@ -97,9 +120,16 @@ def match_traces(wanted: Geometry, found: Geometry, path: Path) -> Array | None:
         if any(column is None for column in columns):
             continue
         a, b, c, d = columns
-        if len(a) == len(c) and max(np.abs(a - c).max(), np.abs(b - d).max()) < 1:
+        parts = list(chunks(len(a)))
+        gaps = (np.abs(p[part] - q[part]).max() for part in parts for p, q in ((a, c), (b, d)))
+        if len(a) == len(c) and all(gap < 1 for gap in gaps):
             return None
-        traces = look_up(*((np.rint(p * scale), np.rint(q * scale)) for p, q in ((a, b), (c, d))))
+        if scale == 1 and found.is_cube:
+            sides = Numbering.of(c), Numbering.of(d)
+            traces = packed((_on_grid(found.grid, *sides, a[k], b[k]) for k in parts), len(a))
+        else:
+            pairs = ((np.rint(p * scale), np.rint(q * scale)) for p, q in ((a, b), (c, d)))
+            traces = look_up(*pairs)
         if traces.min() >= 0:
             return traces
         k = int(traces.argmin())
@@ -133,10 +163,22 @@ def _is_broad(row: Array, column: Array, cells: Array) -> bool:
     return len(cells) >= 3 * (max(row.max(), column.max()) + 1)
 
 
-def _extent(numbers: Array) -> int:
-    low, high = int(numbers.min()), int(numbers.max())
-    steps = np.diff(numbers.astype(np.int64))
-    return (high - low) // max(int(np.gcd.reduce(steps[steps != 0])), 1) + 1
+def _on_grid(
+    grid: Array, rows: Numbering, columns: Numbering, inline: Array, crossline: Array
+) -> Array:
+    inside = rows.holds(inline) & columns.holds(crossline)
+    cells = np.where(inside, cells_of(rows, columns, inline, crossline), 0)
+    return np.where(inside, flattened(grid)[cells], -1)
+
+
+def _as_numbers(values: Array) -> Array:
+    if isinstance(values, LazyArray):
+        return values if values.dtype == np.int32 else mapped(np.int32, values)
+    return np.ascontiguousarray(values, dtype=np.int32)
+
+
+def _middle(values: Array, count: int = TESTED) -> Array:
+    return values[max(len(values) - count, 0) // 2 : (len(values) + count) // 2]
 
 
 def _longest_step(inline: Array, crossline: Array) -> int:

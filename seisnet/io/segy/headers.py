@@ -6,10 +6,12 @@ from numbers import Integral, Real
 import numpy as np
 
 from seisnet.core import Array, InputError
+from seisnet.io.segy.samples import FORMATS
 
 TEXT_BYTES, FILE_HEADER_BYTES, TRACE_HEADER_BYTES = 3200, 3600, 240
 
 # Byte positions count from 1, as the standard does. The file header:
+ENSEMBLE_TRACES, SORTING = 3213, 3229
 INTERVAL, SAMPLES, FORMAT, MEASUREMENT_SYSTEM = 3217, 3221, 3225, 3255
 LONG_SAMPLES, EXACT_INTERVAL, BYTE_ORDER_MARK = 3269, 3273, 3297
 REVISION, FIXED_LENGTH, EXTENDED_TEXTS = 3501, 3503, 3505
@@ -18,6 +20,8 @@ EXTRA_TRACE_HEADERS, TRACE_COUNT, FIRST_TRACE, TRAILERS = 3507, 3513, 3521, 3529
 CDP, TRACE_KIND, OFFSET, COORDINATE_SCALAR, COORDINATE_UNITS = 21, 29, 37, 71, 89
 DELAY, TRACE_SAMPLES, TRACE_INTERVAL, TIME_SCALAR = 109, 115, 117, 215
 CDP_X, CDP_Y, INLINE, CROSSLINE = 181, 185, 189, 193
+LAG, WEIGHTING, SAMPLE_UNIT = 105, 169, 203
+DEAD_KINDS = (2, 3)
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Headers:
         interval, start: sample interval and time of the first sample, in milliseconds.
         geometry: `line` (the traces in file order) or `cube`.
         domain: `time`, for a file whose text header wrongly suggests depth.
+        format: the sample format's code, as in bytes 3225-3226: 1 is IBM float and 5 IEEE.
+        weighting: whether each trace is scaled by 2^-N, with N from bytes 169-170.
     """
 
     inline: int | None = None
@@ -45,12 +51,16 @@ class Headers:
     start: float | None = None
     geometry: str | None = None
     domain: str | None = None
+    format: int | None = None
+    weighting: bool | None = None
 
     def __post_init__(self) -> None:
-        options = {"number_bytes": (4, 2), "geometry": ("line", "cube"), "domain": ("time",)}
+        options: dict[str, tuple[object, ...]] = {"number_bytes": (4, 2), "domain": ("time",)}
+        options |= {"geometry": ("line", "cube")}
+        options |= {"format": tuple(FORMATS), "weighting": (True, False)}
         for key, allowed in options.items():
             if getattr(self, key) not in (*allowed, getattr(Headers, key)):
-                wanted = " or ".join(map(str, allowed))
+                wanted = " or ".join(map(str, allowed)).lower()
                 raise InputError(f"headers.{key}={getattr(self, key)}: give {wanted}.")
         for key in ("inline", "crossline", "x", "y", "angle"):
             byte = getattr(self, key)

@@ -1,56 +1,23 @@
 """Reading SEG-Y files as a survey, or as a volume on one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from seisnet.core import Array, Geometry, InputError, Note, Survey, TimeAxis, Traces
-from seisnet.io.segy.file import FORMATS, MAX_SAMPLES, SegyFile
-from seisnet.io.segy.geometry import Pair, build_geometry, find_gathers, match_traces
+from seisnet.core import Array, InputError, Note, Survey, TimeAxis, Traces
+from seisnet.io.segy.contents import Contents, SegySource, open_segy
+from seisnet.io.segy.file import SegyFile
 from seisnet.io.segy.headers import DETECTED, Headers, encode_delay
 from seisnet.io.segy.notes import in_file, info, warning
-from seisnet.io.segy.scan import Scan, is_constant
+from seisnet.io.segy.samples import FORMATS
 from seisnet.io.segy.traces import Channel, SegyStacks, SegyVolume
 from seisnet.io.units import FOOT
 
 _PROBED_SAMPLES = 2**18
 _WIDEST_ANGLE = 60
-
-
-@dataclass(frozen=True, eq=False)
-class SegySource:
-    """The file whose headers results keep.
-
-    Attributes:
-        records: (traces,) record that gives each trace its header; None if all do, in order.
-        places: the bytes of the inline, crossline, x and y words.
-    """
-
-    file: SegyFile
-    records: Array | None
-    headers: Headers
-    places: dict[str, int]
-
-
-@dataclass(frozen=True, eq=False)
-class _Contents:
-    source: SegySource
-    geometry: Geometry
-    axis: TimeAxis
-    channels: tuple[Channel, ...]
-    offsets: tuple[int, ...]
-    notes: tuple[Note, ...]
-
-    def channels_on(self, geometry: Geometry) -> list[Channel]:
-        traces = match_traces(geometry, self.geometry, self.source.file.path)
-        if traces is None:
-            return list(self.channels)
-        return [
-            replace(c, records=traces if c.records is None else c.records[traces])
-            for c in self.channels
-        ]
 
 
 def read_seismic(
@@ -80,7 +47,7 @@ def read_seismic(
     paths = [paths] if isinstance(paths, str | Path) else list(paths)
     if not paths:
         raise InputError("seismic= is empty. Give a SEG-Y file.")
-    files = [_open(path, headers) for path in paths]
+    files = [open_segy(path, headers) for path in paths]
     first = files[0]
     notes = [in_file(one.source.file.path.name, note) for one in files for note in one.notes]
     for one in files:
@@ -111,19 +78,57 @@ def read_volume(path: str | Path, survey: Survey, headers: Headers = DETECTED) -
     Args:
         path: a file with one trace at each of the survey's positions, covering its time range.
         survey: its traces are matched by line numbers, else by coordinates, else by order.
-        headers: overrides for what this file's headers say.
+        headers: overrides for what this file's headers say. By default it takes those of the
+            survey's seismic, where it shares the fault that they correct.
 
     Returns:
         (traces, samples) float32 on `survey.axis`, read and interpolated on demand.
     """
-    contents = _open(path, headers)
+    *readings, last = [headers] if headers != DETECTED else _inherited(Path(path), survey)
+    for reading in readings:
+        with suppress(InputError):
+            return _volume(path, survey, reading)
+    return _volume(path, survey, last)
+
+
+def _inherited(path: Path, survey: Survey) -> list[Headers]:
+    """The ways to read a file that goes with the seismic, given what that file needed.
+
+    A correction to the samples or their times carries over only to headers that make the same
+    claim. Those of our own results are true as they stand.
+    """
+    source = survey.source
+    if not isinstance(source, SegySource) or source.headers == DETECTED:
+        return [DETECTED]
+    given, seismic = source.headers, source.file
+    if path.resolve() == seismic.path:
+        return [given]
+    lenient = Headers(interval=given.interval or 1, domain="time")
+    try:
+        file = SegyFile.inspect(path, lenient)
+    except InputError:
+        file = SegyFile.inspect(path, replace(lenient, format=given.format))
+    common = DETECTED
+    if not file.text.is_ours:
+        alike = (file.samples, file.first_delay()) == (seismic.samples, seismic.first_delay())
+        unclear = len(file.claimed[1] - {0}) != 1
+        words = [one.text.depth_words()[0] for one in (file, seismic)]
+        common = Headers(
+            interval=given.interval if unclear or file.claimed[1] == seismic.claimed[1] else None,
+            start=given.start if alike else None,
+            format=given.format if file.claimed[0] == seismic.claimed[0] else None,
+            domain=given.domain if not all(words) or words[0] == words[1] else None,
+            weighting=given.weighting,
+        )
+    keys = ("inline", "crossline", "x", "y", "number_bytes", "coordinate_scalar", "geometry")
+    placed = replace(common, **{key: getattr(given, key) for key in keys})
+    return [common, placed, common] if file.text.is_ours else [placed, common]
+
+
+def _volume(path: str | Path, survey: Survey, headers: Headers) -> Traces:
+    contents = open_segy(path, headers)
     if contents.offsets:
         raise InputError(f"{path} holds gathers. Give a file with one trace at each position.")
-    if headers == DETECTED and contents.geometry.inline is None and survey.source is not None:
-        try:  # a result of ours keeps the seismic's unusual bytes
-            contents = _open(path, replace(survey.source.headers, interval=None, start=None))
-        except InputError:
-            contents = _open(path, headers)
     own, axis = contents.axis, survey.axis
     slack = 1.001 * max(own.interval, axis.interval)
     if own.start > axis.start + slack or own.end < axis.end - slack:
@@ -147,7 +152,7 @@ def describe_segy(path: str | Path, headers: Headers = DETECTED) -> list[tuple[s
     Returns:
         Rows of a label and its text, as `seisnet info` prints them.
     """
-    contents = _open(path, headers)
+    contents = open_segy(path, headers)
     file, geometry, axis = contents.source.file, contents.geometry, contents.axis
     shape = "3-D, {} inlines x {} crosslines".format(*geometry.grid.shape)
     order = "big" if file.order == ">" else "little"
@@ -176,77 +181,8 @@ def metres_per_unit(survey: Survey) -> float:
     return FOOT if isinstance(survey.source, SegySource) and survey.source.file.in_feet else 1.0
 
 
-def _open(path: str | Path, headers: Headers) -> _Contents:
-    file = SegyFile.inspect(path, headers)
-    scan = Scan.of(file, headers)
-    notes = [*file.notes, *scan.notes]
-    numbers, coordinates, dead = scan.numbers, scan.coordinates, scan.dead
-    gathers = None
-    if not is_constant(scan.offsets):
-        gathers = find_gathers(file.path, _position(scan), scan.offsets)
-    leaders, offsets = None, ()
-    stacks: list[Array | None] = [None]
-    if gathers:
-        members, offsets = gathers[0], tuple(gathers[1].tolist())
-        leaders = members[np.arange(len(members)), (members >= 0).argmax(axis=1)]
-        numbers = numbers and (numbers[0][leaders], numbers[1][leaders])
-        coordinates = coordinates and (coordinates[0][leaders], coordinates[1][leaders])
-        stacks = list(np.where(dead[members], -1, members).T)
-    elif dead.any():
-        stacks = [np.where(dead, -1, np.arange(file.count, dtype=np.int32))]
-    count = file.count if leaders is None else len(leaders)
-    geometry = build_geometry(file.path, count, numbers, coordinates, headers.geometry)
-    present = np.count_nonzero(geometry.grid >= 0)
-    if present < count and dead.any() and not gathers:
-        live = np.flatnonzero(~dead)[::-1]
-        geometry.grid.ravel()[geometry.cells[live]] = live
-    tallies = {
-        "Traces flagged dead, and read as zeros": int(dead.sum()),
-        "Traces that repeat another's position": count - present,
-        "Grid cells without a trace": geometry.grid.size - present,
-    }
-    notes += [info(f"{what}: {number}.") for what, number in tallies.items() if number]
-    if numbers is None and count > 1:
-        notes.append(
-            info(
-                "No inline or crossline numbers were found, so it is read as a 2-D line. "
-                "For a cube, set headers.inline and headers.crossline."
-            )
-        )
-    elif numbers and not geometry.is_cube and not any(map(is_constant, numbers)):
-        notes.append(info("The traces follow an arbitrary line, and are read in the file's order."))
-
-    delays = scan.delays[~dead] if dead.any() else scan.delays
-    start, latest = float(delays.min()), float(delays.max())
-    samples = file.samples + int((latest - start) / file.interval + 1e-3)
-    if samples > min(MAX_SAMPLES, 20 * file.samples + 5000):
-        raise InputError(
-            f"{path}: its traces start anywhere from {start * 1e3:g} to {latest * 1e3:g} ms, which "
-            "is not plausible. Give the time of the first sample with headers.start=."
-        )
-    if latest > start:
-        notes.append(
-            info(
-                f"Traces start from {start * 1e3:g} to {latest * 1e3:g} ms, "
-                "and are put on one axis."
-            )
-        )
-    varying = scan.delays if latest > start else None
-    channels = tuple(Channel(file, records, start, varying) for records in stacks)
-    source = SegySource(file, leaders, headers, scan.places)
-    axis = TimeAxis(start, file.interval, samples)
-    return _Contents(source, geometry, axis, channels, offsets, tuple(notes))
-
-
-def _position(scan: Scan) -> Pair | None:
-    """What the traces of one gather share."""
-    if scan.numbers or scan.cdp.any():
-        return scan.numbers or (scan.cdp, scan.cdp)
-    return scan.coordinates
-
-
 def _gather_angles(
-    contents: _Contents, angles: tuple[float, ...]
+    contents: Contents, angles: tuple[float, ...]
 ) -> tuple[tuple[float, ...], list[Channel]]:
     offsets, channels = contents.offsets, list(contents.channels)
     if angles and set(angles) <= set(offsets):
@@ -261,7 +197,7 @@ def _gather_angles(
     )
 
 
-def _common_axis(files: list[_Contents], notes: list[Note]) -> TimeAxis:
+def _common_axis(files: list[Contents], notes: list[Note]) -> TimeAxis:
     axis = files[0].axis
     for other in files[1:]:
         path, own = other.source.file.path, other.axis

@@ -1,192 +1,226 @@
 """One pass over a SEG-Y file's trace headers: positions, delays, dead traces and gathers."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from seisnet.core import Array, InputError, Note
+from seisnet.core.columns import ColumnBuilder, count_true, counting, is_constant, mapped
+from seisnet.core.lazy_array import chunks
 from seisnet.io.segy import headers as at
 from seisnet.io.segy.file import SegyFile
-from seisnet.io.segy.geometry import is_grid
-from seisnet.io.segy.headers import Headers, apply_scalar, word
+from seisnet.io.segy.geometry import TESTED, Pair
+from seisnet.io.segy.headers import TRACE_HEADER_BYTES, Headers, apply_scalar, word
 from seisnet.io.segy.notes import info, warning
+from seisnet.io.segy.positions import EXTENSION_SITE, Bytes, Candidates, Words, site_kind
+from seisnet.io.segy.weighting import is_weighted
 from seisnet.io.units import FOOT
 
-_NUMBER_BYTES = ((at.INLINE, at.CROSSLINE), (9, 21), (221, 21), (221, 225), (9, 13), (17, 13))
-_COORDINATE_BYTES = ((at.CDP_X, at.CDP_Y), (73, 77), (81, 85))
 _TIME_SCALARS = (0, 1, 10, 100, 1000, 10000)
-_DEAD_KINDS, _DEPTH_KIND = (2, 3), 25
-_PROBED = 1000
+_DEPTH_KIND = 25
+_PROBED, _GATHERED = 1000, 2**13
 _LATEST_START = 20_000  # ms; before revision 1, a scalar that gives more is something else
+_DOUBLE_DIVISOR = 1000  # coordinates that come as doubles are kept as whole millimetres
 
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """Header values for every record. A value that never changes takes no memory.
+    """Header values for every record, as columns.
 
     Attributes:
         numbers, coordinates: inline and crossline, and x and y in metres, if the file has them.
+        cdp: None if it is not needed to tell gathers apart.
         delays: seconds to the first sample.
         places: the bytes that the numbers and coordinates came from, by key.
+        probe: (n, bytes) trace headers from all over the file.
+        weighted: whether the trace weighting applies.
     """
 
-    numbers: tuple[Array, Array] | None
-    coordinates: tuple[Array, Array] | None
-    cdp: Array
+    numbers: Pair | None
+    coordinates: Pair | None
+    cdp: Array | None
     offsets: Array
     delays: Array
     dead: Array
     places: dict[str, int]
+    probe: Array
+    weighted: bool
     notes: tuple[Note, ...]
 
     @classmethod
     def of(cls, file: SegyFile, headers: Headers) -> "Scan":
-        spread = np.linspace(0, file.count - 1, _PROBED).astype(int)
+        spread = np.linspace(0, file.count - 1, min(file.count, _PROBED)).astype(int)
         probed = np.union1d(spread, np.arange(min(file.count, _PROBED)))
-        probe = np.concatenate([r[:, :240].copy() for _, r in file.records(probed, True)])
-        number = f"i{headers.number_bytes}"
-
-        def varies(byte: int, kind: str = "i4") -> bool:
-            values = word(probe, byte, file.order + kind)
-            return bool((values != values[0]).any())
-
-        pairs = _candidates(_NUMBER_BYTES, headers.inline, headers.crossline)
-        if all(varies(byte, number) for byte in pairs[0]):
-            pairs = pairs[:1]
-        sites = [
-            pair
-            for pair in _candidates(_COORDINATE_BYTES, headers.x, headers.y)
-            if any(varies(b) or (file.count == 1 and word(probe, b, "i4")[0]) for b in pair)
-        ][:1]
-        shorts = (at.TRACE_KIND, at.COORDINATE_SCALAR, at.DELAY, at.TIME_SCALAR)
-        angle = headers.angle or at.OFFSET
-        wanted = {(byte, number) for pair in pairs for byte in pair} | {(b, "i2") for b in shorts}
-        wanted |= {(byte, "i4") for byte in (at.CDP, angle, *(sites[0] if sites else ()))}
-        words = _read_words(file, wanted)
-
-        kinds = words[at.TRACE_KIND, "i2"]
-        if kinds[0] == _DEPTH_KIND and headers.domain is None:
+        probe, notes = file.trace_headers(probed, _head(file)), list[Note]()
+        if word(probe, at.TRACE_KIND, file.order + "i2")[0] == _DEPTH_KIND and not headers.domain:
             raise InputError(
                 f"{file.path} is in the depth domain (trace code 25). Convert it to two-way time, "
                 "or set headers.domain=time if it already is."
             )
-        dead = np.isin(kinds, _DEAD_KINDS)
-        notes: list[Note] = []
-        if dead.all():
-            dead = ~dead
-            notes.append(warning("Every trace is flagged dead, so the flags are ignored."))
-        places: dict[str, int] = {}
-        numbers = coordinates = None
-        if pair := _choose_numbers({p: (words[p[0], number], words[p[1], number]) for p in pairs}):
-            numbers = _without_blanks(words[pair[0], number], words[pair[1], number], 1)
-            places |= {"inline": pair[0], "crossline": pair[1]}
-            if pair != pairs[0]:
-                notes.append(
-                    info("Inline and crossline are taken from bytes {} and {}.".format(*pair))
-                )
-        for key, values in zip(("inline", "crossline"), numbers or (), strict=False):
-            if getattr(headers, key) and not values.any():
-                del places[key]
-        if sites and word(probe, at.COORDINATE_UNITS, file.order + "i2")[0] in (2, 3, 4):
-            notes.append(
-                warning(
-                    "The coordinates are flagged as geographic; headers.x= takes them as metres."
-                )
-            )
-            sites = sites if headers.x else []
-        if sites:
-            scalar = headers.coordinate_scalar or words[at.COORDINATE_SCALAR, "i2"]
-            x, y = (apply_scalar(words[byte, "i4"], scalar) for byte in sites[0])
-            coordinates = _without_blanks(x, y, 10_000)
-            places |= {"x": sites[0][0], "y": sites[0][1]}
-            if file.in_feet:
-                coordinates = coordinates[0] * FOOT, coordinates[1] * FOOT
-                notes.append(info("The coordinates are in feet, and so are the wells' x and y."))
-        for key in ("inline", "crossline", "x", "y"):
-            if (byte := getattr(headers, key)) and key not in places:
+        candidates, angle = Candidates.of(file, headers, probe), headers.angle or at.OFFSET
+        wanted = {
+            (b, "i2") for b in (at.TRACE_KIND, at.COORDINATE_SCALAR, at.DELAY, at.TIME_SCALAR)
+        }
+        wanted.add((angle, "i4"))
+        if not is_constant(word(probe, angle, "i4")):
+            wanted.add((at.CDP, "i4"))
+        if file.count <= 4 * TESTED:
+            words = _read_words(file, wanted | candidates.wanted, counting(file.count))
+            pair, site = candidates.choose(words, notes)
+        else:  # choose on a sample, so that only the chosen words are kept
+            middle = np.arange((file.count - TESTED) // 2, (file.count + TESTED) // 2)
+            sample = np.union1d(spread, middle) if len(candidates.numbers) > 1 else probed
+            pair, site = candidates.choose(_read_words(file, candidates.wanted, sample), notes)
+            wanted |= {(byte, candidates.kind) for byte in pair or ()}
+            wanted |= {(byte, site_kind(site)) for byte in site} if site else set()
+            words = _read_words(file, wanted, counting(file.count))
+
+        if site and word(probe, at.COORDINATE_UNITS, file.order + "i2")[0] in (2, 3, 4):
+            text = "The coordinates are flagged as geographic; headers.x= takes them as metres."
+            notes.append(warning(text))
+            site = site if headers.x else None
+        numbers = pair and _without_blanks(*(words[b, candidates.kind] for b in pair), nearest=1)
+        coordinates = site and _coordinates(file, words, site, headers, notes)
+        places = dict(zip(("inline", "crossline"), pair or (), strict=False))
+        places |= dict(zip("xy", site or (), strict=False))
+        _check_overrides(file, headers, places, numbers)
+        borrowed = any(at.WEIGHTING - 4 < b < at.WEIGHTING + 2 for b in (*places.values(), angle))
+        return cls(
+            numbers,
+            coordinates,
+            words.get((at.CDP, "i4")),
+            words[angle, "i4"],
+            _delays(file, words, probe, headers, notes),
+            _dead(words[at.TRACE_KIND, "i2"], notes),
+            places,
+            probe,
+            not borrowed and is_weighted(file, headers, probed, probe, notes),
+            tuple(notes),
+        )
+
+
+def _head(file: SegyFile) -> int:
+    """How many bytes of each record to read: the first extension too, if it is the standard's."""
+    both = 2 * TRACE_HEADER_BYTES
+    if file.layout.header_bytes < both:
+        return TRACE_HEADER_BYTES
+    name = file.trace_headers(np.zeros(1, int), both)[0, -8:].tobytes()
+    return both if name in (b"SEG00001", "SEG00001".encode("cp037")) else TRACE_HEADER_BYTES
+
+
+def _read_words(file: SegyFile, wanted: set[tuple[int, str]], records: Array) -> Words:
+    head = TRACE_HEADER_BYTES * (1 + (max(wanted)[0] > TRACE_HEADER_BYTES))
+    builders = {key: ColumnBuilder(len(records)) for key in wanted}
+    for start in range(0, len(records), _GATHERED):
+        gathered = file.trace_headers(records[start : start + _GATHERED], head)
+        for (byte, kind), builder in builders.items():
+            values = word(gathered, byte, file.order + kind).astype(kind)
+            if kind == "f8":
+                values = np.nan_to_num(values).clip(-1e12, 1e12) * _DOUBLE_DIVISOR
+                values = np.rint(values).astype(np.int64)
+            builder.add(values)
+    return {key: builder.finish() for key, builder in builders.items()}
+
+
+def _check_overrides(
+    file: SegyFile, headers: Headers, places: dict[str, int], numbers: Pair | None
+) -> None:
+    columns = dict(zip(("inline", "crossline"), numbers or (), strict=False))
+    for key in ("inline", "crossline", "x", "y"):
+        if byte := getattr(headers, key):
+            blank = key in columns and is_constant(columns[key]) and not columns[key][0]
+            if blank or key not in places:
                 raise InputError(
                     f"{file.path} holds nothing useful at headers.{key}={byte}. Its text header "
                     "may give the right byte."
                 )
-        delays = _delays(file, words[at.DELAY, "i2"], words[at.TIME_SCALAR, "i2"], headers, notes)
-        cdp, offsets = words[at.CDP, "i4"], words[angle, "i4"]
-        return cls(numbers, coordinates, cdp, offsets, delays, dead, places, tuple(notes))
 
 
-def is_constant(values: Array) -> bool:
-    return values.strides == (0,) or bool(values.min() == values.max())
+def _dead(kinds: Array, notes: list[Note]) -> Array:
+    if is_constant(kinds):
+        dead = np.broadcast_to(_is_dead(kinds[:1]), (len(kinds),))
+    else:
+        dead = mapped(_is_dead, kinds)
+    if count_true(dead) == len(dead):
+        notes.append(warning("Every trace is flagged dead, so the flags are ignored."))
+        return np.broadcast_to(False, (len(dead),))
+    return dead
 
 
-def _candidates(
-    usual: tuple[tuple[int, int], ...], first: int | None, second: int | None
-) -> list[tuple[int, int]]:
-    """The usual pairs of bytes, with whichever of the two the user gave put in."""
-    pairs = dict.fromkeys((first or a, second or b) for a, b in usual)
-    return [pair for pair in pairs if pair[0] != pair[1]] or list(pairs)
+def _is_dead(kinds: Array) -> Array:
+    return np.asarray((kinds == at.DEAD_KINDS[0]) | (kinds == at.DEAD_KINDS[1]))
 
 
-def _read_words(file: SegyFile, wanted: set[tuple[int, str]]) -> dict[tuple[int, str], Array]:
-    keys = sorted(wanted)
-    fields = {"names": [f"{byte}{kind}" for byte, kind in keys], "itemsize": 240}
-    fields |= {"formats": [file.order + k for _, k in keys], "offsets": [b - 1 for b, _ in keys]}
-    layout = np.dtype(fields)  # type: ignore[call-overload]
-    words: dict[tuple[int, str], Array] = {}
-    gathered = np.empty((min(file.count, 2**13), 240), np.uint8)
-    for start in range(0, file.count, len(gathered)):
-        stop = min(start + len(gathered), file.count)
-        for place, records in file.records(np.arange(start, stop), headers_only=True):
-            gathered[place] = records[:, :240]
-        table = gathered[: stop - start].view(layout)[:, 0]
-        for key, name in zip(keys, layout.names, strict=True):
-            values = table[name].astype(key[1])
-            known = words.setdefault(key, np.broadcast_to(values[0], (file.count,)))
-            if not known.flags.writeable and (values != known[0]).any():
-                known = words[key] = known.copy()
-            if known.flags.writeable:
-                known[start:stop] = values
-    return words
+def _coordinates(
+    file: SegyFile, words: Words, site: Bytes, headers: Headers, notes: list[Note]
+) -> Pair:
+    scalars = words[at.COORDINATE_SCALAR, "i2"]
+    scalar = -_DOUBLE_DIVISOR if site == EXTENSION_SITE else headers.coordinate_scalar
+    raw = [words[byte, site_kind(site)] for byte in site]
+    if scalar or is_constant(scalars):
+        x, y = (mapped(partial(apply_scalar, scalar=scalar or scalars[0]), v) for v in raw)
+    else:
+        x, y = (mapped(apply_scalar, values, scalars) for values in raw)
+    if all(values.min() <= 0 <= values.max() for values in raw):
+        x, y = _without_blanks(x, y, nearest=10_000)
+    if file.in_feet:
+        notes.append(info("The coordinates are in feet, and so are the wells' x and y."))
+        x, y = (mapped(partial(np.multiply, FOOT), values) for values in (x, y))
+    return x, y
 
 
-def _choose_numbers(found: dict[tuple[int, int], tuple[Array, Array]]) -> tuple[int, int] | None:
-    """The standard pair if it varies; else the first that makes a grid, or is filled in at all."""
-    standard = next(iter(found))
-    if not any(map(is_constant, found[standard])):
-        return standard
-    for pair, numbers in found.items():
-        if not any(map(is_constant, numbers)) and is_grid(*numbers):
-            return pair
-    if any(numbers.any() for numbers in found[standard]):
-        return standard
-    # A varying word at byte 9 is a shot number more often than an inline.
-    inline, crossline = found.get((9, 21), found[standard])
-    return (9, 21) if inline.all() and is_constant(inline) and crossline.any() else None
-
-
-def _without_blanks(first: Array, second: Array, nearest: float) -> tuple[Array, Array]:
+def _without_blanks(first: Array, second: Array, nearest: float) -> Pair:
     """Padding traces often have blank headers; they take the position of the trace before them."""
-    blank = (first == 0) & (second == 0)
-    if not blank.any() or blank.all():
+    if not all(values.min() <= 0 <= values.max() for values in (first, second)):
         return first, second
-    if min(np.abs(first[~blank]).min(), np.abs(second[~blank]).min()) <= nearest:
+    sources, last, blanks = ColumnBuilder(len(first)), -1, 0
+    for part in chunks(len(first)):
+        a, b = first[part], second[part]
+        filled = (a != 0) | (b != 0)
+        if (filled & (np.minimum(np.abs(a), np.abs(b)) <= nearest)).any():
+            return first, second  # zero is a position like the others
+        own = np.where(filled, np.arange(part.start, part.stop, dtype=np.int32), np.int32(last))
+        own = np.maximum.accumulate(own)
+        sources.add(own)
+        last, blanks = int(own[-1]), blanks + int(np.count_nonzero(own < 0))
+    if last < 0:
         return first, second
-    source = np.maximum.accumulate(np.where(blank, np.argmin(blank), np.arange(len(blank))))
-    return first[source], second[source]
+    source = mapped(partial(np.maximum, blanks), sources.finish())  # those before the first
+    return mapped(first.__getitem__, source), mapped(second.__getitem__, source)
 
 
 def _delays(
-    file: SegyFile, delays: Array, scalars: Array, headers: Headers, notes: list[Note]
+    file: SegyFile, words: Words, probe: Array, headers: Headers, notes: list[Note]
 ) -> Array:
     if headers.start is not None:
         notes.append(info(f"The first sample is set to {headers.start:g} ms."))
         return np.broadcast_to(headers.start / 1e3, (file.count,))
+    delays, scalars = words[at.DELAY, "i2"], words[at.TIME_SCALAR, "i2"]
     if is_constant(delays) and is_constant(scalars):
         delays, scalars = delays[:1], scalars[:1]
-    scaled = apply_scalar(delays, scalars)
-    if (scaled != delays).any():
-        valid = np.isin(np.abs(scalars), _TIME_SCALARS).all()
-        if valid and (file.revision or np.abs(scaled).max() <= _LATEST_START):
-            notes.append(info("The delay is scaled by bytes 215-216; headers.start= overrides it."))
-        else:
-            notes.append(info("Bytes 215-216 hold no time scalar and are ignored."))
-            scaled = delays
-    return np.broadcast_to(scaled / 1e3, (file.count,))
+    lag = word(probe, at.LAG, file.order + "i2")
+    if is_constant(delays) and not delays[0] and lag[0] and is_constant(lag):
+        text = (
+            f"The delay is zero, but bytes 105-106 hold {lag[0]}, which some programs take as the "
+            f"start. If the first sample is at {abs(int(lag[0]))} ms, say so with headers.start=."
+        )
+        notes.append(warning(text))
+    changed, valid, latest = False, True, 0.0
+    for part in chunks(len(delays)):
+        scaled = apply_scalar(delays[part], scalars[part])
+        changed |= bool((scaled != delays[part]).any())
+        valid &= bool(np.isin(np.abs(scalars[part]), _TIME_SCALARS).all())
+        latest = max(latest, np.abs(scaled).max())
+    if changed and valid and (file.revision or latest <= _LATEST_START):
+        notes.append(info("The delay is scaled by bytes 215-216; headers.start= overrides it."))
+    elif changed:
+        notes.append(info("Bytes 215-216 hold no time scalar and are ignored."))
+        scalars = np.broadcast_to(np.int16(1), (len(delays),))
+    if is_constant(delays) and (is_constant(scalars) or not delays[0]):
+        return np.broadcast_to(_seconds(delays[:1], scalars[:1]), (file.count,))
+    return mapped(_seconds, delays, scalars)
+
+
+def _seconds(delays: Array, scalars: Array) -> Array:
+    return apply_scalar(delays, scalars) / 1e3

@@ -1,7 +1,6 @@
 """Writing volumes as big-endian IEEE SEG-Y, with the input's traces and headers."""
 
 import struct
-from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
@@ -9,22 +8,22 @@ from pathlib import Path
 import numpy as np
 
 from seisnet.core import Array, InputError, Survey, TimeAxis, Traces
+from seisnet.core.lazy_array import chunks
 from seisnet.io.safe import atomic_path, sync_path
 from seisnet.io.segy import headers as at
-from seisnet.io.segy.file import CHUNK_BYTES, MAX_SAMPLES, runs
-from seisnet.io.segy.headers import TRACE_HEADER_BYTES, encode_delay, word
-from seisnet.io.segy.read import SegySource
+from seisnet.io.segy.contents import SegySource
+from seisnet.io.segy.description import Description, text_header
+from seisnet.io.segy.file import CHUNK_BYTES, MAX_SAMPLES, SegyFile, runs
+from seisnet.io.segy.headers import TRACE_HEADER_BYTES, encode_delay
+from seisnet.io.segy.layout import Layout
+from seisnet.io.segy.samples import IEEE
+from seisnet.io.segy.text import TextHeader
+from seisnet.io.segy.trace_headers import TraceHeaders, swapping
+from seisnet.io.segy.traces import Channel, SegyStacks, SegyVolume
 
-_LONG_TRACE_WORDS = (
-    *range(1, 29, 4), *range(37, 69, 4), *range(73, 89, 4), *range(181, 201, 4), 205, 219, 225
-)  # fmt: skip
-_SCALED_TIMES = range(95, 115, 2)  # the statics, lags and mutes that share the delay's scalar
 _SHORT_LIMIT = 2**16 - 1
-_TEXT = (
-    "WRITTEN BY SEISNET. IEEE FLOAT SAMPLES IN TWO-WAY TIME",
-    "INLINE: BYTE 189, CROSSLINE: BYTE 193",
-    "X: BYTE 181, Y: BYTE 185, IN METRES, SCALAR: BYTE 71",
-)
+_HEADERS_AT_ONCE = 4096
+_STACKED = 4  # the sorting code
 
 
 class SegyWriter:
@@ -37,9 +36,21 @@ class SegyWriter:
         path: the file to fill.
         survey: gives the traces' order and positions, and the headers if it came from SEG-Y.
         axis: the times of the volume's samples.
+        name: what the volume is, such as `impedance`, for the text header.
+        method: how it was made, likewise.
+        unit: of its samples; by default the one that `name` implies.
     """
 
-    def __init__(self, path: str | Path, survey: Survey, axis: TimeAxis) -> None:
+    def __init__(
+        self,
+        path: str | Path,
+        survey: Survey,
+        axis: TimeAxis,
+        *,
+        name: str = "",
+        method: str = "",
+        unit: str | None = None,
+    ) -> None:
         self.path, self.axis = Path(path), axis
         self._geometry = survey.geometry
         self._source = survey.source if isinstance(survey.source, SegySource) else None
@@ -49,10 +60,12 @@ class SegyWriter:
                 f"{path}: SEG-Y cannot hold {axis.count} samples from {axis.start * 1e3:g} ms. "
                 f"Start window= on a whole millisecond, and keep within {MAX_SAMPLES} samples."
             )
-        self._delay, self._time_scalar = delay
         self._microseconds = min(max(round(axis.interval * 1e6), 1), _SHORT_LIMIT)
         self._short_count = axis.count if axis.count <= _SHORT_LIMIT else 0
         self._record_bytes = TRACE_HEADER_BYTES + 4 * axis.count
+        self._description = Description.of(name, unit, method, survey)
+        sampling = (*delay, self._short_count, self._microseconds)
+        self._headers = TraceHeaders(self._geometry, self._source, sampling, self._description.unit)
         self._leading = self._file_headers()
 
     def create(self) -> None:
@@ -85,7 +98,9 @@ class SegyWriter:
         step = max(1, CHUNK_BYTES // self._record_bytes)
         buffer = np.empty((min(step, len(traces)), self._record_bytes), np.uint8)
         with self.path.open("r+b") as file:
-            for first, headers in self._trace_headers(traces):
+            for first in range(0, len(traces), _HEADERS_AT_ONCE):
+                block = slice(first, first + _HEADERS_AT_ONCE)
+                headers = self._headers.of(traces[block], samples[block])
                 for start in range(0, len(headers), step):
                     part = headers[start : start + step]
                     place, records = (
@@ -102,104 +117,63 @@ class SegyWriter:
         """Wait until everything written so far is on the disk."""
         sync_path(self.path)
 
+    def written(self) -> Traces:
+        """The finished file as (traces, axis.count), read on demand."""
+        count, axis = self._geometry.count, self.axis
+        layout = Layout(len(self._leading), TRACE_HEADER_BYTES, axis.count, 4, count)
+        file = SegyFile(self.path.resolve(), layout, ">", IEEE, axis.interval)
+        return SegyVolume(SegyStacks((Channel(file, None, axis.start),), count, axis), axis)
+
     @cached_property
     def _copies(self) -> tuple[Array, Array]:
         """The traces that the grid leaves out, and the ones that stand for them."""
-        originals = self._geometry.grid.ravel()[self._geometry.cells]
-        copies = np.flatnonzero(originals != np.arange(len(originals), dtype=np.int32))
-        return copies, originals[copies]
+        geometry, copies = self._geometry, [np.empty(0, np.int64)]
+        for part in chunks(geometry.count) if geometry.row_counts.sum() < geometry.count else ():
+            traces = np.arange(part.start, part.stop)
+            copies.append(traces[geometry.standing_for(part) != traces])
+        return np.concatenate(copies), geometry.standing_for(np.concatenate(copies))
 
     def _file_headers(self) -> bytes:
-        if self._source is None:
-            cards = [*_TEXT, *[""] * (39 - len(_TEXT)), "END TEXTUAL HEADER"]
-            text = "".join(f"C{k:2d} {card}".ljust(80) for k, card in enumerate(cards, 1))
-            head, revision = bytearray(text.encode("cp037") + bytes(400)), 1
+        file, places = self._source and self._source.file, self._headers.places
+        head = bytearray(file.leading_bytes() if file else at.FILE_HEADER_BYTES)
+        if file is None:
             struct.pack_into(">h", head, at.MEASUREMENT_SYSTEM - 1, 1)
-        else:
-            head, revision = (
-                bytearray(self._source.file.leading_bytes()),
-                self._source.file.revision,
-            )
-            if self._source.file.order == "<":
-                words = [(b, 4) for b in range(3201, 3213, 4)]
-                words += [(b, 2) for b in range(3213, 3261, 2)]
-                head = bytearray(np.frombuffer(head, np.uint8)[_swapping(len(head), words)])
-        interval = self.axis.interval * 1e6
-        extended = revision == 2 or not self._short_count
-        if extended or abs(interval - self._microseconds) > 1e-6:
+        elif file.order == "<":
+            words = [(b, 4) for b in range(3201, 3213, 4)] + [(b, 2) for b in range(3213, 3261, 2)]
+            head = bytearray(np.frombuffer(head, np.uint8)[swapping(len(head), words)])
+        if self._source and self._source.records is not None:
+            struct.pack_into(">h", head, at.ENSEMBLE_TRACES - 1, 1)
+            struct.pack_into(">h", head, at.SORTING - 1, _STACKED)
+        interval, modern = self.axis.interval * 1e6, bool(file and file.revision == 2)
+        texts = (len(head) - at.FILE_HEADER_BYTES) // at.TEXT_BYTES
+        # Revision 1 promises line numbers at 189 and 193, and some programs look nowhere else.
+        found = places.get("inline"), places.get("crossline"), self._headers.number_bytes
+        revision = int(found in ((at.INLINE, at.CROSSLINE, 4), (None, None, 4)) or texts > 0)
+        if modern or not self._short_count or abs(interval - self._microseconds) > 1e-6:
             revision = 2
             head[3260:3300], head[3506:3532] = bytes(40), bytes(26)
             struct.pack_into(">Id", head, at.LONG_SAMPLES - 1, self.axis.count, interval)
             struct.pack_into(">I", head, at.BYTE_ORDER_MARK - 1, 0x01020304)
-        texts = (len(head) - at.FILE_HEADER_BYTES) // at.TEXT_BYTES
         struct.pack_into(">H", head, at.INTERVAL - 1, self._microseconds)
         struct.pack_into(">H", head, at.SAMPLES - 1, self._short_count)
-        struct.pack_into(">h", head, at.FORMAT - 1, 5)
-        struct.pack_into(">BBhh", head, at.REVISION - 1, 2 if revision == 2 else 1, 0, 1, texts)
+        struct.pack_into(">h", head, at.FORMAT - 1, IEEE)
+        struct.pack_into(">BBhh", head, at.REVISION - 1, revision, 0, 1, texts)
+        in_feet = bool(file and file.in_feet)
+        cards = self._description.cards(self.axis, places, self._headers.number_bytes, in_feet)
+        head[: at.TEXT_BYTES] = text_header(file.text if file else TextHeader(), cards, revision)
         return bytes(head[: at.FILE_HEADER_BYTES + texts * at.TEXT_BYTES])
 
-    def _trace_headers(self, traces: Array) -> Iterator[tuple[int, Array]]:
-        """Blocks of finished (n, 240) headers, each with its start in `traces`."""
-        for start in range(0, len(traces), 4096):
-            block = traces[start : start + 4096]
-            headers = self._copied(block, self._source) if self._source else self._made(block)
-            self._set_times(headers)
-            yield start, headers
 
-    def _copied(self, traces: Array, source: SegySource) -> Array:
-        headers = np.empty((len(traces), TRACE_HEADER_BYTES), np.uint8)
-        records = traces if source.records is None else source.records[traces]
-        for place, raw in source.file.records(records, headers_only=True):
-            headers[place] = raw[:, :TRACE_HEADER_BYTES]
-        if source.file.order == ">":
-            return headers
-        words = [(b, 4) for b in _LONG_TRACE_WORDS]
-        words += [(b, 2) for b in range(1, 233, 2) if not {b, b - 2} & set(_LONG_TRACE_WORDS)]
-        for key, byte in source.places.items():
-            words.append((byte, source.headers.number_bytes if "line" in key else 4))
-        return headers.take(_swapping(TRACE_HEADER_BYTES, words), axis=1)
-
-    def _made(self, traces: Array) -> Array:
-        headers, geometry = np.zeros((len(traces), TRACE_HEADER_BYTES), np.uint8), self._geometry
-        for byte in (1, 5, at.CDP):
-            word(headers, byte, ">i4")[:] = traces + 1
-        word(headers, at.TRACE_KIND, ">i2")[:] = 1
-        row, column = np.divmod(geometry.cells[traces], geometry.grid.shape[1])
-        numbers = ((at.INLINE, geometry.inline, row), (at.CROSSLINE, geometry.crossline, column))
-        for byte, known, index in numbers:
-            word(headers, byte, ">i4")[:] = index + 1 if known is None else known[traces]
-        if geometry.x is not None and geometry.y is not None:
-            for byte, values in ((at.CDP_X, geometry.x), (at.CDP_Y, geometry.y)):
-                word(headers, byte, ">i4")[:] = np.rint(values[traces] * self._coordinate_divisor)
-            word(headers, at.COORDINATE_SCALAR, ">i2")[:] = -self._coordinate_divisor
-            word(headers, at.COORDINATE_UNITS, ">i2")[:] = 1
-        return headers
-
-    @cached_property
-    def _coordinate_divisor(self) -> int:
-        largest = max(
-            np.abs(v).max() for v in (self._geometry.x, self._geometry.y) if v is not None
-        )
-        return next((divisor for divisor in (100, 10) if largest * divisor < 2**31), 1)
-
-    def _set_times(self, headers: Array) -> None:
-        scalars = word(headers, at.TIME_SCALAR, ">i2")
-        places = self._source.places.values() if self._source else ()
-        borrowed = any(at.TIME_SCALAR - 4 < byte < at.TIME_SCALAR + 2 for byte in places)
-        unscaled = self._time_scalar == 1 and (borrowed or np.abs(scalars).max() <= 1)
-        if not unscaled:
-            old = np.where(np.isin(np.abs(scalars), (10, 100, 1000, 10000)), scalars, 1)
-            for byte in _SCALED_TIMES:
-                times = word(headers, byte, ">i2")
-                rescaled = at.apply_scalar(at.apply_scalar(times, old), -self._time_scalar)
-                times[:] = np.rint(rescaled).clip(-(2**15), 2**15 - 1)
-            scalars[:] = self._time_scalar
-        word(headers, at.DELAY, ">i2")[:] = self._delay
-        word(headers, at.TRACE_SAMPLES, ">u2")[:] = self._short_count
-        word(headers, at.TRACE_INTERVAL, ">u2")[:] = self._microseconds
-
-
-def write_segy(path: str | Path, volume: Traces, survey: Survey, axis: TimeAxis) -> None:
+def write_segy(
+    path: str | Path,
+    volume: Traces,
+    survey: Survey,
+    axis: TimeAxis,
+    *,
+    name: str | None = None,
+    method: str = "",
+    unit: str | None = None,
+) -> None:
     """Write a volume as SEG-Y, in chunks. `path` appears only when it is complete.
 
     Args:
@@ -207,6 +181,9 @@ def write_segy(path: str | Path, volume: Traces, survey: Survey, axis: TimeAxis)
         volume: (traces, axis.count), in the survey's trace order.
         survey: gives the traces' positions, and the headers if it came from SEG-Y.
         axis: the times of the volume's samples.
+        name: what the volume is, for the text header; by default the file's stem.
+        method: how it was made, likewise.
+        unit: of its samples; by default the one that `name` implies.
 
     Example:
         >>> write_segy("ip.sgy", result.volumes["impedance"], survey, result.axis)  # doctest: +SKIP
@@ -215,7 +192,8 @@ def write_segy(path: str | Path, volume: Traces, survey: Survey, axis: TimeAxis)
     if tuple(volume.shape) != (count, axis.count):
         raise InputError(f"{path}: the volume is {volume.shape}, not ({count}, {axis.count}).")
     with atomic_path(path) as temporary:
-        writer = SegyWriter(path, survey, axis)
+        name = Path(path).stem if name is None else name
+        writer = SegyWriter(path, survey, axis, name=name, method=method, unit=unit)
         writer.path = temporary
         fill(writer, volume)
 
@@ -233,11 +211,3 @@ def fill(writer: SegyWriter, volume: Traces) -> None:
             pending = pool.submit(writer.write, start + np.arange(len(samples)), samples)
         if pending:
             pending.result()
-
-
-def _swapping(size: int, words: Iterable[tuple[int, int]]) -> Array:
-    """The order of `size` bytes that reverses each (first byte, length) word; later words win."""
-    order = np.arange(size)
-    for byte, length in words:
-        order[byte - 1 : byte - 1 + length] = np.arange(byte - 1, byte - 1 + length)[::-1]
-    return order
