@@ -51,6 +51,7 @@ def test_public_forms_that_are_refused(public_data, name, cause):
 def test_an_arbitrary_line_is_not_a_cube(public_data):
     rows = dict(describe_segy(public_data("f3/arbitrary_line.sgy")))
     assert rows["Geometry"] == "2-D line of 1019 traces"
+    assert "single line" not in str(describe_segy(public_data("f3/arbitrary_line.sgy")))
     assert rows["X"].startswith("606552.3 to 623264.9")
 
 

@@ -134,7 +134,7 @@ class Candidates:
             return False
         numbers = words[pair[0], self.kind], words[pair[1], self.kind]
         x, y = (words[byte, site_kind(site)] for byte in site)
-        return follows_a_line(numbers, (x, y), strict=pair != self.numbers[0])
+        return follows_a_line(numbers, (x, y), strict=pair != self.numbers[0]) and is_grid(*numbers)
 
 
 def site_kind(site: Bytes) -> str:
