@@ -28,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        if command in ("info", "fetch", "view"):  # these must not wait for Hydra
+        if command in ("info", "fetch", "view", "map"):  # these must not wait for Hydra
             importlib.import_module(f"seisnet.workflows.commands.{command}").run(rest)
             return 0
         return int(importlib.import_module("seisnet.workflows.launch").launch(command, rest))

@@ -13,3 +13,5 @@ headers:
   start: null
   geometry: null
   domain: null
+  format: null
+  weighting: null

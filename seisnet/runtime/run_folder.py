@@ -24,6 +24,8 @@ _SUFFIX = ".partial"
 _RESULTS = re.compile(
     r"metrics\.json|config\.yaml|report\.html|model\.ckpt|horizons\.csv|wavelet(_\d+)?\.txt"
     r"|((elastic_)?impedance|classes|membership)(_\d+)?(_std)?\.sgy"
+    r"|(background|residual|synthetic|relative|p10|p90|geological_time|realisation)(_\w+)?\.sgy"
+    r"|view\.npz"
 )
 
 

@@ -18,18 +18,19 @@ _DIVIDER = "--- THE LINES ABOVE DESCRIBE THE INPUT SEISMIC; THOSE BELOW, THIS FI
 _OUTDATED = re.compile(
     r"(TIME|(ELEVATION )?DEPTH|TRACE|SEISMIC \(TEMPLATE\)|AMPLITUDE \(DATA\)) MIN *:"
     r"|(FIRST|LAST) SAMPLE\b|(TRACE |DATA )?(SAMPLE|DATA|DATE) FORMAT\b|SAMPLE INTERVAL *: *BYTES"
-    r"|COORDINATE SCALE FACTOR *:|(BINARY|TRACE) HEADER (LOCATIONS|POSITION):$|[A-Z/ ]+: BYTES \d+-\d+$"
+    r"|COORDINATE SCALE FACTOR *:"
+    r"|(BINARY|TRACE) HEADER (LOCATIONS|POSITION):$|[A-Z/ ]+: BYTES \d+-\d+$"
     r"|END (OF )?(TEXTUAL|EBCDIC)( HEADER)?$|SEG.?Y.?REV\S*$|\W*$"
 )
-_OF_THE_TARGET = re.compile(r"background|p10|p90|realisation_\d+")
+_OF_THE_TARGET = re.compile(r"background|relative|p10|p90|realisation_\d+")
 _OTHERS = {
     r"impedance": ("acoustic impedance", None),
     r".*_std": ("standard deviation", None),
     r"(.*_)?(residual|synthetic)(_\d+)?": ("", "as the input seismic"),
-    r"(.*_)?relative(_\d+)?": ("band-limited", "relative"),
+    r"(.*_)?relative(_\d+)?": ("band-limited, without the low frequencies", None),
     r"classes": ("class numbers, from 1", "none"),
     r"membership(_\d+)?": ("from 0 to 1", "none"),
-    r"geological_time": ("relative geological time", "s"),
+    r"geological_time": ("relative geological time", "ms"),
 }
 
 
@@ -50,7 +51,7 @@ class Description:
         curve = re.sub(rf"_?({_OF_THE_TARGET.pattern})_?", "", name)
         if not curve and name:
             curve = survey.target.curves[0]
-            meaning = f"of {curve}"
+            meaning = f"of {curve}" + f", {meaning}" * bool(meaning)
         implied = implied or unit_of(curve)
         if survey.relative and unit_of(curve):
             implied = "relative: no well or model fixes the level"
