@@ -7,9 +7,9 @@ import re
 from pathlib import Path
 
 from seisnet.core import InputError
+from seisnet.io.tables.headings import split_heading
 from seisnet.io.tables.horizons.picks import Picks, Rows, lines_of
 from seisnet.io.tables.horizons.table import position_columns
-from seisnet.io.tables.read import _heading as split_heading
 from seisnet.io.text import MISSING, is_number
 
 _QUOTED = re.compile(r'#\s*("[^"]*"\s*){2,}')

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from seisnet.core import Array
+from seisnet.io.tables.headings import split_heading
 from seisnet.io.tables.horizons.picks import Column, Picks
 from seisnet.io.tables.positions import POSITION_COLUMNS
-from seisnet.io.tables.read import _heading as split_heading
 from seisnet.io.tables.read import read_table
 from seisnet.io.tables.table import Table
 from seisnet.io.text import MISSING, is_number

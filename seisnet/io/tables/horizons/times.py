@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from seisnet.core import Array, InputError
+from seisnet.io.tables.headings import split_heading
 from seisnet.io.tables.horizons.picks import Column, Picks
 from seisnet.io.tables.horizons.settings import PickSettings
-from seisnet.io.tables.read import _heading as split_heading
 from seisnet.io.units import metres, seconds
 
 _LATEST = 20.0  # times that all lie below this are in seconds
