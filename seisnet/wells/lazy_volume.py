@@ -59,3 +59,9 @@ def bridge_gaps(series: Array) -> Array:
     """(samples,) with NaN replaced by straight lines, and by the end values beyond the ends."""
     known = np.flatnonzero(np.isfinite(series))
     return np.interp(np.arange(len(series)), known, series[known])
+
+
+def rising(rows: Array) -> Array:
+    """(n, samples) with every fall levelled out: layers may pinch out, but never cross."""
+    downward = np.maximum.accumulate(rows, axis=1)
+    return (downward + np.minimum.accumulate(rows[:, ::-1], axis=1)[:, ::-1]) / 2

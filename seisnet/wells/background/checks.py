@@ -1,0 +1,55 @@
+"""What the wells say about a model when each is predicted from the others."""
+
+import numpy as np
+
+from seisnet.core import Array, TimeAxis
+from seisnet.wells.structure.model import Structure
+
+_INDEPENDENT = 0.3  # seconds of a low-passed log that count as one observation
+_FOLLOW_PRIOR = 0.0
+
+
+def drift_gains(
+    structure: Structure, logs: Array, drifts: Array, priors: Array, axis: TimeAxis
+) -> Array:
+    """How much of each drift to take off the logs before they are carried, and put back after.
+
+    What a drift does along a layer from the other wells to a left-out one is regressed on what
+    the log does, robustly. With one well, or flat layers, the priors stand.
+
+    Args:
+        structure: of these wells.
+        logs: (wells, samples) low-passed, NaN in their gaps.
+        drifts: (drifts, wells, samples) quantities that are known everywhere.
+        priors: (drifts, 2) mean and standard deviation of each gain.
+        axis: of the logs.
+    """
+    logged = np.where(np.isfinite(logs), np.array([logs, *drifts]), np.nan)
+    surprises = np.array([one - structure.left_out(one, axis) for one in logged])
+    known = np.isfinite(surprises).all(axis=0)
+    wanted, design = surprises[0][known], surprises[1:, known].T
+    mean, precision = priors[:, 0], 1 / (priors[:, 1] ** 2 + 1e-12)
+    gains = mean.copy()
+    for _ in range(3 if len(wanted) else 0):
+        squares = (wanted - design @ gains) ** 2
+        weighted = design.T * axis.interval / _INDEPENDENT / (squares + np.mean(squares) + 1e-12) * 2
+        system = weighted @ design + np.diag(precision)
+        gains = np.linalg.solve(system, weighted @ wanted + precision * mean)
+    return gains
+
+
+def follow_share(structure: Structure, logs: Array, axis: TimeAxis) -> float:
+    """How far to follow the layers: fully, unless constant time predicts left-out wells better.
+
+    The two predict equally well when the best blend is half of each.
+    """
+    along, level = (structure.left_out(logs, axis, follow=follow) for follow in (1.0, 0.0))
+    gain, wanted = along - level, logs - level
+    known = np.isfinite(gain + wanted)
+    gain, wanted = gain[known], wanted[known]
+    if not gain.any():
+        return 1.0
+    # One hard bed that is tracked wrongly must not decide for the whole section.
+    size = gain**2 + wanted**2
+    weighted = gain / (size + np.median(size[size > 0]))
+    return float(np.clip(2 * weighted @ wanted / (weighted @ gain), 0, 1))

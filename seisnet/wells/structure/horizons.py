@@ -1,0 +1,77 @@
+"""Interpreted horizons as equations on the layers, and where wells cut them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from seisnet.core import Array, Geometry, Horizon, InputError, TimeAxis
+from seisnet.wells.structure.flattening import Equations
+from seisnet.wells.structure.nodes import NodeGrid
+
+_WEIGHT = 20.0  # that of a link between traces that match perfectly
+_MAX_PICKS = 200_000  # of a horizon, among which the nearest to a place is sought
+_NEAR = 10  # traces from a well within which a pick stands for the horizon there
+
+
+def horizon_equations(horizons: Sequence[Horizon], grid: NodeGrid) -> Equations | None:
+    """Equations that give all the picks of each horizon one age; None if none is in the window.
+
+    Each pick is paired with two others drawn at random, which joins patches however far apart.
+    """
+    knots, geometry, parts = grid.knots, grid.geometry, []
+    for horizon in horizons:
+        picks = np.unique(_nearest_picks(horizon, geometry, grid.cells)[0])
+        position = (horizon.times[picks] - knots.start) / knots.interval
+        inside = (position >= 0) & (position < knots.count - 1)
+        picks, position = picks[inside], position[inside]
+        if len(picks) < 2:
+            continue
+        below = position.astype(int)
+        terms = [
+            (share * part, np.arange(len(picks)), node * knots.count + knot)
+            for node, share in grid.corners(geometry.cells[picks])
+            for knot, part in ((below, 1 - position + below), (below + 1, position - below))
+        ]
+        values, rows, columns = map(np.concatenate, zip(*terms, strict=True))
+        size = len(picks), len(grid.cells) * knots.count
+        ages = sparse.csr_array((values.astype(np.float32), (rows, columns)), size)
+        for seed in range(2):
+            ring = np.random.default_rng(seed).permutation(len(picks))
+            parts.append(ages[ring] - ages[np.roll(ring, 1)])
+    if not parts:
+        return None
+    stacked = sparse.csr_array(sparse.vstack(parts))
+    return Equations(stacked, np.full(stacked.shape[0], _WEIGHT, np.float32))
+
+
+def crossing(horizon: Horizon, geometry: Geometry, path: Array, axis: TimeAxis) -> float:
+    """When a well in the cells `path`, on `axis`, cuts `horizon`, in seconds; else NaN."""
+    picks, distances = _nearest_picks(horizon, geometry, path)
+    below = axis.times - horizon.times[picks]
+    cuts = np.flatnonzero((below[:-1] <= 0) & (below[1:] > 0) & (distances[:-1] <= _NEAR))
+    if not len(cuts):
+        return np.nan
+    k = cuts[0]
+    return float(axis.times[k] + axis.interval * below[k] / (below[k] - below[k + 1]))
+
+
+def _nearest_picks(horizon: Horizon, geometry: Geometry, cells: Array) -> tuple[Array, Array]:
+    """The picked trace nearest to each of `cells`, and how many traces away it is."""
+    if np.shape(horizon.times) != (geometry.count,) or not np.isfinite(horizon.times).any():
+        raise InputError(
+            f"Horizon {horizon.name} has no picks on this survey's traces. Check its positions."
+        )
+    picks, distances = geometry.grid.ravel()[cells], np.zeros(len(cells))
+    missing = (picks < 0) | ~np.isfinite(horizon.times[picks])
+    if missing.any():
+        picked = np.flatnonzero(np.isfinite(horizon.times))
+        picked = np.random.default_rng(0).permutation(picked)[:_MAX_PICKS]
+        known, wanted = (
+            np.stack(np.divmod(some, geometry.grid.shape[1]), axis=-1)
+            for some in (geometry.cells[picked], cells[missing])
+        )
+        distances[missing], nearest = KDTree(known).query(wanted)
+        picks[missing] = picked[nearest]
+    return picks, distances

@@ -1,0 +1,127 @@
+"""The layers that the seismic and the horizons show. No well is involved, so folds share them."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy import sparse
+from scipy.ndimage import gaussian_filter1d
+from scipy.sparse.csgraph import dijkstra
+
+from seisnet.core import Array, Horizon, Survey, TimeAxis
+from seisnet.core.time_axis import interpolate
+from seisnet.wells.lazy_volume import sample_rows
+from seisnet.wells.structure.flattening import Equations, flatten
+from seisnet.wells.structure.horizons import horizon_equations
+from seisnet.wells.structure.links import MOST_DOUBT, Links, link_nodes
+from seisnet.wells.structure.nodes import KNOT_STEP, NodeGrid
+
+_LEVEL_PERIODS = 2  # dominant periods from one level to the next
+_MAX_LEVELS = 48
+_SMOOTH = 2.0
+_MISFIT = 0.5
+_POWER = 1.0
+_OUTSIDE = 30.0
+_REMEMBERED = 4  # results: the links of one survey, and its layers with a few sets of horizons
+
+T = TypeVar("T")
+_memory: dict[bytes, Any] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    """A relative geological time on a grid of nodes, and how surely it joins them.
+
+    Attributes:
+        ages: (nodes, knots) in seconds, rising down each node.
+        levels: a few ages, which divide the volume evenly.
+        pairs: (2, links) nodes that are linked.
+        doubts: (links, levels) how unsure each link is of each level.
+    """
+
+    grid: NodeGrid
+    ages: Array
+    levels: Array
+    pairs: Array
+    doubts: Array
+
+    @classmethod
+    def of(cls, survey: Survey, horizons: Sequence[Horizon] = ()) -> "Layers":
+        """The layers of `survey`'s seismic, held to `horizons`. Recent results are remembered."""
+        grid = NodeGrid.of(survey)
+        seismic = grid.seismic(survey)
+        content = [seismic, np.array([*seismic.shape, grid.period])]
+        links = _remembered(content, lambda: link_nodes(seismic, grid.period))
+        picks = horizon_equations(horizons, grid)
+        content += [picks.rows.data, picks.rows.indices] if picks else [np.zeros(1)]
+        ages, levels, doubts = _remembered(content, lambda: _solved(links, picks, grid))
+        start, interval = grid.knots.start, grid.knots.interval
+        pairs = np.stack([links.start, links.end])
+        return cls(grid, start + interval * ages, start + interval * levels, pairs, doubts)
+
+    @property
+    def period(self) -> float:
+        """The seismic's dominant period in seconds."""
+        return self.grid.period * self.grid.axis.interval
+
+    def at(self, cells: Array, axis: TimeAxis) -> Array:
+        """(n, axis.count) ages at `cells` of the grid. Beyond the knots they rise as time does."""
+        knots = self.grid.knots
+        beyond = axis.times - np.clip(axis.times, knots.start, knots.end)
+        return interpolate(self.grid.at(self.ages, cells), knots, axis) + beyond
+
+    def along(self, path: Array, axis: TimeAxis) -> Array:
+        """(axis.count,) age at each sample of a well that is in the cells `path`."""
+        cells, which = np.unique(path, return_inverse=True)
+        return self.at(cells, axis)[which, np.arange(axis.count)]
+
+    def separations(self, sites: Array) -> Array:
+        """(nodes, levels, wells) the least doubt that adds up on the way to (wells, levels) cells.
+
+        It is small within a fault block, and large across a break that the links did not bridge.
+        """
+        nodes, offsets = len(self.ages), len(self.ages) * np.arange(len(self.levels))
+        start, end = (side[:, None] + offsets for side in self.pairs)
+        edges = np.concatenate([start, end]).ravel(), np.concatenate([end, start]).ravel()
+        size = nodes * len(offsets)
+        graph = sparse.csr_array((np.tile(self.doubts.ravel(), 2), edges), (size, size), np.float64)
+        found = np.empty((nodes, len(offsets), len(sites)), np.float16)
+        for well, cells in enumerate(sites):
+            around, shares = np.array(self.grid.corners(cells)).swapaxes(0, 1)
+            nearest = around[shares.argmax(axis=0), np.arange(len(cells))].astype(int)
+            distances = dijkstra(graph, indices=nearest + offsets, min_only=True)
+            found[..., well] = np.minimum(distances, 1e4).reshape(-1, nodes).T
+        return found
+
+
+def _solved(links: Links, picks: Equations | None, grid: NodeGrid) -> tuple[Array, Array, Array]:
+    """Ages, levels and doubts, with ages counted in knots."""
+    shape = (*grid.shape, grid.knots.count)
+    ages = flatten(Equations.of(links, shape), shape, picks)
+    period = grid.period / KNOT_STEP
+    count = int(np.clip(shape[2] / (_LEVEL_PERIODS * period), 2, _MAX_LEVELS))
+    levels = np.quantile(ages, (np.arange(count) + 0.5) / count)
+    knots = np.arange(shape[2], dtype=np.float32)
+    places = np.array([np.interp(levels, node, knots, -1, -1) for node in ages], np.float32)
+
+    used = links.reached.shape[1]
+    misfit = sample_rows(ages[links.end], links.reached) - ages[links.start, :used]
+    misfit /= gaussian_filter1d(np.gradient(ages, axis=1), 1.0)[links.start, :used]
+    doubts = np.minimum(links.doubt + (misfit / _MISFIT) ** 2, MOST_DOUBT) + 0.01
+    doubts = np.exp(_POWER*gaussian_filter1d(np.log(doubts), _SMOOTH * period, mode="nearest"))
+    inside = (places[links.start] >= 0) & (places[links.end] >= 0)
+    return ages, levels, np.where(inside, sample_rows(doubts, places[links.start]), _OUTSIDE)
+
+
+def _remembered(content: list[Array], make: Callable[[], T]) -> T:
+    """`make()`, unless it was called lately for the same `content`."""
+    digest = hashlib.sha256()
+    for part in content:
+        digest.update(np.ascontiguousarray(part).tobytes())
+    key = digest.digest()
+    _memory[key] = value = _memory.pop(key) if key in _memory else make()
+    for old in list(_memory)[:-_REMEMBERED]:
+        del _memory[old]
+    return value

@@ -1,0 +1,162 @@
+"""Which times belong to the same layer, in pairs of traces near and far apart.
+
+Neighbours are matched by dynamic warping, which gives the dips. Two links in a row then predict
+one of twice the length, and that is matched in its turn. Where the short links were sure, the long
+one only corrects their drift. Where they crossed a fault or a hole, it is free to find the layers
+again on the far side.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from seisnet.core import Array
+from seisnet.kernels.layer_matching import match_layers
+from seisnet.wells.lazy_volume import rising, sample_rows
+from seisnet.wells.structure.nodes import FINE, KNOT_STEP
+
+# Lengths in time are in dominant periods, and costs in units of a trace's mean square.
+_DIP_LAG = 2.0  # the most from one node to the next
+_FAR_LAG = 4.0  # the most by which a long link departs from its prediction
+_DIP_COST = 0.15  # for each sample and period of lag
+_FAR_COST = 0.5
+_DIP_BEND = 1.5  # for each sample by which the lag changes
+_FAR_BEND = 3.0
+_RELAX = 0.3  # over which whole lags are smoothed
+_WINDOW = 0.7  # over which the fraction of a sample is fitted
+_JUDGED = 1.5  # over which a match is judged
+_CHANCE = 0.4  # the correlation that warping finds in unrelated traces
+_LOOSE = 5.0
+MOST_DOUBT = 300.0
+_CHUNK = 2**17
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Pairs of nodes, each with the same layers found in both.
+
+    Attributes:
+        start, end: (...,) flat indices of the nodes.
+        reached: (..., samples) fractional sample at `end` of the layer at each sample of `start`.
+        doubt: (..., samples) variance of that, relative to one at a correlation of 0.7.
+    """
+
+    start: Array
+    end: Array
+    reached: Array
+    doubt: Array
+
+    def __getitem__(self, index: object) -> "Links":
+        return Links(*(part[index] for part in vars(self).values()))
+
+    @classmethod
+    def joined(cls, parts: list["Links"], axis: int = 0) -> "Links":
+        """`parts` one after another along `axis`."""
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*(np.concatenate(column, axis) for column in columns))
+
+
+def link_nodes(seismic: Array, period: float) -> Links:
+    """All links of (rows, columns, samples x FINE) `seismic`, at every `KNOT_STEP`-th sample."""
+    nodes = np.arange(seismic.shape[0] * seismic.shape[1]).reshape(seismic.shape[:2])
+    traces = seismic.reshape(nodes.size, -1)
+    found: list[Links] = []
+    for lines in (nodes, nodes.T):
+        steps = _dips(traces, lines, period)
+        found.append(_thinned(steps))
+        while steps.start.shape[1] > 1:
+            leaps = _leaps(traces, steps, period)
+            found.append(_thinned(leaps))
+            odd = steps.start.shape[1] % 2
+            steps = Links.joined([leaps[:, ::2], steps[:, steps.start.shape[1] - odd :]], axis=1)
+            steps = steps[np.unique([*range(0, len(steps.start), 2), len(steps.start) - 1])]
+    return Links.joined(found)
+
+
+def _thinned(links: Links) -> Links:
+    shape = links.start.size, links.reached.shape[-1]
+    reached, doubt = (part.reshape(shape)[:, ::KNOT_STEP] for part in (links.reached, links.doubt))
+    return Links(links.start.ravel(), links.end.ravel(), reached / KNOT_STEP, doubt.copy())
+
+
+def _dips(traces: Array, lines: Array, period: float) -> Links:
+    """Links between neighbours along each of (lines, nodes); the pairs beside each help it."""
+    start, end = lines[:, :-1], lines[:, 1:]
+    samples = np.arange(traces.shape[1] // FINE, dtype=np.float32)
+    guesses = np.broadcast_to(samples, (start.size, len(samples)))
+    around = [np.clip(np.arange(start.shape[1]) + k, 0, start.shape[1] - 1) for k in (0, -1, 1)]
+    groups = [np.stack([side[:, k].ravel() for k in around], 1) for side in (start, end)]
+    firmness = np.broadcast_to(np.float32(_DIP_COST), guesses.shape)
+    found = _matched(traces, *groups, guesses, firmness, period, _DIP_LAG, _DIP_BEND)
+    return Links(start, end, *(part.reshape(*start.shape, len(samples)) for part in found))
+
+
+def _leaps(traces: Array, steps: Links, period: float) -> Links:
+    """Links that span each two `steps` in a row."""
+    first, second = steps[:, :-1], steps[:, 1:]
+    shape = first.reached.shape
+    middle = first.reached.reshape(-1, shape[-1])
+    onward = (second.reached - np.arange(shape[-1], dtype=np.float32)).reshape(middle.shape)
+    guesses = middle + sample_rows(onward, middle)
+    chained = first.doubt.reshape(middle.shape) + sample_rows(
+        second.doubt.reshape(middle.shape), middle
+    )
+    firmness = _FAR_COST / (1 + chained / _LOOSE)
+    start, end = first.start.reshape(-1, 1), second.end.reshape(-1, 1)
+    reached, doubt = _matched(traces, start, end, guesses, firmness, period, _FAR_LAG, _FAR_BEND)
+    # A poor match must not spoil a good prediction; but a lag of half a cycle is another layer.
+    share = np.where(np.abs(reached - guesses) < period / 2, chained / (chained + doubt), 1)
+    share = np.where(doubt > 10 * chained, chained / (chained + doubt), share)
+    reached = guesses + _smoothed(share * (reached - guesses), _RELAX * period)
+    doubt = np.where(share < 1, share * doubt, doubt)
+    return Links(first.start, second.end, rising(reached).reshape(shape), doubt.reshape(shape))
+
+
+def _matched(
+    traces: Array,
+    start: Array,
+    end: Array,
+    guesses: Array,
+    firmness: Array,
+    period: float,
+    most: float,
+    bend: float,
+) -> tuple[Array, Array]:
+    """`reached` and `doubt` for (n, helpers) pairs of nodes, of which the first is the link."""
+    half = int(most * period * FINE)
+    periods = np.abs(np.arange(-half, half + 1, dtype=np.float32)) / np.float32(period * FINE)
+    costs = np.minimum(periods, np.sqrt(periods))
+    shares = np.float32([2, 1, 1][: start.shape[1]])[:, None]
+    shares /= shares.sum()
+    reached, doubt = np.empty((2, *guesses.shape), np.float32)
+    size = max(_CHUNK // guesses.shape[1], 1)
+    for part in (slice(k, k + size) for k in range(0, len(guesses), size)):
+        references, others = traces[start[part], ::FINE], traces[end[part]]
+        nearest = np.rint(FINE * guesses[part]).astype(np.int64)
+        firm = np.array(firmness[part], np.float32)
+        lags = match_layers(shares * references, others, nearest, costs, firm, bend / FINE)
+        found = guesses[part] + _smoothed((lags / FINE).astype(np.float32), _RELAX * period)
+        reached[part], doubt[part] = _polished(references[:, 0], others[:, 0], found, period)
+    return reached, doubt
+
+
+def _polished(references: Array, traces: Array, found: Array, period: float) -> tuple[Array, Array]:
+    """One Gauss-Newton step for the fraction of a sample, and the doubt that remains."""
+    inside = (found >= 0) & (found <= found.shape[1] - 1)
+    here = inside * sample_rows(traces, FINE * found)
+    slope = inside * sample_rows(np.gradient(traces, axis=1), FINE * found) * FINE
+    pull, stiffness = _smoothed(np.stack([slope * (references - here), slope**2]), _WINDOW * period)
+    step = np.clip(pull / (stiffness + 0.1 * (2 * np.pi / period) ** 2), -0.5, 0.5)
+    here += slope * step
+    products = np.stack([references * here, inside * references**2 + here**2, inside])
+    shared, power, seen = _smoothed(products, _JUDGED * period)
+    evidence = np.clip((2 * shared / (power + 0.02 * seen + 1e-6) - _CHANCE) / (1 - _CHANCE), 0, 1)
+    doubt = (1 - evidence) / (evidence**2 + 1 / MOST_DOUBT) / 2
+    return rising(found + step), np.where(inside, doubt, MOST_DOUBT)
+
+
+def _smoothed(values: Array, sigma: float) -> Array:
+    """Two running means along the last axis, which cost the same whatever `sigma`."""
+    width = 2 * round((np.sqrt(6 * sigma**2 + 1) - 1) / 2) + 1
+    return uniform_filter1d(uniform_filter1d(values, width, mode="nearest"), width, mode="nearest")
