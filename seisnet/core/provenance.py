@@ -47,6 +47,7 @@ def wells_behind(survey: "Survey") -> frozenset[str]:
     names = {tie.well for tie in survey.ties}
     for part in (*survey.wells, *survey.wavelets):
         names.update(part.derived_from)
+    names.update(getattr(survey.geological_time, "derived_from", ()))
     for curve in survey.background:
         names.update(_behind_background(survey, curve))
     return frozenset(names)
@@ -81,6 +82,7 @@ def undone(survey: "Survey", gone: frozenset[str]) -> "Survey":
             if note not in record.notes and Note.of(note).well not in gone
         ),
         wavelet_from_file=False,
+        geological_time=None,
         preparation=Preparation(spec, record.tie),
     )
 

@@ -41,6 +41,9 @@ class Survey:
         horizons: interpreted surfaces that guide the structure, as given to `prepare`.
         wavelet_from_file: `prepare` read a wavelet from a file, so no method should refine it.
         preparation: the record of `prepare`, for `unprepared` and `without_well`.
+        geological_time: lazy (traces, samples) on `axis`, constant along a layer and rising down
+            each trace, in seconds. `prepare` sets it, and it is worked out when first read.
+        velocity: (traces, samples) smooth interval velocities from processing, in m/s, on `axis`.
 
     Example:
         >>> seismic = np.ones((3, 1, 50), np.float32)
@@ -65,6 +68,8 @@ class Survey:
     horizons: "tuple[Horizon, ...]" = ()
     wavelet_from_file: bool = False
     preparation: Preparation | None = field(default=None, repr=False)
+    geological_time: Traces | None = None
+    velocity: Traces | None = None
 
     def __post_init__(self) -> None:
         shape, count = self.seismic.shape, self.geometry.count
@@ -186,8 +191,32 @@ class Survey:
             source=None,
             horizons=tuple(replace(one, times=one.times[traces]) for one in self.horizons),
             preparation=replace(record, background={}, borrowed=self.derived_from),
+            geological_time=_Chosen.of(self.geological_time, traces),
+            velocity=_Chosen.of(self.velocity, traces),
         )
         return block, traces
+
+
+@dataclass(frozen=True, eq=False)
+class _Chosen:
+    """Some traces of a volume, read only if they are asked for."""
+
+    volume: Traces
+    traces: Array
+
+    @classmethod
+    def of(cls, volume: Traces | None, traces: Array) -> "_Chosen | None":
+        return None if volume is None else cls(volume, traces)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (len(self.traces), *self.volume.shape[1:])
+
+    def __getitem__(self, index: Any, /) -> Array:
+        first, *rest = index if isinstance(index, tuple) else (index,)
+        if isinstance(first, slice):
+            return self.volume[self.traces[first]][(slice(None), *rest)]
+        return self.volume[(self.traces[first], *rest)]
 
 
 def is_live(seismic: Array) -> Array:

@@ -6,6 +6,7 @@ from seisnet.wells.logs.curves import complete_curves
 from seisnet.wells.logs.standard import LogSettings
 from seisnet.wells.logs.well_list import read_wells, write_wells
 from seisnet.wells.preparation import prepare
+from seisnet.wells.structure.geological_time import with_geological_time
 from seisnet.wells.structure.model import Structure
 from seisnet.wells.ties.tie import TieSettings, tie_blind
 
@@ -19,5 +20,6 @@ __all__ = [
     "read_wells",
     "tie_blind",
     "wells_only",
+    "with_geological_time",
     "write_wells",
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from seisnet.core import Horizon, InputError, Note, Survey, Wavelet
 from seisnet.core.provenance import Preparation, as_read
 from seisnet.wells.background.build import is_from_wells
 from seisnet.wells.background.choice import BackgroundSpec, with_background
+from seisnet.wells.background.velocity import with_velocity
 from seisnet.wells.logs.curves import complete_curves, has_curves, with_elastic
+from seisnet.wells.structure.geological_time import with_geological_time
 from seisnet.wells.ties.synthetics import MIN_SAMPLES, WellTrace
 from seisnet.wells.ties.tie import DEFAULT_TIE, TieSettings, tie_wells
 from seisnet.wells.wavelets.choice import WaveletChoice, WaveletSpec
@@ -33,6 +36,8 @@ def prepare(
     background: BackgroundSpec | Sequence[BackgroundSpec] = "auto",
     horizons: Sequence[Horizon] = (),
     tie: TieSettings = DEFAULT_TIE,
+    velocity: str | Path | None = None,
+    velocity_kind: str = "interval",
 ) -> Survey:
     """Complete the wells' curves, tie the wells, and set the wavelets and the background.
 
@@ -45,12 +50,15 @@ def prepare(
             or one of these for each channel. `auto` keeps the survey's own, if it has any.
         background: `auto`, `none`, a SEG-Y file or a constant; or one for each of the target's
             curves. `auto` keeps the survey's own, or builds one from the wells.
-        horizons: surfaces for the background to follow.
+        horizons: surfaces that constrain the layers; by default the survey's own.
         tie: how far the wells may be moved.
+        velocity: a SEG-Y of processing velocities, on any grid that covers the survey.
+        velocity_kind: `interval` or `rms`.
 
     Returns:
         The survey with tied wells, a wavelet for each channel on the output axis' interval, the
-        background as lazy (traces, samples) volumes, and notes on all that was assumed.
+        background and the geological time as lazy (traces, samples) volumes, and notes on all
+        that was assumed.
 
     Example:
         >>> from seisnet.datasets import load_case
@@ -65,6 +73,8 @@ def prepare(
     if tie is DEFAULT_TIE:
         tie = before.tie or tie
     given = replace(survey, horizons=tuple(horizons) or survey.horizons)
+    if velocity:
+        given = with_velocity(given, velocity, velocity_kind)
     choices = WaveletChoice.parse(wavelet, given)
     _check_target(_completed(given))
     choices = with_arbitrary_scales(choices, given)
@@ -144,10 +154,11 @@ def _recorded(
 def _with_recorded_background(
     survey: Survey, spec: BackgroundSpec | Sequence[BackgroundSpec]
 ) -> Survey:
-    made, record = with_background(survey, spec, ()), survey.preparation
+    layered, record = with_geological_time(survey), survey.preparation
+    made = with_background(layered, spec, ())
     assert record is not None
     built = {curve: model for curve, model in made.background.items() if is_from_wells(model)}
-    notes = [note for note in made.notes if built and note not in survey.notes]
+    notes = [note for note in (made if built else layered).notes if note not in survey.notes]
     record = replace(
         record, background={**record.background, **built}, notes=(*record.notes, *notes)
     )

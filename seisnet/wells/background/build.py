@@ -13,6 +13,7 @@ from seisnet.core.time_axis import interpolate
 from seisnet.wells.background.baseline import logs_of
 from seisnet.wells.background.checks import drift_gains, follow_share
 from seisnet.wells.lazy_volume import LazyVolume, bridge_gaps
+from seisnet.wells.structure.geological_time import structure_of
 from seisnet.wells.structure.model import Structure
 from seisnet.wells.structure.nodes import mean_spectrum
 
@@ -54,7 +55,7 @@ def build_background(
     cutoff: float | None = None,
     structure: Structure | None = None,
 ) -> dict[str, Traces]:
-    """A lazy (traces, samples) low-frequency model on `survey.axis` for each of the target's curves.
+    """A lazy (traces, samples) low-frequency model on `survey.axis` for each target curve.
 
     Args:
         survey: with wells that have the target's curves, best after they are tied. Its processing
@@ -96,7 +97,9 @@ def well_models(
         Curve name to `WellModel`, for each of the target's curves.
     """
     logs = {curve: logs_of(survey, curve, survey.axis) for curve in survey.target.curves}
-    structure, band = structure or Structure.of(survey, horizons), _band_start(survey)
+    if structure is None:
+        structure = Structure.of(survey, horizons) if horizons else structure_of(survey)
+    band = _band_start(survey)
     return {
         curve: _model(survey, structure, curve, values, cutoff or band, band)
         for curve, values in logs.items()
@@ -108,10 +111,28 @@ def is_from_wells(model: Traces) -> bool:
     return isinstance(model, LazyVolume) and isinstance(model.compute, _Background)
 
 
+def background_record(survey: Survey) -> dict[str, dict[str, float]]:
+    """For each curve whose background was built from the wells, how: plain numbers for metrics."""
+    return {
+        curve: {
+            "follows_layers": made.follow,
+            "joined_to_a_well": made.joined,
+            "trend_at_constant_time": made.burial,
+            "velocity_power": made.velocity_power,
+        }
+        for curve, model in survey.background.items()
+        if isinstance(made := getattr(model, "compute", None), _Background)
+    }
+
+
 def _model(
     survey: Survey, structure: Structure, curve: str, logs: Array, cutoff: float, band: float
 ) -> WellModel:
-    axis, logarithmic, velocity = survey.axis, survey.target.logarithmic, getattr(survey,"velocity",None)
+    axis, logarithmic, velocity = (
+        survey.axis,
+        survey.target.logarithmic,
+        survey.velocity,
+    )
     if logarithmic:
         logs = np.log(np.where(logs > 0, logs, np.nan))
     line = line_through(logs, room=1 / 3)
@@ -149,6 +170,8 @@ def _model(
         velocity,
         float(gains[1:].sum()),
         logarithmic,
+        float(gains[0]),
+        structure.joined_share(),
     )
     names = tuple(sorted({name for w in survey.wells for name in (w.name, *w.derived_from)}))
     volume = LazyVolume((survey.geometry.count, axis.count), compute, names)
@@ -168,6 +191,8 @@ class _Background:
     velocity: Traces | None
     velocity_power: float
     logarithmic: bool
+    burial: float
+    joined: float
 
     def __call__(self, traces: Array) -> Array:
         ages = self.follow * self.ages[traces] + (1 - self.follow) * self.coarse.times

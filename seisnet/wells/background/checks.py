@@ -32,7 +32,9 @@ def drift_gains(
     gains = mean.copy()
     for _ in range(3 if len(wanted) else 0):
         squares = (wanted - design @ gains) ** 2
-        weighted = design.T * axis.interval / _INDEPENDENT / (squares + np.mean(squares) + 1e-12) * 2
+        weighted = (
+            design.T * axis.interval / _INDEPENDENT / (squares + np.mean(squares) + 1e-12) * 2
+        )
         system = weighted @ design + np.diag(precision)
         gains = np.linalg.solve(system, weighted @ wanted + precision * mean)
     return gains

@@ -8,7 +8,8 @@ import numpy as np
 
 from seisnet import io
 from seisnet.core import Array, Horizon, InputError, Note, Survey, Traces
-from seisnet.wells.background.build import build_background
+from seisnet.physics import gardner_density, mudrock_vs
+from seisnet.wells.background.build import background_record, build_background
 from seisnet.wells.lazy_volume import LazyVolume, bridge_gaps
 
 BackgroundSpec = str | Path | float
@@ -21,17 +22,28 @@ def with_background(
     survey: Survey, spec: BackgroundSpec | Sequence[BackgroundSpec], horizons: Sequence[Horizon]
 ) -> Survey:
     """The survey with the background that `spec` names; see `prepare`."""
-    curves, horizons = survey.target.curves, horizons or survey.horizons
+    curves = survey.target.curves
     specs = list(spec) if isinstance(spec, Sequence) and not isinstance(spec, str) else [spec]
     keyword = str(specs[0]).lower() if len(specs) == 1 else ""
     if keyword == "none" or (keyword == "auto" and set(curves) <= set(survey.background)):
         return survey
     if keyword == "auto" and survey.wells:
-        guide = "the horizons" if horizons else "the seismic's structure"
-        models = {**build_background(survey, horizons), **survey.background}
-        return replace(survey, background=models).noted(
-            _note(f"The background is the low-passed logs, interpolated along {guide}.")
+        built = replace(
+            survey, background={**build_background(survey, horizons), **survey.background}
         )
+        return built.noted(*_how_it_was_built(built))
+    if keyword == "auto" and survey.velocity is not None:
+        shape = (survey.geometry.count, survey.axis.count)
+        rocks = {c: LazyVolume(shape, _FromVelocity(survey.velocity, c)) for c in curves}
+        return replace(survey, background=rocks).noted(
+            _note(
+                "With no well, the background is the processing velocities as they are, with "
+                "density by Gardner's relation and Vs by the mudrock line."
+            )
+        )
+    if survey.velocity is not None and keyword != "auto":
+        text = "Warning: background= is given, so velocity= has no part in it."
+        survey = survey.noted(Note(text, "warning", "background"))
     if keyword == "auto":
         specs = [_NOMINAL.get(curve, _NOMINAL_IMPEDANCE) for curve in curves]
     if len(specs) == 1 and survey.target.name == "elastic_impedance":
@@ -61,6 +73,27 @@ def _note(text: str) -> Note:
     return Note(text, topic="background")
 
 
+def _how_it_was_built(survey: Survey) -> list[Note]:
+    notes = []
+    for curve, record in background_record(survey).items():
+        follow, joined = record["follows_layers"], record["joined_to_a_well"]
+        text = f"The background {curve} is the low-passed logs, {follow:.0%} along the layers"
+        if len(survey.wells) < 2:
+            text += ", which one well cannot check"
+        elif follow < 0.995:
+            text += " and the rest at constant time, as the left-out wells favour"
+        text += (
+            f". Unbroken reflections join {joined:.0%} of the volume to a well. "
+            f"{record['trend_at_constant_time']:.0%} of the logs' trend is taken as compaction, "
+            "and stays at constant time."
+        )
+        if survey.velocity is not None:
+            power = record["velocity_power"]
+            text += f" Fitted at the wells, it varies as the velocities to the power {power:.2f}."
+        notes.append(Note(text, "warning" if follow < 0.5 else "info", "background"))
+    return notes
+
+
 def _from_file(path: str, curve: str, survey: Survey) -> Traces:
     """A model in the curve's own units; its dead traces and samples take the typical profile."""
     volume = io.read_volume(path, survey)
@@ -78,6 +111,17 @@ def _from_file(path: str, curve: str, survey: Survey) -> Traces:
     return LazyVolume(
         (volume.shape[0], volume.shape[1]), _Model(volume, bridge_gaps(typical), scale)
     )
+
+
+@dataclass(frozen=True, eq=False)
+class _FromVelocity:
+    velocity: Traces
+    curve: str
+
+    def __call__(self, traces: Array) -> Array:
+        vp = self.velocity[traces]
+        rock = {"vp": vp, "vs": mudrock_vs(vp), "density": gardner_density(vp)}
+        return rock.get(self.curve, vp * rock["density"])
 
 
 @dataclass(frozen=True)

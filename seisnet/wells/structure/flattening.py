@@ -52,7 +52,7 @@ class Equations:
         offsets = 3 * np.arange(len(pair) + 1, dtype=np.int32)
         size = len(pair), int(np.prod(shape))
         rows = sparse.csr_array((values.ravel(), columns.ravel(), offsets), size)
-        weights = 1 / (links.doubt[pair, knot] + _LEAST_DOUBT) - 0.98 / MOST_DOUBT
+        weights = 1 / (links.doubt[pair, knot] + _LEAST_DOUBT) - 0.997 / MOST_DOUBT
         return cls(rows, weights.astype(np.float32))
 
 
@@ -84,8 +84,10 @@ def flatten(links: Equations, shape: tuple[int, int, int], picks: Equations | No
     ramp = _THINNEST * np.arange(shape[2], dtype=np.float32)
     return rising(ages - ramp) + ramp
 
-_TH2=.2
-_KEEP=1.
+
+_TH2 = 0.2
+_KEEP = 1.0
+
 
 def _stiffness(thickness: Array) -> Array:
     """Between each unknown and the next; zero from the end of one node to the top of another."""
@@ -115,7 +117,7 @@ def _solved(
     size = (ages.size, ages.size)
     change, _ = cg(
         LinearOperator(size, normal, dtype=np.float32),
-        pulled(stiffness * thickness.ravel()[:-1]**_KEEP) - normal(ages.ravel()),
+        pulled(stiffness * thickness.ravel()[:-1] ** _KEEP) - normal(ages.ravel()),
         M=LinearOperator(size, lambda r: spttrs(*factors, r)[0] + coarse(r), dtype=np.float32),
         rtol=1e-3,
         atol=1e-3,

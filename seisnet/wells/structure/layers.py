@@ -110,7 +110,7 @@ def _solved(links: Links, picks: Equations | None, grid: NodeGrid) -> tuple[Arra
     misfit = sample_rows(ages[links.end], links.reached) - ages[links.start, :used]
     misfit /= gaussian_filter1d(np.gradient(ages, axis=1), 1.0)[links.start, :used]
     doubts = np.minimum(links.doubt + (misfit / _MISFIT) ** 2, MOST_DOUBT) + 0.01
-    doubts = np.exp(_POWER*gaussian_filter1d(np.log(doubts), _SMOOTH * period, mode="nearest"))
+    doubts = np.exp(_POWER * gaussian_filter1d(np.log(doubts), _SMOOTH * period, mode="nearest"))
     inside = (places[links.start] >= 0) & (places[links.end] >= 0)
     return ages, levels, np.where(inside, sample_rows(doubts, places[links.start]), _OUTSIDE)
 

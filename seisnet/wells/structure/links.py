@@ -110,6 +110,7 @@ def _leaps(traces: Array, steps: Links, period: float) -> Links:
     share = np.where(doubt > 10 * chained, chained / (chained + doubt), share)
     reached = guesses + _smoothed(share * (reached - guesses), _RELAX * period)
     doubt = np.where(share < 1, share * doubt, doubt)
+    doubt = np.where(doubt > MOST_DOUBT / 3, MOST_DOUBT, doubt)  # two guesses make no evidence
     return Links(first.start, second.end, rising(reached).reshape(shape), doubt.reshape(shape))
 
 
@@ -152,7 +153,7 @@ def _polished(references: Array, traces: Array, found: Array, period: float) -> 
     products = np.stack([references * here, inside * references**2 + here**2, inside])
     shared, power, seen = _smoothed(products, _JUDGED * period)
     evidence = np.clip((2 * shared / (power + 0.02 * seen + 1e-6) - _CHANCE) / (1 - _CHANCE), 0, 1)
-    doubt = (1 - evidence) / (evidence**2 + 1 / MOST_DOUBT) / 2
+    doubt = (1 - evidence) / (2 * evidence**2 + 1 / MOST_DOUBT)
     return rising(found + step), np.where(inside, doubt, MOST_DOUBT)
 
 

@@ -62,7 +62,10 @@ class _Logs:
             offsets = self.times[near] - picks[i]
             errors = [
                 self.values[i, near] - np.interp(at, self.times, self.values[j], np.nan, np.nan)
-                for at in (picks[j] + offsets, np.interp(self.ages[i, near], self.ages[j], self.times))
+                for at in (
+                    picks[j] + offsets,
+                    np.interp(self.ages[i, near], self.ages[j], self.times),
+                )
             ]
             both = np.isfinite(errors).all(axis=0)
             if abs(seismic - picks[j]) > _DISPUTED * self.period and both.mean() > 0.5:
@@ -113,7 +116,7 @@ def top_misties(survey: Survey, layers: Layers) -> tuple[Array, tuple[Note, ...]
     markers: dict[str, dict[int, float]] = {}
     titles = {}
     for k, well in enumerate(wells):
-        for name, time in getattr(well, "tops", {}).items():
+        for name, time in well.tops.items():
             if axis.start <= time <= axis.end:
                 markers.setdefault(_key(name), {})[k] = time
                 titles.setdefault(_key(name), name)
@@ -130,7 +133,9 @@ def top_misties(survey: Survey, layers: Layers) -> tuple[Array, tuple[Note, ...]
         common = np.median([logs.age(k, time) for k, time in picks.items()])
         for k, time in picks.items():
             error = logs.age(k, time) - common
-            errors[k].append((time, error - np.clip(error, *_AGREED * layers.period * np.array([-1, 1]))))
+            errors[k].append(
+                (time, error - np.clip(error, *_AGREED * layers.period * np.array([-1, 1])))
+            )
     for mistie, pairs in zip(misties, errors, strict=True):
         if pairs:
             times, sizes = np.array(sorted(pairs)).T
@@ -138,7 +143,8 @@ def top_misties(survey: Survey, layers: Layers) -> tuple[Array, tuple[Note, ...]
             reach = max(_REACH * layers.period, 3 * np.abs(sizes[[0, -1]]).max())
             mistie[:] = np.interp(knots.times, times, sizes) * np.exp(-((beyond / reach) ** 2))
     if used:
-        text = f"{len(used)} well tops move the layers by up to {np.nanmax(abs(misties)) * 1e3:.0f} ms."
+        most = np.nanmax(abs(misties)) * 1e3
+        text = f"{len(used)} well tops move the layers by up to {most:.0f} ms."
         notes.append(Note(text, topic="structure"))
     return misties, tuple(notes)
 
@@ -187,7 +193,7 @@ def _against_tops(
             wells[k].name,
         )
         for k, time in picks.items()
-        for name, top in getattr(wells[k], "tops", {}).items()
+        for name, top in wells[k].tops.items()
         if _key(name) == _key(horizon.name) and abs(top - time) > _DISPUTED * period
     ]
 

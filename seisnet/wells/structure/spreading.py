@@ -53,7 +53,9 @@ def estimate(
     total, cover = np.zeros((2, len(ages)))
     for profile, weight in zip(profiles, weights.T, strict=True):
         if weight.any():
-            share = np.interp(ages, levels, weight) * np.interp(ages, profile.ages, profile.presence)
+            share = np.interp(ages, levels, weight) * np.interp(
+                ages, profile.ages, profile.presence
+            )
             total += share * np.interp(ages, profile.ages, profile.values)
             cover += share
     return total / np.where(cover > 0, cover if whole else 1, np.nan)

@@ -7,7 +7,7 @@ import numpy as np
 from seisnet.core import Array, Geometry
 
 _NEGLIGIBLE = 0.005  # weights fade to nothing below this, so that far wells cost no time
-_SCREENED = 0.05  # the share left for wells behind others, which count where those cannot
+_SCREENED = 0.03  # the share left for wells behind others, which count where those cannot
 _SURE = 3.0  # the separation at which a well's weight begins to fall
 _FALL = 1.0
 
@@ -72,7 +72,7 @@ class Kriging:
 
 
 def joined(weights: Array, separations: Array) -> Array:
-    """(..., wells) `weights` moved to the wells that the layers join most surely, with their sum."""
+    """(..., wells) `weights` moved to the wells that the layers join most surely; same sum."""
     return _scaled(weights * sureness(separations), weights.sum(axis=-1, keepdims=True))
 
 
