@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         predict_to_files,
         save,
         train,
+        write_maps,
     )
     from seisnet.core import Case, InputError, Result, Survey
     from seisnet.datasets import load_case
@@ -44,6 +45,7 @@ __all__ = [
     "save_checkpoint",
     "score",
     "train",
+    "write_maps",
 ]
 _HOMES = {
     **dict.fromkeys(("Case", "InputError", "Result", "Survey"), "core"),

@@ -5,6 +5,7 @@ does with a survey, and `runs` takes one of them into a run folder.
 """
 
 from seisnet.api.in_memory import invert, leave_one_out, predict, save, train
+from seisnet.api.maps import write_maps
 from seisnet.api.methods import network_job, solver_job, with_horizons
 from seisnet.api.surveys import from_arrays, load
 from seisnet.api.to_files import invert_to_files, predict_to_files
@@ -22,4 +23,5 @@ __all__ = [
     "solver_job",
     "train",
     "with_horizons",
+    "write_maps",
 ]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from seisnet import io
+from seisnet.api.further_volumes import checked_names, with_further_volumes
 from seisnet.api.methods import NetworkMethod, SolverMethod, network_job, prepared, with_horizons
 from seisnet.api.surveys import PathLike, as_case, survey_for
 from seisnet.api.validation import leave_each_out
@@ -95,6 +96,7 @@ def predict(
     amplitude_scale: float | None = None,
     device: str = "auto",
     progress: Progress | None = None,
+    write: Sequence[str] = (),
 ) -> Result:
     """Apply a trained model to a whole survey, in memory. See `predict_to_files` for a large one.
 
@@ -105,6 +107,8 @@ def predict(
         amplitude_scale: brings the amplitudes to those of training; by default from the data.
         device: `auto`, `cpu` or `cuda:N`.
         progress: called with the traces done and the traces in all.
+        write: further volumes: `background`, `residual`, `synthetic`, `relative`, `p10`, `p90` or
+            `geological_time` (in ms). One that the method cannot give is refused at once.
 
     Returns:
         A (traces, samples) volume for each of the target's curves, in its units, and `X_std` if
@@ -114,7 +118,7 @@ def predict(
         >>> impedance = seisnet.predict(model, case).volumes["impedance"]
     """
     given = survey_for(model, survey)
-    job = network_job(model, given, amplitude_scale, device)
+    job = network_job(model, given, amplitude_scale, device, checked_names(write))
     result = job.run(job.survey, progress, 0, None)
     known = given.notes if isinstance(survey, Survey | Case) else ()
     changes = (note for note in job.survey.notes if note not in known)
@@ -128,6 +132,7 @@ def invert(
     device: str = "auto",
     progress: Progress | None = None,
     extraction: HorizonSettings | None = None,
+    write: Sequence[str] = (),
 ) -> Result:
     """Run a classical solver in memory, after `prepare` unless that was done.
 
@@ -140,6 +145,8 @@ def invert(
         device: `auto`, `cpu` or `cuda:N`.
         progress: called with the iterations done, the most there can be, and the misfit.
         extraction: how the boundaries of classes become horizons.
+        write: further volumes: `background`, `residual`, `synthetic`, `relative`, `p10`, `p90` or
+            `geological_time` (in ms). One that the method cannot give is refused at once.
 
     Returns:
         A (traces, samples) volume for each of the target's curves, in its units, with whatever
@@ -148,9 +155,9 @@ def invert(
     Example:
         >>> result = seisnet.invert(seisnet.load_case("faulted"), "joint")
     """
-    case = as_case(survey)
+    case, names = as_case(survey), checked_names(write)
     method = SolverMethod.of(solver, device, extraction).for_case(case)
-    job = method.trial(case.survey)
+    job = with_further_volumes(method.trial(case.survey), names)
     return with_horizons(job.run(job.survey, progress, 0, None), job.survey, method.extraction)
 
 

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field, is_dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
+from seisnet.api.further_volumes import with_further_volumes
 from seisnet.core import Case, Progress, Result, Survey
 from seisnet.core.job import Job
 from seisnet.interpretation.horizons import HorizonSettings, extract_horizons
@@ -137,16 +138,25 @@ def prepared(survey: Survey, preparation: Preparation, needs_background: bool) -
 
 
 def network_job(
-    model: TrainedModel, survey: Survey, amplitude_scale: float | None = None, device: str = "auto"
+    model: TrainedModel,
+    survey: Survey,
+    amplitude_scale: float | None = None,
+    device: str = "auto",
+    write: tuple[str, ...] = (),
 ) -> Job:
-    """A trained `model`, matched to `survey` and ready to run on any block of it."""
+    """A trained `model`, matched to `survey` and ready to run on any block of it.
+
+    Its results also hold the further volumes in `write`.
+    """
     predictor = Predictor(model, survey, amplitude_scale, device)
-    return Job(
+    more = {"with_background": True} if "background" in write else {}
+    job = Job(
         predictor.survey,
-        lambda block, progress, _, kept: predictor.run(block, progress, kept),
+        lambda block, progress, _, kept: predictor.run(block, progress, kept, **more),
         (predictor.halo, predictor.halo),
         predictor.bytes_per_trace(predictor.survey),
     )
+    return with_further_volumes(job, write, getattr(predictor.survey.seismic, "gain", 1.0))
 
 
 def solver_job(solver: Solver, survey: Survey, device: str = "auto") -> Job:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from seisnet.api.further_volumes import check_training, with_further_volumes
 from seisnet.api.methods import (
     NetworkMethod,
     Preparation,
@@ -16,12 +17,20 @@ from seisnet.core import Case, InputError, Note, Survey
 from seisnet.runtime.outputs import finish
 from seisnet.runtime.session import Session
 from seisnet.runtime.tiles import run_job
-from seisnet.training import TrainedModel, load_checkpoint, save_checkpoint
+from seisnet.training import TrainedModel, TrainSettings, load_checkpoint, save_checkpoint
 
 
-def run_training(session: Session, case: Case, method: NetworkMethod, validated: bool) -> None:
+def run_training(
+    session: Session,
+    case: Case,
+    method: NetworkMethod,
+    validated: bool,
+    write: tuple[str, ...] = (),
+) -> None:
     """Train, keep the checkpoint, and predict the survey with it."""
     folder, team = session.folder, session.team
+    blended = TrainSettings.for_model(method.model, **method.settings).holdout_folds > 0
+    check_training(write, case.survey, blended)
     metrics, blind_logs = validate(session, case, method) if validated else ({}, {})
     metrics["sources"] = _sources(case.survey, method.preparation)
     survey, checkpoint = method.prepared(case.survey), folder.staged("model.ckpt")
@@ -31,16 +40,24 @@ def run_training(session: Session, case: Case, method: NetworkMethod, validated:
             model = method.train(survey, progress, logs, folder.saved / "training")
         team.from_leader(lambda: save_checkpoint(checkpoint, model))
     # From the file, so that `seisnet predict` is sure to repeat this result.
-    job = network_job(load_checkpoint(checkpoint), survey, device=team.device)
+    stored = load_checkpoint(checkpoint)
+    job = network_job(stored, survey, device=team.device)
+    if write:
+        with session.expendable("the volumes in write="):
+            job = network_job(stored, survey, device=team.device, write=write)
     result = run_job(session, job, "Predicting", "traces")
     finish(session, replace(case, survey=job.survey), result, metrics, blind_logs)
 
 
 def run_prediction(
-    session: Session, case: Case, model: TrainedModel, amplitude_scale: float | None
+    session: Session,
+    case: Case,
+    model: TrainedModel,
+    amplitude_scale: float | None,
+    write: tuple[str, ...] = (),
 ) -> None:
     """Apply a trained model, tile by tile."""
-    job = network_job(model, case.survey, amplitude_scale, session.team.device)
+    job = network_job(model, case.survey, amplitude_scale, session.team.device, write)
     for note in job.survey.notes:
         if note not in case.survey.notes or Note.of(note).level == "warning":
             session.tell(note)
@@ -48,16 +65,19 @@ def run_prediction(
     finish(session, replace(case, survey=job.survey), result)
 
 
-def run_inversion(session: Session, case: Case, method: SolverMethod, validated: bool) -> None:
+def run_inversion(
+    session: Session, case: Case, method: SolverMethod, validated: bool, write: tuple[str, ...] = ()
+) -> None:
     """Run a solver, tile by tile."""
     method = method.for_case(case)
+    job = with_further_volumes(method.trial(case.survey), write)
     metrics, blind_logs = validate(session, case, method) if validated else ({}, {})
     metrics["sources"] = _sources(case.survey, method.preparation)
     if getattr(method.solver, "classes", None):
         metrics["sources"]["classes"] = "given"
-    job = method.trial(case.survey)
     if result := run_job(session, job, "Inverting", "iterations"):
-        result = with_horizons(result, job.survey, method.extraction)
+        with session.expendable("horizons.csv"):
+            result = with_horizons(result, job.survey, method.extraction)
     finish(session, replace(case, survey=job.survey), result, metrics, blind_logs)
 
 

@@ -7,6 +7,7 @@ from dataclasses import asdict, is_dataclass
 from pathlib import Path
 from typing import Any
 
+from seisnet.api.further_volumes import checked_names
 from seisnet.api.methods import SolverMethod
 from seisnet.api.runs import run_inversion, run_prediction
 from seisnet.api.surveys import PathLike, as_case, survey_for
@@ -25,6 +26,7 @@ def predict_to_files(
     out: PathLike,
     *,
     amplitude_scale: float | None = None,
+    write: Sequence[str] = (),
     memory: str | float = "4GB",
     device: str = "auto",
     overwrite: bool = False,
@@ -40,6 +42,8 @@ def predict_to_files(
         out: the run folder. It receives NAME.sgy for each volume, metrics.json and report.html,
             all at once when they are whole.
         amplitude_scale: brings the amplitudes to those of training; by default from the data.
+        write: further volumes: `background`, `residual`, `synthetic`, `relative`, `p10`, `p90` or
+            `geological_time` (in ms). One that the method cannot give is refused at once.
         memory: the most to use, such as "500MB"; a number is gigabytes.
         device: `auto`, `cpu` or `cuda:N`.
         overwrite: replace an earlier result in `out`.
@@ -55,6 +59,7 @@ def predict_to_files(
         >>> result = seisnet.predict_to_files(model, "cube.sgy", "runs/cube", memory="2GB")
         >>> first_traces = result.volumes["impedance"][:100]
     """
+    names = checked_names(write)
     trained = model if isinstance(model, TrainedModel) else load_checkpoint(model)
     case = survey if isinstance(survey, Case) else Case(survey_for(trained, survey))
     options = RunOptions(
@@ -66,11 +71,11 @@ def predict_to_files(
         report=report,
         progress=progress,
     )
-    settings = {"model": {"name": trained.name}, "amplitude_scale": amplitude_scale}
+    settings = {"model": {"name": trained.name}, "amplitude_scale": amplitude_scale, "write": names}
     weights = {"the model": (trained.options, trained.weights, trained.scaling, trained.anchor)}
     with _session("predict", case, options, settings, weights) as session:
         if session:
-            run_prediction(session, case, trained, amplitude_scale)
+            run_prediction(session, case, trained, amplitude_scale, names)
     return read_result(Path(out), case.survey)
 
 
@@ -80,6 +85,7 @@ def invert_to_files(
     out: PathLike,
     *,
     extraction: HorizonSettings | None = None,
+    write: Sequence[str] = (),
     memory: str | float = "4GB",
     device: str = "auto",
     overwrite: bool = False,
@@ -94,6 +100,8 @@ def invert_to_files(
         solver: a registered name, or one of `seisnet.solvers` with its settings.
         out: the run folder; see `predict_to_files`.
         extraction: how the boundaries of classes become horizons.
+        write: further volumes: `background`, `residual`, `synthetic`, `relative`, `p10`, `p90` or
+            `geological_time` (in ms). One that the method cannot give is refused at once.
         memory: the most to use, such as "500MB"; a number is gigabytes.
         device: `auto`, `cpu` or `cuda:N`.
         overwrite: replace an earlier result in `out`.
@@ -109,7 +117,7 @@ def invert_to_files(
         >>> case = seisnet.load("cube.sgy", "wells.csv")
         >>> result = seisnet.invert_to_files(case, "tv", "runs/tv", memory="2GB")
     """
-    case = as_case(survey)
+    case, names = as_case(survey), checked_names(write)
     options = RunOptions(
         out=out,
         overwrite=overwrite,
@@ -125,11 +133,12 @@ def invert_to_files(
     settings = {
         "solver": {"name": SOLVERS.name_of(kind) or kind.__name__, **keys},
         "extraction": asdict(method.extraction),
+        "write": names,
     }
     with _session("invert", case, options, settings, logs_of(case)) as session:
         if session:
             on_own_device = SolverMethod(chosen, session.team.device, method.extraction)
-            run_inversion(session, case, on_own_device, validated=False)
+            run_inversion(session, case, on_own_device, validated=False, write=names)
     return read_result(Path(out), case.survey)
 
 

@@ -10,6 +10,7 @@ defaults:
 background: auto
 horizons: null
 validate: none
+write: []  # background, residual, synthetic, relative, p10, p90, geological_time
 # How the boundaries of classes become horizons.csv. See docs/solvers.md.
 extraction:
   label_by: both

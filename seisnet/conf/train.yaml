@@ -16,6 +16,7 @@ defaults:
 background: auto
 horizons: null
 validate: none
+write: []  # background, residual, synthetic, relative, p10, p90, geological_time
 # See docs/extending.md.
 losses: {}  # NAME: the options of a registered loss, or a _target_ and its arguments
 callbacks: {}  # NAME: a _target_ and its arguments

@@ -11,6 +11,7 @@ from seisnet import io
 from seisnet.core import Array, Case, Note, Result, Survey, TimeAxis, Traces
 from seisnet.evaluation import score, write_report
 from seisnet.evaluation.tables import score_tables
+from seisnet.evaluation.viewer.record import RECORD, write_record
 from seisnet.io.safe import volume_file
 from seisnet.runtime.run_folder import METRICS, read_json
 from seisnet.runtime.session import Session, as_yaml
@@ -30,7 +31,8 @@ def finish(
         return
     survey = case.survey.noted(*session.notes)
     found = {**(result.diagnostics if result else {}), **(metrics or {})}
-    found |= score(result, case) if result else {}
+    with session.expendable("the scores"):
+        found |= score(result, case) if result else {}
     notes = [Note.of(note) for note in (*survey.notes, *(result.notes if result else ()))]
     found |= {"given": _given(survey), "notes": notes}
     found["note_records"] = [note.record() for note in notes]
@@ -43,7 +45,11 @@ def finish(
     if survey.ties:
         found["ties"] = _ties(survey)
     _stage_tables(session.folder.staged, survey, result)
-    tables = score_tables(found)
+    with session.expendable("the viewer's record"):
+        write_record(session.folder.staged(RECORD), session.folder.path, case, result, blind_logs)
+    tables = []
+    with session.expendable("the tables of scores"):
+        tables = score_tables(found)
 
     def report(path: Path) -> None:
         write_report(

@@ -4,7 +4,7 @@ import re
 import sys
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,14 +13,13 @@ import torch
 import yaml
 
 from seisnet import io
-from seisnet.core import InputError, Progress, Survey
+from seisnet.core import InputError, Note, Progress, Survey
 from seisnet.runtime.identity import Identity
 from seisnet.runtime.processes import Processes, processes
 from seisnet.runtime.progress import show_progress
 from seisnet.runtime.run_folder import RunFolder
 
 _PROGRAM_BYTES = 800 * 2**20  # Python, torch and the compiled kernels
-_GEOMETRY_BYTES = 60  # for each trace
 _UNITS = {"": 2**30, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 
 Table = tuple[str, list[dict[str, Any]]]
@@ -56,6 +55,7 @@ class Session:
         settings: become config.yaml.
         subject: what the report's title calls the data.
         notes: about the run itself, beside those of its survey and result.
+        lost: a warning for each expendable part that failed.
     """
 
     command: str
@@ -66,6 +66,7 @@ class Session:
     settings: Mapping[str, Any] = field(default_factory=dict)
     subject: str = ""
     notes: list[str] = field(default_factory=list)
+    lost: list[Note] = field(default_factory=list)
     _said: set[str] = field(default_factory=set)
     _started: float = field(default_factory=time.perf_counter)
 
@@ -80,7 +81,8 @@ class Session:
 
     def say(self, text: str) -> None:
         if self.options.spoken and self.team.leads:
-            print(text, flush=True)
+            with suppress(OSError, ValueError):  # a console that is gone or cannot encode
+                print(text, flush=True)
 
     def tell(self, note: str) -> None:
         """Print a note, unless that was done earlier in the run."""
@@ -97,7 +99,19 @@ class Session:
 
     def show(self, tables: list[Table]) -> None:
         if self.options.spoken and self.team.leads:
-            _show_tables(tables)
+            with suppress(Exception, SystemExit):  # rich exits when its pipe is closed
+                _show_tables(tables)
+
+    @contextmanager
+    def expendable(self, what: str) -> Iterator[None]:
+        """A part whose failure becomes a warning, since it must not cost the computed result."""
+        try:
+            yield
+        except Exception as error:
+            reason = f"{type(error).__name__}: {error}".rstrip(". ")
+            text = f"Warning: {what} could not be made ({reason}). The other results are whole."
+            self.lost.append(Note(text, "warning"))
+            self.tell(self.lost[-1])
 
     def progress(self, label: str, unit: str) -> AbstractContextManager[Progress | None]:
         wanted = self.options.progress if self.team.leads else None
@@ -106,27 +120,23 @@ class Session:
     def working_memory(self, survey: Survey) -> int:
         """What `memory=` leaves for a tile."""
         memory = memory_bytes(self.options.memory)
-        return max(memory - _PROGRAM_BYTES - _GEOMETRY_BYTES * survey.geometry.count, memory // 8)
+        return max(memory - _PROGRAM_BYTES, memory // 8)
 
     def publish(self, metrics: Mapping[str, Any], report: Callable[[Path], None] | None) -> None:
         """Add config.yaml, the report and metrics.json to what is staged, and move it in place."""
         with io.atomic_path(self.folder.staged("config.yaml")) as temporary:
             temporary.write_text(as_yaml(self.settings), "utf-8")
-        failure = None
-        try:
-            if report and self.options.report:
+        if report and self.options.report:
+            with self.expendable("report.html"):
                 report(self.folder.staged("report.html"))
-        except OSError:
-            raise
-        except Exception as error:  # a fault in a picture must not cost the user the volumes
-            failure = error
+        if self.lost:
+            notes = [*map(Note.of, metrics.get("notes", ())), *self.lost]
+            metrics = {**metrics, "notes": notes, "note_records": [n.record() for n in notes]}
         seconds = {**metrics.get("seconds", {}), "total": time.perf_counter() - self._started}
         run = {"seconds": seconds, "peak_memory_mb": _peak_megabytes()}
         run |= {"threads": torch.get_num_threads(), "processes": self.team.count}
         for name in self.folder.publish({"command": self.command, **metrics, **run}):
             self.say(f"Wrote {self.folder.path / name}")
-        if failure:
-            raise failure
 
 
 @contextmanager

@@ -25,6 +25,13 @@ def split_arguments(
     return plain, values
 
 
+def list_items(text: str) -> list[str]:
+    """The items of `[a,b]` or `a,b`, without the quotes that may guard a comma."""
+    inside = text[1:-1] if text[:1] + text[-1:] == "[]" else text
+    items = (item.strip() for item in re.findall(r"""\s*'[^']*'\s*|\s*"[^"]*"\s*|[^,]+""", inside))
+    return [item[1:-1] if re.fullmatch(r"'.*'|\".*\"", item) else item for item in items if item]
+
+
 def _value(text: str) -> Any:
     try:
         return json.loads(text.lower())

@@ -5,8 +5,12 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.errors import HydraException
+
 from seisnet.core import InputError
 from seisnet.workflows.composition import Composer
+from seisnet.workflows.keys import list_items
 
 FILE_KEYS = ("seismic", "wells", "checkpoint", "exemplars", "horizons", "wavelet", "background")
 OPEN_GROUPS = (
@@ -17,6 +21,8 @@ OPEN_GROUPS = (
 _GROUPS = (*OPEN_GROUPS, "trainer", "experiment", "suite")
 _PATH_KEYS = (*FILE_KEYS, "out", "query.seismic")
 _LIST_KEYS = ("seismic", "wavelet", "background", "horizons")
+_TEXT_KEYS = ("target", "crs", "logs.sonic", "logs.shear", "logs.density", "logs.impedance")
+_SWEEP_CALL = re.compile(r"(range|choice|glob|interval|sort|shuffle|tag|int|float|str|bool)\(")
 _FOLDER_FLAGS = ("--config-dir", "-cd")
 
 
@@ -54,13 +60,13 @@ def checked_override(argument: str, composer: Composer, sweep: bool = False) -> 
     if key != name or name.partition(".")[0] in OPEN_GROUPS:
         key = f"++{name}"
     if name not in _PATH_KEYS or value == "null":
-        return f"{key}={value}"
+        return f"{key}={_value(name, value, sweep)}"
     if not value:
         raise InputError(f"{name}= is empty. Give a path, or leave the key out.")
     if name in _LIST_KEYS and value[0] + value[-1] == "[]" and not Path(value).exists():
-        return f"{key}=[{','.join(map(quoted, _items(value[1:-1])))}]"
+        return f"{key}=[{','.join(map(quoted, list_items(value[1:-1])))}]"
     if sweep and name != "out" and not Path(value).exists():
-        return f"{key}={','.join(map(quoted, _items(value)))}"
+        return f"{key}={','.join(map(quoted, list_items(value)))}"
     return f"{key}={quoted(value)}"
 
 
@@ -79,5 +85,28 @@ def _option(group: str, value: str) -> str:
     return value.removesuffix(".yaml")
 
 
-def _items(text: str) -> list[str]:
-    return [item.strip() for item in re.findall(r"""\s*'[^']*'\s*|\s*"[^"]*"\s*|[^,]+""", text)]
+def _value(name: str, value: str, sweep: bool) -> str:
+    """The value, quoted where it is text that Hydra would refuse or take for something else."""
+    if value[:1] in "'\"{" or value == "null" or "${" in value:
+        return value
+    if value[0] + value[-1] == "[]":
+        items = value[1:-1]
+        if _is_plain(value) or re.search(r"[][{}]", items):
+            return value
+        return f"[{','.join(i if _is_plain(i) else quoted(i) for i in list_items(items))}]"
+    if sweep and not _SWEEP_CALL.match(value) and value[0] != "[":
+        return ",".join(_value(name, item, False) for item in list_items(value))
+    if name in _TEXT_KEYS and not sweep:
+        return quoted(value)
+    # A comma that is left is a sweep without --multirun, or a list without its brackets.
+    return value if sweep or value[0] == "[" or "," in value or _is_plain(value) else quoted(value)
+
+
+def _is_plain(value: str) -> bool:
+    if not re.fullmatch(r"[\w .,:/+\-\[\]{}'\"]*", value, re.ASCII):
+        return False  # not by the parser, whose lexer prints what it cannot read
+    try:
+        OverridesParser.create().parse_override(f"key={value}")
+    except HydraException:
+        return False
+    return True

@@ -11,7 +11,8 @@ _METHOD_KEYS = """\
   target=impedance      or elastic_impedance, elastic, density, or any curve's mnemonic
   background=auto       or a SEG-Y of impedance, or a constant; horizons=FILE guides auto
   upsample=1            output samples for each seismic sample
-  validate=leave_one_out   score each well with that well left out"""
+  validate=leave_one_out   score each well with that well left out
+  write=[NAME,...]      also background, residual, synthetic, relative, p10, p90, geological_time"""
 _RUN_KEYS = """\
   out=DIR               by default a new folder under runs/
   overwrite=true        replace an earlier result, once the new one is complete
@@ -50,6 +51,7 @@ COMMANDS = {
   seismic=FILE          SEG-Y, or the list of angle stacks
   window=[START,END]    in ms; by default the time range of training
   amplitude_scale=X     brings amplitudes to those of training; by default from the data
+  write=[NAME,...]      also background, residual, synthetic, relative, p10, p90, geological_time
 {_RUN_KEYS}
   plugins=[MODULE,...]  import these first, if the checkpoint's network is your own""",
     ),
@@ -99,6 +101,20 @@ COMMANDS = {
 {_RUN_KEYS}
 {_OWN_KEYS}""",
     ),
+    "map": (
+        "The mean of a volume along horizons, or between two, as tables",
+        """\
+  seisnet map runs/cube horizons=horizons.csv window=[-10,20]
+  seisnet map runs/cube between=[Top,Base] volume=[p10,p90]""",
+        """\
+  horizons=FILE         by default those that the run was given, or else its own horizons.csv
+  along=[NAME,...]      by default every horizon
+  between=[TOP,BASE]    the window from one horizon to another
+  window=[START,END]    ms added to the window's ends; [-10,10] along one horizon
+  volume=[NAME,...]     by default the estimated property; or give a SEG-Y in place of the run
+  out=DIR               by default maps/ in the run's folder
+  overwrite=true        replace tables of the same names""",
+    ),
     "view": (
         "Browse and compare results in a web browser",
         "  seisnet view runs/line\n  seisnet view runs/network runs/tv",
@@ -140,6 +156,6 @@ Usage: seisnet COMMAND [key=value ...]
 
 def usage(command: str) -> str:
     summary, examples, keys = COMMANDS[command]
-    fixed = command in ("view", "info", "fetch")
+    fixed = command in ("map", "view", "info", "fetch")
     more = "" if fixed else "\n\n--cfg prints every key with its value."
     return f"Examples:\n{examples}\n\n{summary}.\n\nKeys:\n{keys}{more}"

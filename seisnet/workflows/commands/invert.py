@@ -1,5 +1,6 @@
 """`seisnet invert`."""
 
+from seisnet.api.further_volumes import checked_names
 from seisnet.api.methods import SolverMethod
 from seisnet.api.runs import run_inversion
 from seisnet.interpretation import HorizonSettings
@@ -13,8 +14,9 @@ def run(config: Config) -> None:
     solver = settings(SOLVERS.find(config["solver"]["name"]), config["solver"], "solver")
     extraction = settings(HorizonSettings, config["extraction"], "extraction")
     validated = is_validated(config)
+    write = checked_names(config["write"])
     with session("invert", config) as run:
         case = read_case(config)
         if begin(run, config, case):
             method = SolverMethod(solver, run.team.device, extraction, preparation(config, case))
-            run_inversion(run, case, method, validated)
+            run_inversion(run, case, method, validated, write)

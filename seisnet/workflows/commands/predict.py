@@ -1,6 +1,7 @@
 """`seisnet predict`."""
 
 from seisnet import io
+from seisnet.api.further_volumes import checked_names
 from seisnet.api.runs import run_prediction
 from seisnet.api.surveys import load_for_model
 from seisnet.core import Case
@@ -13,6 +14,7 @@ def run(config: Config) -> None:
     checkpoint = required(config, "checkpoint", "the model.ckpt of a training run")
     seismic = required(config, "seismic", "the SEG-Y to apply it to")
     scale = numbers(config, "amplitude_scale", "one number", 1)
+    write = checked_names(config["write"])
     with session("predict", config) as run:
         model = load_checkpoint(checkpoint)
         survey = load_for_model(
@@ -23,4 +25,4 @@ def run(config: Config) -> None:
             headers=settings(io.Headers, config["headers"], "headers"),
         )
         if begin(run, config):
-            run_prediction(run, Case(survey), model, scale[0] if scale else None)
+            run_prediction(run, Case(survey), model, scale[0] if scale else None, write)

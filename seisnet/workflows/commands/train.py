@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, replace
 
+from seisnet.api.further_volumes import checked_names
 from seisnet.api.methods import NetworkMethod
 from seisnet.api.runs import run_training
 from seisnet.nets.network import complete_options
@@ -14,11 +15,12 @@ from seisnet.workflows.session import begin, session
 
 def run(config: Config) -> None:
     method, validated = _method(config), is_validated(config)
+    write = checked_names(config["write"])
     with session("train", config) as run:
         case = read_case(config)
         if begin(run, config, case):
             method = replace(method, device=run.team.device, preparation=preparation(config, case))
-            run_training(run, case, method, validated)
+            run_training(run, case, method, validated, write)
 
 
 def _method(config: Config) -> NetworkMethod:
