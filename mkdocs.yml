@@ -20,6 +20,7 @@ nav:
       - own-survey.md
       - choosing.md
       - report.md
+      - deliverables.md
       - scaling.md
   - Methods:
       - ties.md

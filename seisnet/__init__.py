@@ -6,6 +6,8 @@ The public interface is what `__all__` lists, here and in each subpackage.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from seisnet._version import __version__ as __version__
+
 if TYPE_CHECKING:
     from seisnet.api import (
         from_arrays,
@@ -25,7 +27,6 @@ if TYPE_CHECKING:
     from seisnet.training import load_checkpoint, save_checkpoint
     from seisnet.wells import prepare
 
-__version__ = "0.1.0"
 __all__ = [
     "Case",
     "InputError",

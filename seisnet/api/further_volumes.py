@@ -14,6 +14,7 @@ from seisnet.core.numerics import interval_of, sinc_resampling
 from seisnet.core.survey import is_live
 from seisnet.core.time_axis import interpolate
 from seisnet.physics import ForwardModel
+from seisnet.wells import with_geological_time
 
 FURTHER_VOLUMES = (
     "background",
@@ -68,6 +69,8 @@ def with_further_volumes(job: Job, names: tuple[str, ...], gain: Array | float =
     if not names:
         return job
     survey = job.survey
+    if "geological_time" in names and not _has_geological_time(survey):
+        survey = with_geological_time(survey)
     maker = _Maker(names, _low_cut(survey), np.reshape(gain, (-1, 1)).astype(np.float32))
     # What a method gives, a user's too, is learned by running it on two traces.
     row, column = divmod(
@@ -84,7 +87,7 @@ def with_further_volumes(job: Job, names: tuple[str, ...], gain: Array | float =
         return replace(result, volumes={**result.volumes, **made}, notes=(*result.notes, *notes))
 
     extra = 4 * survey.output_axis.count * len(recipes)
-    return replace(job, run=run, bytes_per_trace=job.bytes_per_trace + extra)
+    return replace(job, survey=survey, run=run, bytes_per_trace=job.bytes_per_trace + extra)
 
 
 Recipe = Callable[[Array], Array]
@@ -187,8 +190,16 @@ def _backgrounds(survey: Survey) -> dict[str, Recipe]:
     return {curve: partial(_on_output_axis, survey.background[curve], survey) for curve in curves}
 
 
+def _has_geological_time(survey: Survey) -> bool:
+    """A survey that was resampled for a network has one on another axis."""
+    ages = survey.geological_time
+    return ages is not None and ages.shape[1] == survey.axis.count
+
+
 def _geological_time(survey: Survey) -> Recipe:
-    return lambda traces: 1e3 * _on_output_axis(survey.geological_time, survey, traces)
+    ages = survey.geological_time
+    assert ages is not None
+    return lambda traces: 1e3 * _on_output_axis(ages, survey, traces)
 
 
 def _on_output_axis(volume: Traces, survey: Survey, traces: Array) -> Array:

@@ -7,6 +7,8 @@ defaults:
 
 background: auto
 horizons: null
+velocity: null  # a SEG-Y of processing velocities, for the background
+velocity_kind: interval  # or rms
 only: null  # just the runs and studies whose names hold one of these words
 seeds: null  # in place of the suite's own
 jobs: 1  # runs at a time

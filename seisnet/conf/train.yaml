@@ -15,6 +15,8 @@ defaults:
 
 background: auto
 horizons: null
+velocity: null  # a SEG-Y of processing velocities, for the background
+velocity_kind: interval  # or rms
 validate: none
 write: []  # background, residual, synthetic, relative, p10, p90, geological_time
 # See docs/extending.md.

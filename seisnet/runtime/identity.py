@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from seisnet import __version__
+from seisnet._version import __version__
 from seisnet.core import Case, Survey
 
 _HASHED_WHOLE, _BLOCK, _BLOCKS = 2**28, 2**16, 256

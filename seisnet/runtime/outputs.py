@@ -15,6 +15,7 @@ from seisnet.evaluation.viewer.record import RECORD, write_record
 from seisnet.io.safe import volume_file
 from seisnet.runtime.run_folder import METRICS, read_json
 from seisnet.runtime.session import Session, as_yaml
+from seisnet.wells.background.build import background_record
 
 BlindLogs = Mapping[str, Mapping[str, Array]]
 
@@ -42,6 +43,8 @@ def finish(
             "axis": asdict(result.axis),
             "class_names": result.class_names,
         }
+    if record := background_record(survey):
+        found["background_model"] = record
     if survey.ties:
         found["ties"] = _ties(survey)
     _stage_tables(session.folder.staged, survey, result)

@@ -10,6 +10,7 @@ import yaml
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra._internal.utils import create_config_search_path
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.utils import setup_globals
@@ -37,7 +38,7 @@ class Composer:
         setup_globals()
         search = create_config_search_path(f"pkg://{CONFIG_MODULE}")
         for folder in reversed(self.folders):
-            search.append("user", f"file://{folder}", anchor="main")
+            search.append("user", f"file://{folder}", anchor=SearchPathQuery("main"))
         self.loader = ConfigLoaderImpl(search)
 
     def options(self, group: str) -> list[str]:

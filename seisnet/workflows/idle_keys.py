@@ -35,6 +35,10 @@ def _idle(command: str, config: Config, case: Case | None) -> Iterator[tuple[lis
         yield read, "no logs are given with wells="
     if not config.get("horizons"):
         yield ["picks"], "no files are given with horizons="
+    if not config.get("velocity"):
+        yield ["velocity_kind"], "no SEG-Y is given with velocity="
+    elif config["background"] != "auto" or (case and not case.survey.wells):
+        yield ["velocity", "velocity_kind"], "the background is not built from the wells"
     if case and "tie" in config and not case.survey.wells:
         moving = [f"tie.{key}" for key in config["tie"] if key != "wavelet_length"]
         yield moving, "there is no well to tie"
@@ -44,9 +48,8 @@ def _idle(command: str, config: Config, case: Case | None) -> Iterator[tuple[lis
         yield ["seed"], f"`seisnet {command}` draws no random numbers"
     if command == "label" and config["query"]["trace"] is None:
         yield ["query"], "there is no query.trace="
-    if command == "train" and (config["trainer"]["devices"] or 1) != int(
-        os.getenv("WORLD_SIZE", 1)
-    ):
+    processes = int(os.getenv("WORLD_SIZE", 1))
+    if command == "train" and (config["trainer"]["devices"] or 1) != processes:
         yield ["trainer.devices"], "the sweep or torchrun has set the number of processes"
 
 

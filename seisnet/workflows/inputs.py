@@ -62,6 +62,8 @@ def preparation(config: Config, case: Case) -> dict[str, Any]:
         "background": "auto" if config.get("background") is None else config["background"],
         "horizons": _horizons(config, case),
         "tie": settings(TieSettings, config["tie"], "tie"),
+        "velocity": config.get("velocity") and str(config["velocity"]),
+        "velocity_kind": config.get("velocity_kind") or "interval",
     }
 
 

@@ -12,7 +12,9 @@ from seisnet.core import InputError
 from seisnet.workflows.composition import Composer
 from seisnet.workflows.keys import list_items
 
-FILE_KEYS = ("seismic", "wells", "checkpoint", "exemplars", "horizons", "wavelet", "background")
+FILE_KEYS = (
+    "seismic", "wells", "checkpoint", "exemplars", "horizons", "wavelet", "background", "velocity",
+)  # fmt: skip
 OPEN_GROUPS = (
     "data", "model", "forward", "solver", "losses", "callbacks", "logger", "lightning",
 )  # fmt: skip

@@ -13,6 +13,7 @@ from seisnet.core import Horizon, TimeAxis
 from seisnet.interpretation import horizon_map
 from seisnet.runtime import outputs
 from seisnet.solvers import LeastSquares, TVFlow
+from seisnet.wells import with_geological_time
 from seisnet.workflows.config import load_config
 
 MODELLED = ["background", "residual", "synthetic", "relative"]
@@ -54,6 +55,16 @@ def test_a_networks_percentiles_and_a_synthetic_in_the_inputs_amplitudes(trained
     np.testing.assert_allclose(volumes["p10"] * volumes["p90"], middle**2, rtol=1e-5)
     both = (volumes["synthetic"] + volumes["residual"])[:, ::2]
     np.testing.assert_allclose(both, louder.seismic[:, 0], atol=1e-2)
+
+
+def test_geological_time_is_the_same_from_every_command_and_tile(run, trained, line, tmp_path):
+    keys = (line[0], "write=geological_time", "window=[840,1160]", "memory=1MB")
+    run("predict", tmp_path / "a", f"checkpoint={trained / 'model.ckpt'}", *keys)
+    run("invert", tmp_path / "b", "solver=least_squares", "solver.iterations=1", *keys)
+    survey = io.read_seismic(line[0].partition("=")[2], window=(0.84, 1.16))
+    expected = 1e3 * with_geological_time(survey).geological_time[:]
+    np.testing.assert_allclose(read(tmp_path / "b", "geological_time"), expected, rtol=1e-6)
+    np.testing.assert_allclose(read(tmp_path / "a", "geological_time")[:, ::2], expected, atol=0.5)
 
 
 def test_several_stacks_and_curves_get_a_volume_each():

@@ -34,7 +34,7 @@ from seisnet.workflows.session import session
 
 _SURVEY_KEYS = (
     "seismic", "wells", "angles", "target", "window", "upsample", "wavelet", "background",
-    "horizons", "picks", "headers", "logs", "tie",
+    "horizons", "velocity", "velocity_kind", "picks", "headers", "logs", "tie",
 )  # fmt: skip
 _CASE_KEYS = {"keys", "methods"}
 
@@ -90,7 +90,10 @@ def _check_suite(suite: dict[str, Any]) -> None:
     for name, case in cases.items() if isinstance(cases, dict) else [("NAME", None)]:
         methods = case.get("methods") if isinstance(case, dict) else None
         lines = methods.values() if isinstance(methods, dict) else [None]
-        if not all(isinstance(line, str) and line for line in lines) or set(case) - _CASE_KEYS:
+        if (
+            not all(isinstance(line, str) and line for line in lines)
+            or set(case or ()) - _CASE_KEYS
+        ):
             raise InputError(
                 f"suite.cases.{name} must hold `methods`, each a name and a command such as "
                 "`invert solver=tv`, and may hold `keys` that they share."
