@@ -189,5 +189,5 @@ def _viewed(
         well.traces_on(axis)[cut],
         {name: log[cut] for name, log in logs.items()},
         {name: log[cut] for name, log in left_out.items() if len(log) == axis.count},
-        getattr(well, "tops", {}),
+        well.tops,
     )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from seisnet.core import Array
-from seisnet.core.numerics import Z_90
+from seisnet.core.numerics import interval_of
 from seisnet.core.target import title_of, unit_of
 from seisnet.evaluation.viewer.grid import Course
 from seisnet.evaluation.viewer.record import TIE_SYNTHETIC, ViewedWell
@@ -90,10 +90,8 @@ def _lines(scene: Scene, run: int, well: ViewedWell, own: bool) -> Iterator[tupl
         if name := estimated.get(curve):
             estimate = along(name)
             if f"{name}_std" in volumes:
-                yield (
-                    curve,
-                    line("90% interval", **_interval(curve, estimate, along(f"{name}_std"))),
-                )
+                low, high = interval_of(estimate, along(f"{name}_std"), bool(unit_of(curve)))
+                yield curve, line("90% interval", low=low, high=high)
             for other in volumes.values():
                 if "background" in other.name and other.quantity == curve:
                     yield curve, line("background", values=along(other.name))
@@ -105,13 +103,6 @@ def _lines(scene: Scene, run: int, well: ViewedWell, own: bool) -> Iterator[tupl
         yield "seismic", line("seismic", values=along("input 1"))
         if own and TIE_SYNTHETIC in well.curves:
             yield "seismic", line("the log's synthetic", values=well.curves[TIE_SYNTHETIC])
-
-
-def _interval(curve: str, estimate: Array, std: Array) -> dict[str, Array]:
-    if unit_of(curve):  # a rock property is log-normal, so its interval stays above zero
-        factor = np.exp(Z_90 * std / estimate)
-        return {"low": estimate / factor, "high": estimate * factor}
-    return {"low": estimate - Z_90 * std, "high": estimate + Z_90 * std}
 
 
 def _same(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool:
