@@ -45,8 +45,8 @@ def pixel(page, x, y, plot=".plot"):
     """Where Plotly's own axes put a point."""
     return page.locator(plot).first.evaluate(
         """(plot, [x, y]) => {
-            const [box, { xaxis, yaxis }] = [plot.getBoundingClientRect(), plot._fullLayout];
-            return [box.left + xaxis._offset + xaxis.l2p(x), box.top + yaxis._offset + yaxis.l2p(y)];
+            const [box, { xaxis: h, yaxis: v }] = [plot.getBoundingClientRect(), plot._fullLayout];
+            return [box.left + h._offset + h.l2p(x), box.top + v._offset + v.l2p(y)];
         }""",
         [float(x), float(y)],
     )
