@@ -17,6 +17,7 @@ _COLOUR_MAPS = {
     "cividis": "cividis", "grey": "gray_r", "red-blue": "RdBu", "blue-red": "RdBu_r",
     "purple-orange": "PuOr_r", "classes": "tab20",
 }  # fmt: skip
+_MOST_CLASSES = 200
 _SAME_AS_CURVE = r"background|p10|p90|realisation_\d+"
 _SAME_AS_SEISMIC = r"(synthetic|residual)(_\d+)?"
 _SIGNED = r"(.*_)?(relative|change|difference|reflectivity|time_shift)(_.*)?"
@@ -61,7 +62,11 @@ class Volume:
             "low": _rounded(low, high - low),
             "high": _rounded(high, high - low),
             "centred": centred,
-            "unit": "" if relative else unit_of(quantity),
+            "unit": ""
+            if relative
+            else "ms"
+            if "time" in quantity.split("_")
+            else unit_of(quantity),
             "classes": classes,
             "curve": None if difference or relative else quantity,
         }
@@ -90,7 +95,8 @@ def colour_tables() -> dict[str, list[int]]:
 
 
 def _named(names: Sequence[str], sample: Array) -> list[str]:
-    return [*names, *map(str, range(len(names) + 1, min(int(sample.max()), 200) + 1))]
+    unnamed = range(len(names) + 1, min(int(sample.max()), _MOST_CLASSES) + 1)
+    return [*(f"{k}: {name}" for k, name in enumerate(names, 1)), *map(str, unnamed)]
 
 
 def _rounded(value: float, span: float) -> float:

@@ -30,7 +30,7 @@ def ask(server, path, method="GET", headers=()):
     return response
 
 
-def api(server, name, **query):
+def api(server, name, /, **query):
     response = ask(server, f"/api/{name}?{urlencode(query)}")
     assert response.status == 200, response.body
     return json.loads(response.body)
@@ -135,7 +135,7 @@ def test_a_run_of_the_first_release_opens_from_another_folder(
 def test_a_named_case_of_angle_stacks(serve, tmp_path, invert, small_case):
     keys = ["data.traces=60", "data.samples=96", "data.wells=4", "data.blind_wells=1"]
     server = serve(invert(tmp_path / "run", *keys, "angles=[10,30]", "target=elastic"))
-    case = small_case(angles=(10, 30), target="elastic")
+    case = small_case(angles=(10, 30))
     (run,) = api(server, "survey")["runs"]
     assert run["main"] == "vp" and run["volumes"][-1]["title"] == "Seismic at 30°"
     assert np.array_equal(cut(server, "input 2")[0], case.survey.seismic[:, 1])

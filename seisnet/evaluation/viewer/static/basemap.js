@@ -1,6 +1,6 @@
 // The base map: the survey's outline, the wells and where the slice lies.
 
-import { FONT, PLOT_CONFIG, brief, byId, plain } from "./shared.js";
+import { FONT, PLOT_CONFIG, brief, byId, onClick, plain } from "./shared.js";
 
 const MARGIN = { l: 46, r: 6, t: 6, b: 34 };
 const REACH = 7; // pixels
@@ -9,8 +9,7 @@ export class BaseMap {
   // `map` is {outline, labels, to_scale}; `picked` gets the [x, y] of a click and any well there.
   constructor(map, picked) {
     Object.assign(this, { map, plot: byId("map"), wells: [] });
-    this.plot.onclick = (event) => {
-      if (event.isTrusted) return; // Plotly sends its own once it knows that it was no drag
+    onClick(this.plot, (event) => {
       const box = this.plot.querySelector(".nsewdrag").getBoundingClientRect();
       const [x, y] = [this.plot.layout.xaxis.range, this.plot.layout.yaxis.range];
       const [across, up] = [(x[1] - x[0]) / box.width, (y[1] - y[0]) / box.height];
@@ -18,7 +17,7 @@ export class BaseMap {
       const away = (well) => Math.hypot((well.at[0] - point[0]) / across, (well.at[1] - point[1]) / up);
       const [nearest] = [...this.wells].sort((a, b) => away(a) - away(b));
       picked(point, nearest && away(nearest) < REACH ? nearest.name : null);
-    };
+    });
   }
 
   // `path` is the section's course as {x, y}, and `chosen` the [x, y] that was last clicked.

@@ -4,7 +4,7 @@ import { horizonMarks, pixelOf, wellMarks, wellNear } from "./marks.js";
 import { ribbonImage, sliceImage } from "./paint.js";
 import { ScaleBar } from "./scales.js";
 import {
-  FONT, PLOT_CONFIG, byId, getSlice, indexAt, setOptions, shortNumber, valueAt,
+  FONT, PLOT_CONFIG, byId, getSlice, indexAt, onClick, setOptions, shortNumber, valueAt,
 } from "./shared.js";
 
 const MARGIN = { l: 56, r: 8, t: 6, b: 38 };
@@ -124,16 +124,11 @@ export class Panel {
       const rising = ({ range }) => [...range].sort((a, b) => a - b);
       page.zoom({ x: rising(plot.layout.xaxis), y: rising(plot.layout.yaxis) });
     });
-    // Plotly sends a click of its own once it knows that the press was no drag.
-    plot.onclick = (event) => {
-      const point = this.pointAt(event);
-      const now = performance.now();
-      const twice = now - this.clicked?.at < 350 && String(point) === this.clicked.point;
-      if (!point || event.isTrusted) return;
-      this.clicked = { at: now, point: String(point) };
-      if (twice) page.zoom(null);
-      else page.pick(point, wellNear(this.wells, point, this.view, this.size()));
-    };
+    onClick(plot, (press) => {
+      const point = this.pointAt(press);
+      if (press.detail === 2) page.zoom(null);
+      else if (point) page.pick(point, wellNear(this.wells, point, this.view, this.size()));
+    });
   }
 
   size() {

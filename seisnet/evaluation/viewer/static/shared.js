@@ -27,6 +27,16 @@ export function setOptions(select, options, chosen) {
   select.value = chosen;
 }
 
+// Plotly covers the page while a button is down, so the browser's own clicks never reach a plot.
+export function onClick(plot, clicked) {
+  plot.addEventListener("mousedown", (press) => {
+    const released = ({ clientX, clientY }) => {
+      if (Math.hypot(clientX - press.clientX, clientY - press.clientY) < 5) clicked(press);
+    };
+    if (press.button === 0) document.addEventListener("mouseup", released, { once: true });
+  }, true);
+}
+
 export function showNote(text) {
   const notes = byId("notes");
   if (![...notes.children].some((note) => note.textContent === text)) {
