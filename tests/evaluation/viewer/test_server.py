@@ -141,9 +141,10 @@ def test_a_named_case_of_angle_stacks(serve, tmp_path, invert, small_case):
     assert np.array_equal(cut(server, "input 2")[0], case.survey.seismic[:, 1])
     (blind,) = case.truth.wells
     assert api(server, "well", name=blind.name)["roles"] == [[0, "blind"]]
-    vs = lines(server, blind.name, 1)
-    assert vs["log"]["values"] == pytest.approx(blind.log("vs", case.survey.axis), 1e-6)
-    assert vs["estimate"]["values"] == pytest.approx(cut(server, "vs")[0][blind.trace])
+    vs, logged = lines(server, blind.name, 1), blind.valid("vs", case.survey.axis)
+    assert vs["log"]["times"] == pytest.approx(1e3 * case.survey.axis.times[logged])
+    assert vs["log"]["values"] == pytest.approx(blind.log("vs", case.survey.axis)[logged], 1e-6)
+    assert vs["estimate"]["values"] == pytest.approx(cut(server, "vs")[0][blind.trace, logged])
 
 
 def test_a_deviated_well_and_its_interval(serve, tmp_path, small_case):

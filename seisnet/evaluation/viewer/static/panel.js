@@ -120,7 +120,8 @@ export class Panel {
 
   listen() {
     const { plot, page } = this;
-    plot.on("plotly_relayout", () => {
+    plot.on("plotly_relayout", (changes) => {
+      if (!Object.keys(changes).length) return; // as after a double click
       const rising = ({ range }) => [...range].sort((a, b) => a - b);
       page.zoom({ x: rising(plot.layout.xaxis), y: rising(plot.layout.yaxis) });
     });
