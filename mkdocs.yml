@@ -20,6 +20,7 @@ nav:
       - own-survey.md
       - choosing.md
       - report.md
+      - viewer.md
       - deliverables.md
       - scaling.md
   - Methods:

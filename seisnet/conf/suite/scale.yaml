@@ -5,3 +5,4 @@ studies:
   - scale.tiles_and_processes
   - scale.growth
   - scale.larger_than_memory
+  - viewer.response
