@@ -1,9 +1,11 @@
 """Opening inputs, and writing that never leaves a half-finished file under its final name."""
 
 import csv
+import errno
 import os
 import re
 import secrets
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from io import FileIO
@@ -11,6 +13,7 @@ from pathlib import Path
 
 from seisnet.core import InputError
 
+_RETRY_SECONDS = (0.05, 0.2, 0.5)  # a virus scanner or an indexer lets go within these
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -46,11 +49,45 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
     try:
         yield temporary
         sync_path(temporary)
-        temporary.replace(path)
+        move_over(temporary, path)
         with suppress(OSError):  # not every system can sync a folder
             sync_path(path.parent)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def move_over(source: Path, target: Path) -> None:
+    """Rename `source` to `target`, which stays whole if it cannot be replaced."""
+    for pause in (*_RETRY_SECONDS, None):
+        try:
+            source.replace(target)
+            return
+        except OSError as error:
+            if not isinstance(error, PermissionError) and error.errno != errno.EBUSY:
+                raise
+            if pause is None:
+                raise _in_use(target) from None
+            time.sleep(pause)
+
+
+def check_replaceable(paths: Iterable[Path]) -> None:
+    """Refuse unless all of these files and folders that exist could be replaced now.
+
+    Windows will not rename a file that another program holds open, not even to its own name.
+    """
+    for path in paths:
+        for file in path.rglob("*") if path.is_dir() and not path.is_symlink() else [path]:
+            if file.is_file():
+                move_over(file, file)
+                if os.name == "nt" and not os.access(file, os.W_OK):
+                    raise _in_use(file)
+
+
+def _in_use(path: Path) -> InputError:
+    return InputError(
+        f"{path} cannot be replaced: it is open in another program, or is read-only. It has been "
+        "left as it was. Close that program and try again, or write elsewhere."
+    )
 
 
 def volume_file(name: str) -> str:

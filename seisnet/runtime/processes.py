@@ -1,4 +1,4 @@
-"""This process's place among those that torchrun started."""
+"""This process's place among those that were started together."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -10,8 +10,9 @@ from typing import Any, TypeVar
 import torch
 from torch import distributed
 
-from seisnet.core import SeisnetError
+from seisnet.core import InputError, SeisnetError
 from seisnet.core.device import resolve_device
+from seisnet.runtime.workers import STORE_VARIABLE
 
 Value = TypeVar("Value")
 _PATIENCE = timedelta(days=7)  # one process may wait for another's last tile
@@ -52,6 +53,8 @@ class Processes:
 def processes(device: str) -> Iterator[Processes]:
     """Join the other processes, if there are any. Each takes its own GPU."""
     where, count = resolve_device(str(device)), int(os.environ.get("WORLD_SIZE", 1))
+    if where.type == "meta":
+        raise InputError("device=meta holds no values. Use auto, cpu, cuda or cuda:N.")
     if count == 1 or "RANK" not in os.environ:
         yield Processes(0, 1, str(where))
         return
@@ -59,9 +62,24 @@ def processes(device: str) -> Iterator[Processes]:
         where = resolve_device(f"cuda:{os.environ.get('LOCAL_RANK', 0)}")
         torch.cuda.set_device(where)
     backend = "cpu:gloo,cuda:nccl" if where.type == "cuda" else "gloo"
-    distributed.init_process_group(backend, timeout=_PATIENCE)
+    _join(backend, count)
     try:
         yield Processes(distributed.get_rank(), count, str(where))
     finally:
         if distributed.is_initialized():
             distributed.destroy_process_group()
+
+
+def _join(backend: str, count: int) -> None:
+    if path := os.environ.get(STORE_VARIABLE):
+        store, rank = distributed.FileStore(path, count), int(os.environ["RANK"])
+        distributed.init_process_group(
+            backend, timeout=_PATIENCE, world_size=count, rank=rank, store=store
+        )
+        return
+    try:
+        distributed.init_process_group(backend, timeout=_PATIENCE)
+    except RuntimeError as error:
+        if "libuv" not in str(error).lower():
+            raise
+        distributed.init_process_group(backend, "env://?use_libuv=0", timeout=_PATIENCE)

@@ -1,15 +1,18 @@
 """Showing progress: a bar on a terminal, and a line now and then in a log."""
 
+import sys
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from datetime import timedelta
+from typing import TextIO, cast
 
 from rich.console import Console
 from rich.progress import BarColumn, TextColumn
 from rich.progress import Progress as Bar
 
 from seisnet.core import Progress
+from seisnet.core.streams import ForgivingStream
 
 _LOG_SECONDS = 15
 
@@ -20,7 +23,7 @@ def show_progress(label: str, unit: str, shown: bool = True) -> Iterator[Progres
     if not shown:
         yield None
         return
-    console, started = Console(stderr=True), time.monotonic()
+    console, started = Console(file=cast(TextIO, ForgivingStream(sys.stderr))), time.monotonic()
     first, printed_at, status = None, started, ""
     columns = TextColumn(label), BarColumn(), TextColumn("{task.description}", markup=False)
     bar = Bar(*columns, console=console, transient=True)

@@ -17,6 +17,7 @@ from filelock import FileLock, Timeout
 
 from seisnet.core import DivergenceError, InputError
 from seisnet.io import atomic_path
+from seisnet.io.safe import check_replaceable, move_over
 from seisnet.runtime.identity import Identity
 
 METRICS = "metrics.json"
@@ -140,6 +141,11 @@ class RunFolder:
     def _move_into_place(self) -> None:
         plan = read_json(self._plan)
         if self.staged(METRICS).exists():
+            try:  # before anything moves, so that the earlier result stays whole
+                self._check_replaceable([*plan["names"], *plan["stale"]])
+            except InputError as error:
+                kept = "The new result is kept: the same command with resume=true puts it in place."
+                raise InputError(f"{error} {kept}") from None
             (self.path / METRICS).unlink(missing_ok=True)
             for path in self.path.iterdir():
                 if path.name in plan["stale"]:
@@ -148,8 +154,11 @@ class RunFolder:
                 if self.staged(name).is_dir():
                     _remove(self.path / name)
                 with suppress(FileNotFoundError):  # moved before an interruption
-                    self.staged(name).replace(self.path / name)
+                    move_over(self.staged(name), self.path / name)
         self.discard()
+
+    def _check_replaceable(self, names: Collection[str]) -> None:
+        check_replaceable(path for path in self.path.iterdir() if path.name in (*names, METRICS))
 
     def _check_free(self, resume: bool) -> None:
         results = sorted(path for path in self.path.iterdir() if _RESULTS.fullmatch(path.name))
@@ -158,6 +167,7 @@ class RunFolder:
             if path.resolve() in self._inputs and path.suffix != ".ckpt":
                 raise InputError(f"{path} is an input, and a result could replace it. Change out=.")
         if self._overwrite:
+            self._check_replaceable(read_json(self.path / METRICS).get("files", []))
             return
         if results and not (resume and (self.path / METRICS).exists()):
             raise InputError(

@@ -2,8 +2,6 @@
 
 import importlib
 import os
-import socket
-import subprocess
 import sys
 import time
 from collections.abc import Sequence
@@ -16,6 +14,7 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig
 
 from seisnet.core import InputError
+from seisnet.runtime.workers import run_workers
 from seisnet.workflows.composition import CONFIG_MODULE, Composer
 from seisnet.workflows.config import Config, load_config, resolve
 from seisnet.workflows.extensions import check_names, import_plugins
@@ -41,7 +40,7 @@ def launch(command: str, arguments: Sequence[str]) -> int:
     if type(processes) is not int or not 1 <= processes <= 256:
         raise InputError(f"trainer.devices={processes}: give how many processes, from 1 to 256.")
     if processes > 1 and "RANK" not in os.environ:
-        return _under_torchrun(command, [*overrides, f"out={config['out']}"], processes)
+        return run_workers([command, *overrides, f"out={config['out']}"], processes)
     _run(command, config)
     return 0
 
@@ -57,21 +56,6 @@ def _run(command: str, config: Config) -> None:
     import_plugins(config)
     check_names(config)
     importlib.import_module(f"seisnet.workflows.commands.{command}").run(config)
-
-
-def _under_torchrun(command: str, overrides: Sequence[str], processes: int) -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    torchrun = [sys.executable, "-m", "seisnet.runtime._torchrun"]
-    torchrun += [f"--nproc-per-node={processes}", "--master-addr=127.0.0.1"]
-    torchrun += [f"--master-port={port}"]
-    with subprocess.Popen([*torchrun, "-m", "seisnet", command, *overrides]) as child:
-        try:
-            return child.wait()
-        except KeyboardInterrupt:
-            child.terminate()
-            raise
 
 
 def _sweep(command: str, arguments: Sequence[str]) -> None:

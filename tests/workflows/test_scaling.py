@@ -1,4 +1,5 @@
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -10,6 +11,15 @@ import pytest
 from seisnet.cli import main
 from seisnet.core import Geometry
 from seisnet.io import read_seismic
+
+# As on Windows, for the processes that are started.
+NO_LIBUV = """
+import torch.distributed
+
+def refuse(*arguments, **options):
+    raise RuntimeError("use_libuv was requested but PyTorch was built without libuv support")
+torch.distributed.TCPStore.__init__ = refuse
+"""
 
 
 def impedance(folder):
@@ -66,7 +76,9 @@ def test_two_processes_give_the_same_output_as_one(run, line, trained, tmp_path,
     assert difference(tmp_path / "two", tmp_path / "one") == 0
 
 
-def test_training_on_two_processes_matches_one(run, line, tmp_path):
+def test_training_on_two_processes_matches_one(run, line, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(NO_LIBUV)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     keys = (*line, "trainer.max_steps=12")
     assert run("train", tmp_path / "two", *keys, "trainer.devices=2")["processes"] == 2
     run("train", tmp_path / "one", *keys)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from seisnet import __version__
-from seisnet.core import Survey, TimeAxis
+from seisnet.core import Result, Survey, TimeAxis
 from seisnet.core.target import unit_of
 from seisnet.io.segy.text import CARD_WIDTH, CARDS, SIGNATURE, TextHeader
 
@@ -81,6 +81,16 @@ class Description:
             textwrap.wrap(_plain(card), _ROOM, max_lines=2, placeholder="...") for card in cards
         )
         return [line for lines in wrapped for line in lines]
+
+
+def method_of(result: Result) -> str:
+    """How a result was made, in a few words; empty if it does not say."""
+    found = result.diagnostics
+    if isinstance(solver := found.get("solver"), Mapping):
+        return f"inversion, solver={solver.get('name', 'custom')}"
+    if "model" in found:
+        return f"trained network, model={found['model']}"
+    return "labelling by texture" if "training_patches" in found else ""
 
 
 def text_header(survey_text: TextHeader, own: list[str], revision: int) -> bytes:
