@@ -11,8 +11,6 @@ from seisnet.evaluation.scoring import Row, estimates_along, well_scores
 from seisnet.wells import TieSettings, complete_curves, tie_blind
 from seisnet.wells.ties.tie import DEFAULT_TIE
 
-_ANY_MEMORY = 2**62
-
 
 @dataclass(frozen=True, eq=False)
 class LeftOut:
@@ -28,7 +26,6 @@ def leave_out(
     index: int,
     method: Callable[[Survey], Job],
     tie: TieSettings = DEFAULT_TIE,
-    memory: int = _ANY_MEMORY,
 ) -> LeftOut:
     """Score well `index` of a case, whether it was prepared or not.
 
@@ -42,7 +39,7 @@ def leave_out(
     others = case.survey.without_well(well.name)
     job = method(others)
     survey, axis = job.survey, job.survey.output_axis
-    logs = _along(job, well, memory)
+    logs = _along(job, well)
     # The baseline has no seismic to tie to, so it takes the other wells as the truth is taken.
     untied = [case.truth.references.get(other.name, other) for other in others.wells]
     floor = replace(survey, wells=tuple(complete_curves(other, survey) for other in untied))
@@ -57,16 +54,14 @@ def leave_out(
     return LeftOut(well.name, rows, logs)
 
 
-def _along(job: Job, well: Well, memory: int) -> dict[str, Array]:
+def _along(job: Job, well: Well) -> dict[str, Array]:
+    """The estimates along `well`, from the smallest block that decides them."""
     survey, geometry = job.survey, job.survey.geometry
     path = well.traces_on(survey.output_axis)
-    if len(job.tiles(memory)) == 1:
-        result = job.run(survey, None, 0, None)
-    else:
-        result, local, traces = job.run_tile(job.tile_around(path))
-        order = np.argsort(traces)
-        path = geometry.grid.ravel()[geometry.cells[path]]
-        path = local[order[np.searchsorted(traces, path, sorter=order)]]
+    result, local, traces = job.run_tile(job.tile_around(path))
+    order = np.argsort(traces)
+    path = geometry.grid.ravel()[geometry.cells[path]]
+    path = local[order[np.searchsorted(traces, path, sorter=order)]]
     if logs := estimates_along(result, survey, path):
         return logs
     raise InputError(f"This method gives no {survey.target.name} to validate. Drop validate=.")

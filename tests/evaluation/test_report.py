@@ -5,11 +5,14 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
 from PIL import Image
 
 from seisnet.core import Geometry, Horizon, Note, Result, Survey, Tie, TimeAxis, Truth, Well
 from seisnet.datasets.synthetic import synthetic
 from seisnet.evaluation.report.cuts import View
+from seisnet.evaluation.report.figures import figure_style, panels, picture
+from seisnet.evaluation.report.lettering import ABOVE, place_labels, shortened
 from seisnet.evaluation.report.run_report import write_comparison, write_report
 
 ODD = "<script>$\\frac_$ & 井"
@@ -75,8 +78,9 @@ def test_an_inversion_is_shown_whole_and_users_text_stays_text(report):
         f"out: {ODD}",
         "result note",
     ]
-    expected += ["0.988", "0.750", "seconds.solve", "Uncertainty", "At the wells", "Horizons."]
+    expected += ["0.988", "0.750", "seconds.solve", "Uncertainty", "At the wells"]
     assert set(expected) <= set(page.texts)
+    assert page.caption("Horizons.")
     assert "RMS is 10% of" in page.caption("Residual")  # the truth leaves the noise, at 20 dB
 
 
@@ -89,7 +93,7 @@ def test_time_lapse_and_classes_are_shown(report):
     page = report(survey, Result(volumes, survey.axis, class_names=(ODD,)))
     assert "is 100%" in page.caption("NRMS")  # 200 x 2 / (1 + 3)
     assert "RMS is 75% of" in page.caption("Residual")
-    assert {"Change.", "Classes.", "Motion: its size and direction."} <= set(page.images)
+    assert all(map(page.caption, ["Change.", "Classes.", "Motion: its size and direction."]))
 
 
 def test_a_single_trace_without_a_result_is_reported(report):
@@ -102,7 +106,50 @@ def test_a_notes_level_and_not_its_words_makes_it_a_warning(report):
     notes = ("Warning Bay is the survey's name.", Note("The tie is poor.", "warning", "tie"))
     survey = Survey(np.ones((1, 1, 5), np.float32), TimeAxis(0, 0.004, 5), Geometry.line(1))
     texts = report(survey.noted(*notes), None).texts
-    assert texts.index(notes[1]) < texts.index(notes[0])
+    order = [texts.index(text) for text in (notes[1], "General", notes[0])]
+    assert order == sorted(order)
+
+
+def test_further_volumes_horizons_and_operators_are_drawn_as_what_they_are(report):
+    case = synthetic(inlines=6, traces=8, samples=40, wells=0, blind_wells=0)
+    survey, true = case.survey, case.truth.volumes["impedance"]
+    survey = replace(survey, horizons=(Horizon("Top", np.linspace(0.7, 0.9, 48)),))
+    extra = ["p10", "p90", "realisation_1", "background", "relative", "residual"]
+    volumes = dict.fromkeys(["impedance", *extra], true)
+    volumes["geological_time"] = np.tile(1e3 * survey.axis.times, (48, 1))
+    design = {"frequencies_hz": [0, 50], "spectra": {"Seismic": [1, 2]}}
+    design |= {"times_ms": [-4, 0, 4], "operator": [1, 0, -1]}
+    page = report(survey, Result(volumes, survey.axis, {"coloured": design}))
+    starts = ["Along Top", "Thin lines", "Coloured", "Relative", "Residual", "Impedance."]
+    starts += ["Impedance: the truth should", "Impedance: 1 of 1 real", "Impedance: the backg"]
+    others = set(page.images) - set(map(page.caption, starts))
+    assert others == {"Base map.", "Seismic.", page.caption("Spectra")}
+
+
+def test_the_section_runs_along_deviated_wells():
+    axis, geometry = TimeAxis(0, 0.004, 100), Geometry.regular(40, 60)
+    down = np.linspace(0, 1, 100)
+    cells = [(5 + 25 * down, 20 + 8 * down**2), (20 - 4 * down, 34 - 12 * down)]
+    paths = [geometry.grid[tuple(np.rint(each).astype(int))] for each in cells]
+    wells = [Well(f"W{k}", axis, {}, path[50], path) for k, path in enumerate(paths)]
+    view = View.through(Survey(np.ones((2400, 1, 100), np.float32), axis, geometry), wells)
+    for course, true in zip(view.courses, cells, strict=True):
+        assert len(set(np.sign(np.diff(course))) - {0}) == 1 and np.abs(np.diff(course)).max() < 1
+        drawn = [np.interp(course, view.along, side) for side in view.cells.T]
+        assert np.abs(np.subtract(drawn, true)).max() < 2.5
+
+
+def test_labels_do_not_overlap_and_a_name_that_no_font_has_is_spelt_out():
+    names = ["Well one", "Well two", "Well three", "بئر"]
+    with figure_style():
+        figure, (axes,) = panels(1, 1, 3)
+        axes.set(xlim=(0, 1), ylim=(0, 1))
+        labels = [(shortened(name), "black") for name in names]
+        place_labels(axes, np.full((4, 2), 0.5), labels, ABOVE)
+        figure.draw_without_rendering()
+        boxes = [Text.get_window_extent(text) for text in axes.texts]
+        assert len(boxes) == 4 and all(box.count_overlaps(boxes) == 1 for box in boxes)
+        assert picture(figure, "Map.").caption == "Map. [1] is بئر."
 
 
 def test_a_huge_ragged_cube_is_sampled_through_its_wells(report):

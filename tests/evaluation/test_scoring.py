@@ -68,10 +68,14 @@ def test_changing_the_left_out_log_changes_no_prediction(small_case, method):
     assert not np.array_equal(plain.logs["impedance"], other.logs["impedance"])
 
 
-def test_a_large_survey_is_validated_on_a_block_around_the_well(small_case):
+def test_the_block_around_a_left_out_well_gives_what_the_whole_survey_would(small_case):
     case = small_case(traces=200)
-    whole, block = (leave_out(case, 2, network, memory=memory).logs for memory in (2**40, 1))
-    np.testing.assert_allclose(block["impedance"], whole["impedance"], rtol=1e-5)
+    well = case.survey.wells[2]
+    job = network(case.survey.without_well(well.name))
+    whole = job.run(job.survey, None, 0, None).volumes["impedance"][well.trace]
+    np.testing.assert_allclose(
+        leave_out(case, 2, lambda _: job).logs["impedance"], whole, rtol=1e-5
+    )
 
 
 def test_vintages_are_validated_on_the_first(small_case):

@@ -6,8 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from seisnet.core import Geometry
-from seisnet.evaluation.report.figures import RED, WIDTH, Scale, figure_style
-from seisnet.evaluation.report.section_plots import draw_image
+from seisnet.evaluation.report.figures import RED, WIDTH, Scale, draw_image, figure_style
 from seisnet.interpretation import Match, Retrieval
 from seisnet.io import atomic_path
 

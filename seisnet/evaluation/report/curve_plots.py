@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,6 +10,8 @@ from matplotlib.ticker import FormatStrFormatter, MaxNLocator, NullFormatter
 from scipy.signal import welch
 
 from seisnet.core import Array, Survey, Tie, TimeAxis, Wavelet
+from seisnet.core.numerics import interval_of
+from seisnet.core.target import title_of, unit_of
 from seisnet.evaluation.report.figures import (
     BLUE,
     GREY,
@@ -19,9 +22,8 @@ from seisnet.evaluation.report.figures import (
     label_of,
     panels,
     picture,
-    shortened,
-    title_of,
 )
+from seisnet.evaluation.report.lettering import shortened
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +42,11 @@ class LogComparison:
 
 
 def tie_panels(survey: Survey, ties: Sequence[Tie]) -> Picture:
-    """Up to three wells: the impedance log, synthetic against seismic, and the shifts."""
-    widths = [1.1, 2, 0.8] * 3
-    figure, axes = panels(3 * len(ties), 9, 5.2, 0.45, 0.12, sharey=True, width_ratios=widths)
+    """Up to four wells: the impedance log, synthetic against seismic, and the shifts."""
+    widths = [1.2, 2, 0.9] * max(len(ties), 3)
+    figure, axes = panels(
+        3 * len(ties), len(widths), 5.2, 0.45, 0.12, sharey=True, width_ratios=widths
+    )
     times = 1e3 * survey.axis.times
     wells = {well.name: well for well in survey.wells}
     for number, tie in enumerate(ties):
@@ -51,14 +55,14 @@ def tie_panels(survey: Survey, ties: Sequence[Tie]) -> Picture:
             log.plot(wells[tie.well].log("impedance", survey.axis), times, color="black", lw=0.8)
         window = np.isfinite(tie.synthetic)
         peak = 4 * np.std(tie.seismic[window] if window.any() else tie.seismic) or 1
-        for offset, trace, colour in ((0, tie.synthetic, RED), (1.6, tie.seismic, "black")):
+        for offset, trace, colour in ((-0.1, tie.synthetic, RED), (1.8, tie.seismic, "black")):
             wiggle = offset + np.clip(trace / peak, -1.1, 1.1)
             traces.plot(wiggle, times, color=colour, linewidth=0.7)
             traces.fill_betweenx(
                 times, offset, wiggle, wiggle > offset, interpolate=True, color=colour, lw=0
             )
-        traces.set_xticks([0, 1.6], ["Synthetic", "Seismic"])
-        traces.set_xlim(-1.2, 2.8)
+        traces.set_xticks([-0.1, 1.8], ["Synthetic", "Seismic"], size=7)
+        traces.set_xlim(-1.3, 3)
         change = f"correlation {tie.correlation_before:.2f} → {tie.correlation:.2f}"
         traces.set_title(f"{shortened(tie.well)}\n{change}")
         shifts.plot(1e3 * tie.shifts, times, color=BLUE)
@@ -66,8 +70,9 @@ def tie_panels(survey: Survey, ties: Sequence[Tie]) -> Picture:
         shifts.set(xlabel="Shift (ms)", xlim=(-limit, limit))
         log.set_xlabel("Impedance")
         for track in (log, shifts):
-            track.xaxis.set_major_locator(MaxNLocator(2))
+            track.xaxis.set_major_locator(MaxNLocator(2, min_n_ticks=1))
             track.tick_params(axis="x", labelsize=7)
+            track.xaxis.label.set_size(8)
             track.grid()
     _fit_times(axes[0], times, [tie.synthetic for tie in ties])
     return picture(figure, "Each well's synthetic against the seismic along it, after the tie.")
@@ -109,6 +114,23 @@ def spectra(
     return picture(figure, "Spectra are averaged over the section shown.")
 
 
+def shaping_operator(design: Mapping[str, Any], caption: str) -> Picture:
+    """A coloured inversion: its `spectra` at `frequencies_hz`, and its `operator` at `times_ms`."""
+    figure, (amplitude, operator) = panels(2, 2, 3.3)
+    frequencies = np.array(design["frequencies_hz"], float)
+    for name, values in design["spectra"].items():
+        power = np.array(values, float) ** 2
+        amplitude.plot(frequencies, _decibels(power / (np.nanmax(power) or 1)), label=name)
+    amplitude.set(xlabel="Frequency (Hz)", ylabel="Power (dB below its peak)", title="Spectra")
+    amplitude.set(xlim=(0, frequencies.max()), ylim=(-60, 3))
+    amplitude.legend(fontsize=8, loc="upper right")
+    operator.plot(design["times_ms"], design["operator"], color="black")
+    operator.set(xlabel="Time (ms)", ylabel="Amplitude", title="Operator")
+    for panel in (amplitude, operator):
+        panel.grid()
+    return picture(figure, caption)
+
+
 def log_panels(curve: str, wells: Sequence[LogComparison], axis: TimeAxis) -> Picture:
     """Logs against estimates, a track a well."""
     figure, axes = panels(len(wells), max(len(wells), 4), 5.6, 0.8, 0.15, sharey=True, sharex=True)
@@ -120,10 +142,10 @@ def log_panels(curve: str, wells: Sequence[LogComparison], axis: TimeAxis) -> Pi
         colour = _role_colour(well.role)
         track.plot(well.estimate, times, color=colour, label=f"Estimate, {well.role} well")
         if well.deviation is not None:
-            low, high = well.estimate - 2 * well.deviation, well.estimate + 2 * well.deviation
-            label = "± 2 standard deviations"
+            low, high = interval_of(well.estimate, well.deviation, bool(unit_of(curve)))
+            label = "90% interval"
             track.fill_betweenx(times, low, high, color=ORANGE, alpha=0.35, lw=0, label=label)
-        track.set_title(f"{shortened(well.well, 14)}\n{well.role}")
+        track.set_title(f"{shortened(well.well, 14)}\n{well.role}", size=9)
         track.xaxis.set_major_locator(MaxNLocator(2 if len(wells) > 5 else 4))
         track.grid()
     _fit_times(axes[0], times, [well.log for well in wells])

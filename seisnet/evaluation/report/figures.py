@@ -12,12 +12,14 @@ import matplotlib.style
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from seisnet.core import Array
-from seisnet.core.target import unit_of
+from seisnet.core.target import title_of, unit_of
+from seisnet.evaluation.report.lettering import lettering, shortened, spell_out
 
 WIDTH = 11.0  # inches
 TIME_LABEL = "Two-way time (ms)"
@@ -81,7 +83,7 @@ class Scale:
 @contextmanager
 def figure_style() -> Iterator[None]:
     """Draw within this, whatever the user's own Matplotlib settings are."""
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings(), lettering():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
 
@@ -115,7 +117,7 @@ def picture(figure: Figure, caption: str, photographic: bool = False) -> Picture
     """Render a figure; noisy sections are far smaller as JPEG."""
     kind = "jpeg" if photographic else "png"
     options = {"quality": 90, "subsampling": 0} if photographic else {"compress_level": 4}
-    image = io.BytesIO()
+    image, caption = io.BytesIO(), caption + spell_out(figure)
     figure.savefig(image, format=kind, pil_kwargs=options, metadata=None)
     figure.clear()  # figures hold their data in reference cycles
     return Picture(
@@ -123,22 +125,38 @@ def picture(figure: Figure, caption: str, photographic: bool = False) -> Picture
     )
 
 
-def title_of(volume: str) -> str:
-    """`elastic_impedance_2` as `Elastic impedance 2`."""
-    words = volume.replace("_std", ", standard deviation").replace("_", " ")
-    return "NRMS" if volume == "nrms" else words[:1].upper() + words[1:]
+def draw_image(
+    axes: Axes,
+    image: Array,
+    scale: Scale,
+    extent: tuple[float, float, float, float],
+    alpha: float = 1.0,
+) -> None:
+    axes.imshow(
+        image,
+        scale.colours,
+        scale.norm,
+        aspect="auto",
+        extent=extent,
+        alpha=alpha,
+        interpolation="nearest" if scale.names else "antialiased",
+        interpolation_stage="data",
+    )
+
+
+def draw_key(axes: Axes, scale: Scale, orientation: str = "vertical") -> None:
+    colours = ScalarMappable(scale.norm, scale.colours)
+    key = axes.figure.colorbar(colours, axes, label=scale.label, orientation=orientation)
+    if scale.names:
+        names = [shortened(name, 15) for name in scale.names]
+        key.set_ticks(list(range(1, len(names) + 1)), labels=names)
+        axes.invert_yaxis()
 
 
 def label_of(volume: str) -> str:
     """A volume's title with its unit."""
     unit = unit_of(volume)
     return f"{title_of(volume)} [{unit}]" if unit else title_of(volume)
-
-
-def shortened(text: str, length: int = 22) -> str:
-    """A user's name, on one line that fits a plot."""
-    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
-    return text if len(text) <= length else f"{text[: length - 8]}…{text[-7:]}"
 
 
 def _colours(name: str) -> Colormap:

@@ -20,7 +20,12 @@ Tables = Sequence[tuple[str, Rows]]
 
 @dataclass(frozen=True)
 class Chapter:
-    """One heading of a page. It is left out if it holds nothing."""
+    """One heading of a page. It is left out if it holds nothing.
+
+    Attributes:
+        verdict: lines with a `topic`, a `grade` and a `text`.
+        folds: title to subheading to notes, each fold closed until it is clicked.
+    """
 
     heading: str
     pictures: Sequence[Picture] = ()
@@ -28,6 +33,12 @@ class Chapter:
     facts: Mapping[str, Any] = field(default_factory=dict)
     notes: Sequence[str] = ()
     verbatim: str = ""
+    verdict: Sequence[Mapping[str, str]] = ()
+    folds: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        parts = self.pictures, self.facts, self.notes, self.verbatim, self.verdict, self.folds
+        return any(parts) or any(rows for _, rows in self.tables)
 
 
 def write_page(path: str | PathLike[str], title: str, chapters: Sequence[Chapter]) -> None:
@@ -35,11 +46,7 @@ def write_page(path: str | PathLike[str], title: str, chapters: Sequence[Chapter
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters.update(cell=_cell, columns=_columns)
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
-    filled = [
-        c
-        for c in chapters
-        if c.pictures or any(rows for _, rows in c.tables) or c.facts or c.notes or c.verbatim
-    ]
+    filled = [chapter for chapter in chapters if chapter]
     with atomic_path(Path(path)) as temporary:
         # File names need not be valid Unicode.
         temporary.write_text(template.render(title=title, chapters=filled), "utf-8", "replace")
@@ -61,4 +68,6 @@ def _cell(value: Any) -> str:
         return "–"
     if 100 <= abs(number) < 1e9 or (number.is_integer() and 1 < abs(number) < 1e9):
         return f"{number:.0f}"
-    return f"{number:.3f}" if 0.1 <= abs(number) < 10 else f"{number:.3g}"
+    if 0.001 <= abs(number) < 10:
+        return f"{number:.3f}" if abs(number) >= 0.1 else f"{number:.4f}"
+    return f"{number:.3g}"

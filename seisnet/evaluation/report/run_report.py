@@ -6,19 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from seisnet.core import Array, Note, Result, Survey, TimeAxis, Traces, Truth, Well
-from seisnet.core.survey import along_path
-from seisnet.core.time_axis import interpolate
-from seisnet.evaluation.report import curve_plots
-from seisnet.evaluation.report.curve_plots import LogComparison
+from seisnet.core import Array, Note, Result, Survey, TimeAxis, Traces, Truth
+from seisnet.evaluation.report import curve_plots, volume_chapters, well_chapters
 from seisnet.evaluation.report.cuts import View
 from seisnet.evaluation.report.figures import Scale, figure_style
+from seisnet.evaluation.report.layers_chapter import along_horizons, layers
 from seisnet.evaluation.report.page import Chapter, Tables, write_page
 from seisnet.evaluation.report.section_plots import SectionPlotter, gallery
-from seisnet.evaluation.report.volume_chapters import VolumeChapters, channel_names
+from seisnet.evaluation.report.time_lapse_chapter import time_lapse
+from seisnet.evaluation.report.volumes import Volumes, channel_names
 
-_MAX_TIES, _MAX_LOGS = 12, 24  # wells drawn; the tables hold them all
 _NO_TRUTH = Truth()
+_SHAPING = "coloured"  # the diagnostics that hold a coloured inversion's spectra and operator
 
 
 def write_report(
@@ -31,6 +30,7 @@ def write_report(
     tables: Tables = (),
     settings: str = "",
     blind_logs: Mapping[str, Mapping[str, Array]] | None = None,
+    verdict: Sequence[Mapping[str, str]] = (),
 ) -> None:
     """Show a survey and whatever `result` holds. Only a bounded number of traces is read.
 
@@ -44,6 +44,7 @@ def write_report(
         settings: the run's configuration, shown as it is.
         blind_logs: well name to curve to its (samples,) estimate on `survey.output_axis`, made
             with that well left out.
+        verdict: the lines that `judge` gave, to open the page with.
 
     Example:
         >>> case = seisnet.load_case("synthetic")
@@ -52,22 +53,27 @@ def write_report(
     result = result or Result({}, survey.output_axis)
     view = View.through(survey, (*truth.wells, *survey.wells))
     plotter = SectionPlotter(view, survey.wells, truth.wells)
-    volumes = VolumeChapters(plotter, survey, result, truth)
+    volumes, notes = Volumes(plotter, survey, result, truth), _notes(survey, result, truth)
     mapped = survey.geometry.is_cube or survey.geometry.x is not None
     with figure_style():
+        base_map = [plotter.maps.base_map()] if mapped else []
         chapters = [
-            Chapter("Survey", [plotter.base_map()] if mapped else [], facts=_facts(survey, truth)),
+            Chapter("Verdict", verdict=verdict),
+            Chapter("Warnings", notes=[note for note in notes if note.level == "warning"]),
+            Chapter("Notes", folds=_folded([note for note in notes if note.level != "warning"])),
             Chapter("Scores", tables=tables),
-            Chapter("Assumptions", notes=_notes(survey, result, truth)),
-            _ties(survey),
-            _spectra(survey, volumes),
-            volumes.seismic(),
-            volumes.properties(),
-            volumes.uncertainty(),
-            _logs(survey, result, truth, blind_logs or {}),
-            volumes.interpretation(),
-            volumes.time_lapse(),
-            volumes.data_fit(),
+            Chapter("Survey", base_map, facts=_facts(survey, truth)),
+            well_chapters.ties(survey),
+            _spectra(volumes),
+            volume_chapters.seismic(volumes),
+            layers(volumes, notes),
+            volume_chapters.properties(volumes),
+            along_horizons(volumes),
+            volume_chapters.uncertainty(volumes),
+            well_chapters.logs(survey, result, truth, blind_logs or {}),
+            volume_chapters.interpretation(volumes),
+            time_lapse(volumes),
+            volume_chapters.data_fit(volumes),
             _run(result, settings),
         ]
     write_page(path, title, chapters)
@@ -115,86 +121,39 @@ def _facts(survey: Survey, truth: Truth) -> dict[str, str]:
 def _notes(survey: Survey, result: Result, truth: Truth) -> list[Note]:
     wells = (*survey.wells, *truth.wells)
     of_wells = [Note.of(note).about(well.name) for well in wells for note in well.notes]
-    notes = dict.fromkeys(map(Note.of, [*survey.notes, *result.notes, *of_wells]))
-    return sorted(notes, key=lambda note: note.level != "warning")
+    return list(dict.fromkeys(map(Note.of, [*survey.notes, *result.notes, *of_wells])))
 
 
-def _ties(survey: Survey) -> Chapter:
-    rows = [
-        {
-            "Well": tie.well,
-            "Correlation before": tie.correlation_before,
-            "Correlation after": tie.correlation,
-            "Bulk shift (ms)": f"{1e3 * tie.shift:+.1f}",
-            "Largest velocity change": f"{tie.max_stretch:.1%}",
-        }
-        for tie in survey.ties
-    ]
-    ties, notes = survey.ties, []
-    if len(ties) > _MAX_TIES:
-        ties = tuple(sorted(ties, key=lambda tie: tie.correlation)[:_MAX_TIES])
-        notes = [f"The {_MAX_TIES} poorest ties are drawn."]
-    pictures = [curve_plots.tie_panels(survey, ties[k : k + 3]) for k in range(0, len(ties), 3)]
-    return Chapter("Well ties", pictures, [("", rows)], notes=notes)
+def _folded(notes: Sequence[Note]) -> dict[str, dict[str, list[Note]]]:
+    """By well and then topic; those about no well come first, a fold for each topic."""
+    folds: dict[str, dict[str, list[Note]]] = {}
+    for note in sorted(notes, key=lambda note: note.well is not None):
+        topic = note.topic.capitalize()
+        fold, group = (topic, "") if note.well is None else (f"Well {note.well}", topic)
+        folds.setdefault(fold, {}).setdefault(group, []).append(note)
+    return folds
 
 
-def _spectra(survey: Survey, volumes: VolumeChapters) -> Chapter:
+def _spectra(volumes: Volumes) -> Chapter:
+    survey = volumes.survey
     wavelets = dict(zip(channel_names(survey, "Wavelet"), survey.wavelets, strict=False))
     sections = {"Seismic": volumes.stacks[0].section}
     if volumes.residuals:
         sections["Residual"] = volumes.residuals[0].section
-    picture = curve_plots.spectra(wavelets, sections, survey.axis.interval)
-    return Chapter("Wavelet and spectra" if wavelets else "Spectrum", [picture])
-
-
-def _logs(
-    survey: Survey, result: Result, truth: Truth, blind_logs: Mapping[str, Mapping[str, Array]]
-) -> Chapter:
-    axis = result.axis
-
-    def compare(well: Well, role: str, curve: str, name: str) -> LogComparison:
-        log, path = well.log(curve, axis), well.traces_on(axis)
-        if role == "left out":
-            estimate = interpolate(blind_logs[well.name][curve], survey.output_axis, axis)
-            return LogComparison(well.name, role, log, estimate)
-        deviation = background = None
-        if f"{name}_std" in result.volumes:
-            deviation = along_path(result.volumes[f"{name}_std"], path)
-        if curve in survey.background:
-            background = along_path(survey.background[curve], well.traces_on(survey.axis))
-            background = interpolate(background, survey.axis, axis)
-        estimate = along_path(result.volumes[name], path)
-        return LogComparison(well.name, role, log, estimate, deviation, background)
-
-    curves: dict[str, list[LogComparison]] = {}
-    for name in result.volumes:
-        curve = "impedance" if name == "impedance_1" else name  # logs go with the first vintage
-        roles = [(well, "blind") for well in truth.wells]
-        roles += [(w, "left out") for w in survey.wells if curve in blind_logs.get(w.name, {})]
-        roles += [(well, "training") for well in survey.wells]
-        if logged := [(well, role) for well, role in roles if well.valid(curve, axis).any()]:
-            curves[curve] = [compare(well, role, curve, name) for well, role in logged]
-    pictures = [
-        curve_plots.log_panels(curve, part, axis)
-        for curve, wells in curves.items()
-        for part in _pages(wells[:_MAX_LOGS], 8)
-    ]
-    if curves:
-        pictures.append(curve_plots.crossplots(curves))
-    cut_short = any(len(wells) > _MAX_LOGS for wells in curves.values())
-    notes = [f"The first {_MAX_LOGS} logs are drawn; the crossplots hold all."] * cut_short
-    return Chapter("At the wells", pictures, notes=notes)
-
-
-def _pages(wells: Sequence[LogComparison], most: int) -> list[Sequence[LogComparison]]:
-    size = -(-len(wells) // -(-len(wells) // most))
-    return [wells[start : start + size] for start in range(0, len(wells), size)]
+    pictures = [curve_plots.spectra(wavelets, sections, survey.axis.interval)]
+    designs = volumes.result.diagnostics.get(_SHAPING, [])
+    designs = [designs] if isinstance(designs, Mapping) else designs
+    for name, design in zip(channel_names(survey, "Coloured inversion"), designs, strict=False):
+        caption = f"{name}: the operator shapes the seismic's spectrum to that of the wells' logs."
+        pictures.append(curve_plots.shaping_operator(design, caption))
+    return Chapter("Wavelet and spectra" if wavelets else "Spectrum", pictures)
 
 
 def _run(result: Result, settings: str) -> Chapter:
     history = {name: values for name, values in result.history.items() if len(values)}
     pictures = [curve_plots.convergence(history)] if history else []
-    return Chapter("The run", pictures, facts=dict(_flat(result.diagnostics)), verbatim=settings)
+    facts = {name: value for name, value in result.diagnostics.items() if name != _SHAPING}
+    return Chapter("The run", pictures, facts=dict(_flat(facts)), verbatim=settings)
 
 
 def _flat(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -1,32 +1,31 @@
-"""Sections and time slices, with wells and horizons on them, and the base map."""
+"""Sections, with wells, horizons and layers on them, beside their time slices."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 from scipy.ndimage import maximum_position
 
 from seisnet.core import Array, Horizon, TimeAxis, Well
-from seisnet.evaluation.report.cuts import Cut, View, cells_of
+from seisnet.evaluation.report.cuts import Cut, View
 from seisnet.evaluation.report.figures import (
-    BLUE,
+    ORANGE,
     PALETTE,
     RED,
     TIME_LABEL,
     WIDTH,
     Picture,
     Scale,
-    panels,
+    draw_image,
+    draw_key,
     picture,
-    shortened,
 )
+from seisnet.evaluation.report.lettering import ABOVE, OUTLINE, place_labels, shortened
+from seisnet.evaluation.report.map_plots import NAMED_WELLS, MapPlotter
 
-_NAMED_WELLS = 30  # beyond this many, names would cover each other
-_OUTLINE = [withStroke(linewidth=2.4, foreground="white")]
+_LAYER_LINES = 28
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +35,10 @@ class SectionPlotter:
     view: View
     training: Sequence[Well]
     blind: Sequence[Well]
+
+    @property
+    def maps(self) -> MapPlotter:
+        return MapPlotter(self.view, self.training, self.blind)
 
     def section(
         self,
@@ -47,6 +50,7 @@ class SectionPlotter:
         over: Cut | None = None,
         horizons: Sequence[Horizon] = (),
         arrows: tuple[Cut, Cut] | None = None,
+        layers: Cut | None = None,
     ) -> Picture:
         """One section, beside its time slice if it has one.
 
@@ -54,28 +58,33 @@ class SectionPlotter:
             curve: the log to colour the wells with, in the same scale.
             over: seismic to show through the colours.
             arrows: motion across and down, in traces and samples.
+            layers: geological time, to draw as lines.
         """
         figure = Figure((WIDTH, 4.0))
         right = 0.87 if scale.names else 0.9
         width = right - 0.065 if cut.time_slice is None else 0.5
-        axes = figure.add_axes((0.065, 0.12, width, 0.8))
+        axes = figure.add_axes((0.065, 0.12, width, 0.78))
         extent = section_extent(self.view.along, cut.axis)
-        layers = [(cut, scale, 1.0)]
+        images = [(cut, scale, 1.0)]
         if over is not None:
-            layers = [(over, Scale.centred([over.section], "", "gray_r"), 1.0), (cut, scale, 0.45)]
-        for layer, colours, alpha in layers:
-            draw_image(axes, layer.section.T, colours, extent, alpha)
-        for number, horizon in enumerate(horizons):
-            self._draw_horizon(axes, horizon, PALETTE[number % len(PALETTE)])
+            images = [(over, Scale.centred([over.section], "", "gray_r"), 1.0), (cut, scale, 0.45)]
+        for image, colours, alpha in images:
+            draw_image(axes, image.section.T, colours, extent, alpha)
+        if layers is not None:
+            self._draw_layers(axes, layers)
         if arrows is not None:
             self._draw_arrows(axes, *arrows)
-        for well in self.view.wells:
-            self._draw_well(axes, well, curve, cut.axis, scale)
         axes.set(xlim=extent[:2], ylim=extent[2:], xlabel=self.view.label, ylabel=TIME_LABEL)
+        self._draw_horizons(axes, horizons, cut.axis)
+        self._draw_wells(axes, curve, cut.axis, scale)
         if cut.time_slice is not None:
             axes.axhline(1e3 * self.view.time, color="black", linewidth=0.6, linestyle=":")
-            self._draw_slice(figure.add_axes((0.63, 0.12, right - 0.63, 0.8)), layers)
-        draw_key(figure.add_axes((right + 0.012, 0.12, 0.014, 0.8)), scale)
+            above = figure.add_axes((0.645, 0.12, right - 0.645, 0.78))
+            slices = [(c.time_slice, s, a) for c, s, a in images if c.time_slice is not None]
+            self.maps.draw(above, slices)
+            above.locator_params(nbins=5)
+            above.set_title(f"Time slice at {1e3 * self.view.time:g} ms")
+        draw_key(figure.add_axes((right + 0.012, 0.12, 0.014, 0.78)), scale)
         return picture(figure, caption, photographic=over is not None or not scale.names)
 
     def gallery(self, cuts: Mapping[str, Cut], scale: Scale, caption: str) -> Picture:
@@ -83,66 +92,48 @@ class SectionPlotter:
         sections = {name: (self.view.along, cut.section, cut.axis) for name, cut in cuts.items()}
         return gallery(sections, scale, self.view.label, caption)
 
-    def base_map(self) -> Picture:
-        geometry = self.view.geometry
-        figure, (axes,) = panels(1, 1, 4.4)
-        rows, columns = geometry.grid.shape
-        outline = geometry.grid[:: -(-rows // 150), :: -(-columns // 150)]
-        if self.view.slice_traces is not None:
-            axes.plot(*geometry.positions(outline[outline >= 0]).T, ".", color="#cfcfcf", ms=3)
-        traces = self.view.traces[self.view.traces >= 0]
-        axes.plot(*geometry.positions(traces).T, color="black", label="Section shown")
-        groups = ((self.training, "o", BLUE, "Training well"), (self.blind, "^", RED, "Blind well"))
-        for wells, marker, colour, label in groups:
-            places = geometry.positions(np.array([well.trace for well in wells], int))
-            if wells:
-                axes.plot(*places.T, marker, color=colour, mec="white", ms=8, label=label)
-            for well, place in zip(wells, places, strict=True):
-                if well.path is not None:
-                    axes.plot(*geometry.positions(well.path).T, color=colour)
-                if len(self.training) + len(self.blind) <= _NAMED_WELLS:
-                    name = shortened(well.name)
-                    axes.annotate(name, place, (6, -11), textcoords="offset points", color=colour)
-        located = geometry.x is not None and geometry.y is not None
-        axes.set_xlabel("X (m)" if located else "Grid column")
-        axes.set_ylabel("Y (m)" if located else "Grid row")
-        axes.set_aspect("equal", "datalim")
-        axes.margins(0.08)
-        axes.grid()
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
-        return picture(figure, "Base map.")
+    def _draw_wells(self, axes: Axes, curve: str, axis: TimeAxis, scale: Scale) -> None:
+        times, heads, names = 1e3 * axis.times, [], []
+        edges = np.append(times, times[-1] + 1e3 * axis.interval) - 500 * axis.interval
+        half, colours = (
+            0.006 * (np.ptp(self.view.along) + 1),
+            scale.colours.with_extremes(bad="none"),
+        )
+        for well, x in zip(self.view.wells, self.view.courses_on(axis), strict=True):
+            blind, log = well in self.blind, well.log(curve, axis)
+            logged, style = np.isfinite(log), "--" if blind else "-"
+            hole = np.where(logged | (axis.times > well.axis.end), np.nan, x)
+            axes.plot(hole, times, style, color="black", lw=0.6, alpha=0.7)
+            if logged.any():
+                sides = np.append(x, x[-1])[:, None] + [-half, half]
+                corners = np.column_stack([edges, edges])
+                axes.pcolormesh(sides, corners, log[:, None], cmap=colours, norm=scale.norm)
+                outline = np.where(logged[:, None], sides[:-1], np.nan)
+                axes.plot(outline, times, style, color="black", linewidth=0.6)
+            heads.append((x[0], edges[0]))
+            names.append((shortened(well.name, 14) + " (blind)" * blind, RED if blind else "black"))
+        if 0 < len(names) <= NAMED_WELLS:
+            place_labels(axes, np.array(heads), names, ABOVE)
 
-    def _draw_well(self, axes: Axes, well: Well, curve: str, axis: TimeAxis, scale: Scale) -> None:
-        blind = well in self.blind
-        x, times = self.view.locate(well.traces_on(axis)), 1e3 * axis.times
-        log, style = well.log(curve, axis), "--" if blind else "-"
-        logged = np.isfinite(log)
-        axes.plot(np.where(logged, np.nan, x), times, style, color="black", lw=0.6, alpha=0.7)
-        if logged.any():
-            half = 0.006 * (np.ptp(self.view.along) + 1)
-            edges = np.append(times, times[-1] + 1e3 * axis.interval) - 500 * axis.interval
-            sides = np.append(x, x[-1])[:, None] + [-half, half]
-            corners = np.column_stack([edges, edges])
-            colours = scale.colours.with_extremes(bad="none")
-            axes.pcolormesh(sides, corners, log[:, None], cmap=colours, norm=scale.norm)
-            outline = np.where(logged[:, None], sides[:-1], np.nan)
-            axes.plot(outline, times, style, color="black", linewidth=0.6)
-        if len(self.view.wells) <= _NAMED_WELLS:
-            name = shortened(well.name, 14) + (" (blind)" if blind else "")
-            place = axes.get_xaxis_transform()
-            colour = RED if blind else "black"
-            axes.text(x[0], 1.015, name, transform=place, ha="center", size=8, color=colour)
+    def _draw_horizons(self, axes: Axes, horizons: Sequence[Horizon], axis: TimeAxis) -> None:
+        traces, along, points, names = self.view.traces, self.view.along, [], []
+        for number, horizon in enumerate(horizons):
+            times = np.where(traces >= 0, 1e3 * horizon.times[traces], np.nan)
+            colour = PALETTE[number % len(PALETTE)]
+            axes.plot(along, times, color=colour, linewidth=1.4, path_effects=OUTLINE)
+            if len(seen := np.flatnonzero((times >= 1e3 * axis.start) & (times <= 1e3 * axis.end))):
+                at = seen[len(seen) * (1 + 2 * (number % 4)) // 8]
+                points.append((along[at], times[at]))
+                names.append((shortened(horizon.name), "black"))
+        if names:
+            place_labels(axes, np.array(points), names, ABOVE)
 
-    def _draw_horizon(self, axes: Axes, horizon: Horizon, colour: str) -> None:
-        traces = self.view.traces
-        times = np.where(traces >= 0, 1e3 * horizon.times[traces], np.nan)
-        axes.plot(self.view.along, times, color=colour, linewidth=1.4, path_effects=_OUTLINE)
-        present = np.flatnonzero(np.isfinite(times))
-        if len(present):
-            at, name = present[len(present) // 8], shortened(horizon.name)
-            axes.text(
-                self.view.along[at], times[at], name, va="bottom", size=8, path_effects=_OUTLINE
-            )
+    def _draw_layers(self, axes: Axes, layers: Cut) -> None:
+        known = layers.section[np.isfinite(layers.section)]
+        if min(layers.section.shape) > 1 and len(known) and np.ptp(known):
+            levels = np.unique(np.quantile(known, (np.arange(_LAYER_LINES) + 0.5) / _LAYER_LINES))
+            grid = self.view.along, 1e3 * layers.axis.times, layers.section.T
+            axes.contour(*grid, levels, colors=(ORANGE, "#00b8e6"), linewidths=0.8, linestyles="-")
 
     def _draw_arrows(self, axes: Axes, across: Cut, down: Cut) -> None:
         """An arrow at the fastest point of each block: motion shows only at thin edges."""
@@ -158,20 +149,6 @@ class SectionPlotter:
             steps = stretch * u[i, j], stretch * v[i, j] * 1e3 * down.axis.interval
             places = along[i], 1e3 * down.axis.times[j]
             axes.quiver(*places, *steps, angles="xy", scale_units="xy", scale=1, width=0.002)
-
-    def _draw_slice(self, axes: Axes, layers: Sequence[tuple[Cut, Scale, float]]) -> None:
-        view = self.view
-        low, high = view.numbered(np.array([(0, 0), view.geometry.grid.shape]) - 0.5)
-        extent = (low[1], high[1], high[0], low[0])
-        for cut, scale, alpha in layers:
-            if cut.time_slice is not None:
-                draw_image(axes, cut.time_slice, scale, extent, alpha)
-        axes.plot(*view.numbered(view.cells).T[::-1], ":", color="black", linewidth=0.8)
-        for wells, marker in ((self.training, "o"), (self.blind, "^")):
-            cells = cells_of(view.geometry, np.array([well.trace for well in wells], int))
-            axes.plot(*view.numbered(cells).T[::-1], marker, color="white", mec="black", ms=5)
-        axes.set(xlim=extent[:2], ylim=extent[:1:-1], xlabel="Crossline", ylabel="Inline")
-        axes.set_title(f"Time slice at {1e3 * view.time:g} ms")
 
 
 def gallery(
@@ -201,30 +178,3 @@ def section_extent(along: Array, axis: TimeAxis) -> tuple[float, float, float, f
     half = (np.ptp(along) / max(len(along) - 1, 1) or 1) / 2
     top, bottom = 1e3 * (axis.start - axis.interval / 2), 1e3 * (axis.end + axis.interval / 2)
     return along[0] - half, along[-1] + half, bottom, top
-
-
-def draw_image(
-    axes: Axes,
-    image: Array,
-    scale: Scale,
-    extent: tuple[float, float, float, float],
-    alpha: float = 1.0,
-) -> None:
-    axes.imshow(
-        image,
-        scale.colours,
-        scale.norm,
-        aspect="auto",
-        extent=extent,
-        alpha=alpha,
-        interpolation="nearest" if scale.names else "antialiased",
-        interpolation_stage="data",
-    )
-
-
-def draw_key(axes: Axes, scale: Scale) -> None:
-    key = axes.figure.colorbar(ScalarMappable(scale.norm, scale.colours), axes, label=scale.label)
-    if scale.names:
-        names = [shortened(name, 15) for name in scale.names]
-        key.set_ticks(list(range(1, len(names) + 1)), labels=names)
-        axes.invert_yaxis()
