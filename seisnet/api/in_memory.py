@@ -12,7 +12,7 @@ from seisnet.api.surveys import PathLike, as_case, survey_for
 from seisnet.api.validation import leave_each_out
 from seisnet.core import Case, InputError, Progress, Result, Survey
 from seisnet.core.plugins import load_installed_plugins
-from seisnet.evaluation import score, write_report
+from seisnet.evaluation import judge, score, write_report
 from seisnet.evaluation.scoring import Row
 from seisnet.evaluation.tables import score_tables
 from seisnet.interpretation import HorizonSettings
@@ -239,7 +239,13 @@ def save(folder: PathLike, result: Result, survey: Survey | Case, overwrite: boo
     shown = case.survey
     if shown.wells and shown.output_axis.matches(result.axis):
         shown = prepared(shown, {}, needs_background=False)
-    tables = score_tables(score(result, replace(case, survey=shown)))
+    scores = score(result, replace(case, survey=shown))
     write_report(
-        folder / "report.html", shown, result, title="seisnet", truth=case.truth, tables=tables
+        folder / "report.html",
+        shown,
+        result,
+        title="seisnet",
+        truth=case.truth,
+        tables=score_tables(scores),
+        verdict=judge(scores, shown, result).get("verdict", ()),
     )

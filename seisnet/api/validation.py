@@ -29,7 +29,7 @@ def validate(session: Session, case: Case, method: Method) -> tuple[dict[str, An
     """The same as metrics, and each well's estimate without it. A finished turn is kept."""
     if isinstance(method, NetworkMethod):
         method = replace(method, logger=None)  # the curves are those of the final training
-    turns, memory = [], session.working_memory(case.survey)
+    turns = []
     for index in _turns(case):
         name = f"without_well_{index + 1}"
         record = session.folder.saved / f"{name}.json"
@@ -38,7 +38,7 @@ def validate(session: Session, case: Case, method: Method) -> tuple[dict[str, An
                 trial = partial(
                     method.trial, progress=progress, snapshot_folder=session.folder.saved / name
                 )
-                turn = leave_out(case, index, trial, _tie_settings(case, method), memory)
+                turn = leave_out(case, index, trial, _tie_settings(case, method))
             session.team.from_leader(partial(write_json, record, asdict(turn)))
         turns.append(read_json(record))
     rows = [

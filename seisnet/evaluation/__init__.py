@@ -17,12 +17,14 @@ if TYPE_CHECKING:
     from seisnet.evaluation.report.contact_sheet import write_contact_sheet
     from seisnet.evaluation.report.run_report import write_report
     from seisnet.evaluation.scoring import score
+    from seisnet.evaluation.verdict import judge
 
 __all__ = [
     "clustering_scores",
     "coverage",
     "embed",
     "in_band_correlation",
+    "judge",
     "labelling_scores",
     "pcc",
     "precision_at",
@@ -35,7 +37,14 @@ __all__ = [
     "write_contact_sheet",
     "write_report",
 ]
-_HOMES = ("label_metrics", "metrics", "scoring", "report.contact_sheet", "report.run_report")
+_HOMES = (
+    "label_metrics",
+    "metrics",
+    "scoring",
+    "verdict",
+    "report.contact_sheet",
+    "report.run_report",
+)
 
 
 def __getattr__(name: str) -> Any:

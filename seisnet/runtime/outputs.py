@@ -9,8 +9,9 @@ import numpy as np
 
 from seisnet import io
 from seisnet.core import Array, Case, Note, Result, Survey, TimeAxis, Traces
-from seisnet.evaluation import score, write_report
+from seisnet.evaluation import judge, score, write_report
 from seisnet.evaluation.tables import score_tables
+from seisnet.evaluation.verdict import verdict_text
 from seisnet.evaluation.viewer.record import RECORD, write_record
 from seisnet.io.safe import volume_file
 from seisnet.runtime.run_folder import METRICS, read_json
@@ -34,6 +35,8 @@ def finish(
     found = {**(result.diagnostics if result else {}), **(metrics or {})}
     with session.expendable("the scores"):
         found |= score(result, case) if result else {}
+    with session.expendable("the verdict"):
+        found |= judge(found, case.survey, result)
     notes = [Note.of(note) for note in (*survey.notes, *(result.notes if result else ()))]
     found |= {"given": _given(survey), "notes": notes}
     found["note_records"] = [note.record() for note in notes]
@@ -64,6 +67,7 @@ def finish(
             tables=tables,
             settings=as_yaml(session.settings),
             blind_logs=blind_logs,
+            verdict=found.get("verdict", ()),
         )
 
     for note in notes:
@@ -71,6 +75,8 @@ def finish(
             session.tell(note)
     session.show(tables)
     session.publish(found, report)
+    if "verdict" in found:
+        session.say(verdict_text(found["verdict"]))
 
 
 def read_result(folder: Path, survey: Survey) -> Result:

@@ -6,7 +6,7 @@ import pytest
 
 import seisnet
 from seisnet.cli import main
-from seisnet.core import Case, Result
+from seisnet.core import Result
 from seisnet.evaluation import judge
 
 
@@ -43,17 +43,16 @@ def test_wells_at_wrong_traces_are_found_out(small_case):
     assert lines["Next"][1].startswith("Check the positions")
 
 
-def test_a_run_without_validation_says_so_in_the_metrics_the_report_and_last_of_all(
-    tmp_path, capsys
-):
-    sizes = ["data.traces=30", "data.samples=64", "data.wells=2", "data.blind_wells=0"]
-    case = seisnet.load_case(traces=30, samples=64, wells=2, blind_wells=0)
-    _, lines = judged(Case(case.survey))
+def test_a_run_without_validation_says_so_everywhere(tmp_path, capsys, small_case, write_case):
+    seismic, wells = write_case(small_case(traces=30, wells=2, blind_wells=0), tmp_path)
+    out = tmp_path / "run"
+    keys = [f"seismic={seismic}", f"wells={wells}", f"out={out}"]
+    assert main(["invert", "solver=least_squares", *keys]) == 0
+    metrics = json.loads((out / "metrics.json").read_text("utf-8"))
+    verdict, lines = metrics["verdict"], lines_of(metrics)
     assert lines["Blind wells"][0] == "untested" and "validate=leave_one_out" in lines["Next"][1]
-    assert main(["invert", "solver=least_squares", *sizes, f"out={tmp_path}"]) == 0
-    verdict = json.loads((tmp_path / "metrics.json").read_text("utf-8"))["verdict"]
     assert capsys.readouterr().out.rstrip().endswith(verdict[-1]["text"])
-    page = (tmp_path / "report.html").read_text("utf-8")
+    page = (out / "report.html").read_text("utf-8")
     assert page.index(verdict[0]["text"]) < page.index("<img")
 
 
