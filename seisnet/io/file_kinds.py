@@ -15,6 +15,7 @@ from seisnet.io.tables.horizons.table import position_columns
 from seisnet.io.tables.read import read_table
 from seisnet.io.tables.table import Table
 from seisnet.io.tables.wavelets.read import is_wavelet_export
+from seisnet.io.tables.workbook import is_workbook
 from seisnet.io.text import first_lines
 
 Kind = Literal["seismic", "checkpoint", "log", "horizons", "wavelet", "wells", "well table"]
@@ -24,7 +25,7 @@ _SUFFIXES: dict[str, Kind] = {
     **dict.fromkeys((".ckpt", ".pt"), "checkpoint"),
     **dict.fromkeys((".las", ".dlis", ".lis"), "log"),
 }
-_TABLE_SUFFIXES = (".csv", ".txt", ".xlsx", ".xlsm", ".xls")
+_TABLE_SUFFIXES = (".csv", ".txt", ".xls")
 _SIGNS = {
     "las": "lasfile|laspath|logs?|logfile|file|path",
     "along_hole": "md.*|measureddepth|inc|incl.*|azi.*|well|wellname",
@@ -38,7 +39,7 @@ _SIGNS = {
 def kind_of(path: Path) -> tuple[Kind, bool]:
     """A file's kind, and whether it has neither headings nor a form, so that this is a guess."""
     suffix = path.suffix.lower()
-    if path.is_file() or "#" not in path.name:  # else a workbook's sheet
+    if not is_workbook(path):
         with opened(path) as raw:
             start = raw.read(200)
         if suffix in _SUFFIXES or is_dlis(start):

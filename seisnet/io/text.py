@@ -68,6 +68,13 @@ def is_number(cell: str) -> bool:
     return bool(NUMBER.fullmatch(cell) or GROUPED.fullmatch(cell))
 
 
+def holds_words(cells: Array) -> bool:
+    """Whether a column is mostly text, rather than numbers with a few faults."""
+    some = cells[:: max(1, len(cells) // 200)].tolist()
+    filled = [cell for cell in some if cell.lower() not in MISSING]
+    return sum(map(is_number, filled)) < len(filled) / 2
+
+
 def decimal_marks(cells: Array) -> set[str]:
     """The decimal marks that `cells` prove to be in use. 1,234 alone proves nothing."""
     marks: set[str] = set()

@@ -124,9 +124,15 @@ COMMANDS = {
   browser=true          false only prints the address""",
     ),
     "info": (
-        "What a SEG-Y, LAS or checkpoint holds, and how it will be read",
-        "  seisnet info line.sgy\n  seisnet info cube.sgy headers.inline=221",
-        "  headers.KEY=VALUE     as for the other commands",
+        "What any input file or checkpoint holds, and how it will be read",
+        """\
+  seisnet info cube.sgy headers.inline=221
+  seisnet info well.las checkshots.txt top.dat wavelet.wlt
+  seisnet info seismic=cube.sgy wells=wells.csv horizons=[top.dat,base.dat]""",
+        """\
+  seismic=FILE          the survey to check wells and horizons against
+  wells=FILE  horizons=FILE  wavelet=FILE   say what a file is; else its content tells
+  headers.KEY=VALUE     and the logs., picks. and crs keys, as for the other commands""",
     ),
     "fetch": (
         "Download a public data set",

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from seisnet.core import Geometry, InputError, TimeAxis
-from seisnet.io import PickSettings, read_horizons
+from seisnet.core import Geometry, Horizon, InputError, TimeAxis
+from seisnet.io import PickSettings, read_horizons, write_horizons
 from seisnet.io.tables.horizons.read import describe_horizons
 
 # Five inlines of six traces, so that a transposed grid cannot pass.
@@ -36,6 +36,7 @@ def irap(values, columns=6, step=25, rotation=0, x=500000):
 
 PROFILE = "PROFILE Top A            TYPE 1  4 comment      3d_ci7m.ifdf     {} {}\nSNAPPING 5 0 1\n"
 IESX = "{x:16.8E}{y:16.8E}101 14{t:9.2f}{j:10.2f}{j:10.2f}{j:5d} 3.4028235E+38 I{i:7d} survey"
+PETREL = "# Unit in depth: {}\nVERSION 1\nBEGIN HEADER\nX\nY\nZ\nEND HEADER\n"
 FORMS = {
     "charisma": rows("INLINE :  {i} XLINE :  {j}  {x}  {y}  {t}"),
     "charisma with attributes": rows("INLINE : {i} XLINE : {j} {x} {y} -{t} {a}"),
@@ -66,6 +67,7 @@ FORMS = {
     "unmarked feet": rows("{xf} {yf} {t}"),
     "one-way": rows("{i},{j},{owt}", "inline,xline,OWT\n"),
     "one-way title": rows("{i},{j},{owt}", "# One-way time\ninline,xline,Z\n"),
+    "petrel points": rows("{x} {y} -{t}", PETREL.format("ms")),
     "cdp": rows("{j},{x},{y},{t},0.9", "CDP,X,Y,Top A,Correlation\n"),
     "depth beside time": rows("{x},{y},{a},{t}", "X,Y,Top A depth,Top A\n"),
     "z beside twt": rows("{x},{y},-{a},-{t}", "X,Y,Z,TWT\n"),
@@ -112,6 +114,7 @@ def test_a_grid_keeps_its_holes(read, write, null):
         (rows("{x},{y},{t}", "X,Y,Depth\n"), "h", "is a depth"),
         (rows("{x},{y},{t}", "X,Y,Z (m)\n"), "h", "is a depth"),
         (rows("{x} {y} {t}", "# vertical_dimension=TVDSS\n"), "h", "suggests depth"),
+        (rows("{x} {y} -{t}", PETREL.format("m")), "h", "is a depth"),
         (rows("{x} {y} {t}"), "top_depth", "suggests depth.*picks.time"),
         (rows(IESX, PROFILE.format("m ", "m")), "h", "is a depth"),
         (rows("{i} {j} {a}0 {t}"), "h", "seismic runs from 500.*picks.column"),
@@ -156,3 +159,29 @@ def test_several_files_with_several_horizons(tmp_path):
 
 def test_unused_columns_are_reported(read):
     assert "column 4, column 5 are not used" in read(FORMS["opendtect attributes"])[0].notes[0]
+
+
+def test_horizon_round_trip(tmp_path):
+    geometry, times = Geometry.regular(2, 2, 25), np.array([1.0, np.nan, 0.5, 0.012])
+    write_horizons(tmp_path / "h.csv", [Horizon("=top", times), Horizon("b", times + 1)], geometry)
+    first, second = read_horizons(tmp_path / "h.csv", geometry)
+    assert (first.name, second.name) == ("=top", "b")
+    np.testing.assert_allclose([first.times, second.times], [times, times + 1])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 2 800\n2 1 900\n9 9 100",
+        "Top Salt 1 2 0.8\nTop Salt 2 1 0.9",
+        "X;Y;Z\n1026;1001;-800\n999;1024;-900\n5000;0;-1",
+        "1025 1000 800\n1000 1025 900\n1000 1000 -999.25",
+        "trace,top\n2,800\n3,900",
+    ],
+)
+def test_horizon_layouts(tmp_path, text):
+    (tmp_path / "a.txt").write_text(text)
+    grid = Geometry.regular(2, 2, 25)
+    geometry = Geometry.cube(grid.inline, grid.crossline, grid.x + 1000, grid.y + 1000)
+    (horizon,) = read_horizons(tmp_path / "a.txt", geometry)
+    np.testing.assert_allclose(horizon.times, [np.nan, 0.8, 0.9, np.nan])

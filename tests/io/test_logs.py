@@ -162,3 +162,18 @@ def test_a_damaged_or_huge_dlis_is_refused(dlis_file, tmp_path, monkeypatch):
     monkeypatch.setattr(dlis, "MAX_DLIS_BYTES", 1000)
     with pytest.raises(InputError, match=r"a.dlis is past the limit"):
         read_log(dlis_file)
+
+
+def test_a_log_on_a_sheet_of_a_workbook(tmp_path):
+    from openpyxl import Workbook
+
+    book = Workbook()
+    book.active.append(["Delivered by the operator"])
+    sheet = book.create_sheet("Logs")
+    rows = [["Depth", "DT", "RHOB"], ["m", "us/m", "kg/m3"], [500, 400, 2000], [501, 250, None]]
+    for row in rows:
+        sheet.append(row)
+    book.save(tmp_path / "a.xlsx")
+    for name in ("a.xlsx", "a.xlsx#Logs"):
+        expected = [[500, 501], [2500, 4000], [2, np.nan]]
+        np.testing.assert_allclose(standard(read_log(tmp_path / name)), expected)

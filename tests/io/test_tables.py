@@ -3,16 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seisnet.core import Geometry, Horizon, InputError
+from seisnet.core import InputError
 from seisnet.io import (
-    read_horizons,
     read_table,
-    read_wavelet,
     write_csv,
-    write_horizons,
-    write_wavelet,
 )
-from seisnet.physics import ricker, rotate_phase
 
 
 @pytest.fixture
@@ -93,52 +88,3 @@ def test_formulas_stay_text_and_read_back(tmp_path):
     write_csv(tmp_path / "a.csv", ["name", "x"], [(name, -1.5) for name in names])
     assert (tmp_path / "a.csv").read_text().splitlines()[1:3] == ["'=1+1,-1.5", "'@a,-1.5"]
     assert read_table(tmp_path / "a.csv", ["name", "x"]).texts("name") == names
-
-
-def test_wavelet_round_trip(tmp_path):
-    wavelet = rotate_phase(ricker(25, 0.004 / 3), 30)
-    write_wavelet(tmp_path / "w.txt", wavelet)
-    again = read_wavelet(tmp_path / "w.txt")
-    np.testing.assert_allclose(again.samples, wavelet.samples, rtol=1e-8)
-    assert again.interval == pytest.approx(wavelet.interval)
-
-
-@pytest.mark.parametrize(("first", "scale"), [(-60, 1), (-61, 1), (-80, 1e-3)])
-def test_wavelet_keeps_its_time_zero(saved, first, scale):
-    times = np.arange(first, 63, 2)
-    argument = (np.pi * 25e-3 * times) ** 2
-    rows = zip(times * scale, (1 - 2 * argument) * np.exp(-argument), strict=True)
-    wavelet = read_wavelet(saved("\n".join(f"{t} {a}" for t, a in rows)))
-    np.testing.assert_allclose(
-        wavelet.samples, ricker(25, 0.002, len(wavelet.samples)).samples, atol=1e-4
-    )
-
-
-def test_a_wavelet_without_its_centre_is_refused(saved):
-    with pytest.raises(InputError, match="centre"):
-        read_wavelet(saved("0 0\n4 -1\n8 2\n12 -1\n16 0"))
-
-
-def test_horizon_round_trip(tmp_path):
-    geometry, times = Geometry.regular(2, 2, 25), np.array([1.0, np.nan, 0.5, 0.012])
-    write_horizons(tmp_path / "h.csv", [Horizon("=top", times), Horizon("b", times + 1)], geometry)
-    first, second = read_horizons(tmp_path / "h.csv", geometry)
-    assert (first.name, second.name) == ("=top", "b")
-    np.testing.assert_allclose([first.times, second.times], [times, times + 1])
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "1 2 800\n2 1 900\n9 9 100",
-        "Top Salt 1 2 0.8\nTop Salt 2 1 0.9",
-        "X;Y;Z\n1026;1001;-800\n999;1024;-900\n5000;0;-1",
-        "1025 1000 800\n1000 1025 900\n1000 1000 -999.25",
-        "trace,top\n2,800\n3,900",
-    ],
-)
-def test_horizon_layouts(saved, text):
-    grid = Geometry.regular(2, 2, 25)
-    geometry = Geometry.cube(grid.inline, grid.crossline, grid.x + 1000, grid.y + 1000)
-    (horizon,) = read_horizons(saved(text), geometry)
-    np.testing.assert_allclose(horizon.times, [np.nan, 0.8, 0.9, np.nan])

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from seisnet.core import InputError
-from seisnet.io import read_wavelet
+from seisnet.io import read_wavelet, write_wavelet
+from seisnet.physics import ricker, rotate_phase
 
 # From -8 ms, every 4 ms: lopsided, so that neither the middle nor a reversal can pass.
 VALUES = [-0.1, -0.4, 1.0, -0.3, -0.2, 0.05, 0.01]
@@ -66,3 +67,36 @@ def test_doubtful_files_are_refused(tmp_path, text, cause):
     (tmp_path / "w.txt").write_text(text)
     with pytest.raises(InputError, match=f"w.txt.*{cause}"):
         read_wavelet(tmp_path / "w.txt")
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text):
+        (tmp_path / "a.txt").write_text(text)
+        return tmp_path / "a.txt"
+
+    return save
+
+
+def test_wavelet_round_trip(tmp_path):
+    wavelet = rotate_phase(ricker(25, 0.004 / 3), 30)
+    write_wavelet(tmp_path / "w.txt", wavelet)
+    again = read_wavelet(tmp_path / "w.txt")
+    np.testing.assert_allclose(again.samples, wavelet.samples, rtol=1e-8)
+    assert again.interval == pytest.approx(wavelet.interval)
+
+
+@pytest.mark.parametrize(("first", "scale"), [(-60, 1), (-61, 1), (-80, 1e-3)])
+def test_wavelet_keeps_its_time_zero(saved, first, scale):
+    times = np.arange(first, 63, 2)
+    argument = (np.pi * 25e-3 * times) ** 2
+    rows = zip(times * scale, (1 - 2 * argument) * np.exp(-argument), strict=True)
+    wavelet = read_wavelet(saved("\n".join(f"{t} {a}" for t, a in rows)))
+    np.testing.assert_allclose(
+        wavelet.samples, ricker(25, 0.002, len(wavelet.samples)).samples, atol=1e-4
+    )
+
+
+def test_a_wavelet_without_its_centre_is_refused(saved):
+    with pytest.raises(InputError, match="centre"):
+        read_wavelet(saved("0 0\n4 -1\n8 2\n12 -1\n16 0"))

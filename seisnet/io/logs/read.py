@@ -1,6 +1,8 @@
 """A log file of any format, told by its content."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from seisnet.io.logs.kinds import KINDS
 from seisnet.io.logs.las import is_las, read_las
 from seisnet.io.logs.table import read_log_table
 from seisnet.io.safe import opened
+from seisnet.io.tables.workbook import split_sheet
 
 
 def read_log(path: str | Path, well: str | None = None) -> LasFile:
@@ -21,7 +24,7 @@ def read_log(path: str | Path, well: str | None = None) -> LasFile:
         well: the well's name, for a file that holds several.
     """
     path = Path(path)
-    with opened(path) as raw:
+    with opened(split_sheet(path)[0]) as raw:
         head = raw.read(200)
     if is_dlis(head):
         return read_dlis(path, well)
@@ -48,11 +51,11 @@ def describe_las(path: str | Path) -> list[tuple[str, str]]:
         The (label, text) rows that `seisnet info` prints: the index, each curve's range, and the
         curves and units that will be taken as sonic, shear, density and impedance.
     """
-    return describe_log(read_log(path))
+    return describe_log(read_log(path), {})
 
 
-def describe_log(log: LasFile) -> list[tuple[str, str]]:
-    """The rows of `describe_las`, for a log that has been read."""
+def describe_log(log: LasFile, keys: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The rows of `describe_las`, under the `logs.` keys that name curves and their units."""
     index = log.index.values
     rows = [
         ("Format", log.form),
@@ -68,9 +71,13 @@ def describe_log(log: LasFile) -> list[tuple[str, str]]:
         spread = f"{known.min():.6g} to {known.max():.6g} {curve.unit}" if len(known) else "empty"
         rows.append((curve.mnemonic, f"{spread.strip()}, {len(known)} values"))
     for kind in KINDS.values():
-        if found := kind.find(log):
+        named = keys.get(kind.key) and str(keys[kind.key])
+        if named and not kind.find(log, named):
+            rows.append((f"Read as {kind.key}", f"nothing: there is no curve {named}"))
+        elif found := kind.find(log, named):
             try:
-                reading = f"{found.mnemonic}, in {kind.unit_of(found, log)}"
+                unit = kind.unit_of(found, log, keys.get(f"{kind.key}_unit"))
+                reading = f"{found.mnemonic}, in {unit}"
             except InputError as error:
                 reading = str(error).removeprefix(f"{log.path}: ")
             rows.append((f"Read as {kind.key}", reading))

@@ -11,7 +11,7 @@ from seisnet.io.logs.curves import Curve, LasFile, log_of
 from seisnet.io.logs.kinds import KINDS, standard_unit
 from seisnet.io.tables.read import read_table
 from seisnet.io.tables.table import Table
-from seisnet.io.text import MISSING, is_number
+from seisnet.io.text import MISSING, holds_words, is_number
 from seisnet.io.units import metres, seconds
 
 # The index, by preference: a table that has measured depth may have the others as curves.
@@ -51,7 +51,7 @@ def read_log_table(path: Path, well: str | None = None) -> LasFile:
         mnemonic, unit = headings[k]
         if k == table.columns.get("well") or not mnemonic:
             continue
-        if k != found[0] and _is_text(table, k):
+        if k != found[0] and holds_words(table.cells[:, k]):
             words.append(table.header[k])
         else:
             values = replace(table, columns={mnemonic: k}).numbers(mnemonic)
@@ -67,7 +67,7 @@ def _without_unit_row(table: Table) -> tuple[Table, list[str]]:
     first = table.cells[0].tolist()
     if len(table) > 1 and not any(map(is_number, first)):
         units = [cell.strip("()[]{}") if cell.lower() not in MISSING else "" for cell in first]
-        return replace(table, cells=table.cells[1:], lines=table.lines[1:]), units
+        return table.rows(np.arange(1, len(table))), units
     return table, list(table.units)
 
 
@@ -95,12 +95,6 @@ def _is_unit(text: str) -> bool:
     return known or bool(metres(text) or seconds(text) or re.fullmatch(r"0?\.1 ?in", text.lower()))
 
 
-def _is_text(table: Table, column: int) -> bool:
-    cells = table.cells[:: max(1, len(table) // 200), column].tolist()
-    filled = [cell for cell in cells if cell.lower() not in MISSING]
-    return sum(map(is_number, filled)) < len(filled) / 2
-
-
 def _of_one_well(table: Table, well: str | None) -> tuple[Table, str]:
     def folded(name: str) -> str:
         return "".join(filter(str.isalnum, name)).casefold()
@@ -116,4 +110,4 @@ def _of_one_well(table: Table, well: str | None) -> tuple[Table, str]:
             "names in the wells list."
         )
     rows = np.array(cells) == chosen[0]
-    return replace(table, cells=table.cells[rows], lines=table.lines[rows]), chosen[0]
+    return table.rows(rows), chosen[0]

@@ -1,38 +1,111 @@
-"""`seisnet info`."""
+"""`seisnet info`. Torch is imported only for a checkpoint or for wells, so the rest is quick."""
 
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import dataclass, fields
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from seisnet import io
-from seisnet.core import InputError
-from seisnet.workflows.keys import split_arguments
+from seisnet.core import InputError, Survey
+from seisnet.io.encodings import assumed_encoding, shown
+from seisnet.io.file_kinds import Kind, kind_of
+from seisnet.io.logs.read import describe_log, read_log
+from seisnet.io.tables.horizons.read import describe_horizons, record_of
+from seisnet.io.tables.wavelets.read import describe_wavelet
+from seisnet.workflows.keys import list_items, split_arguments
+
+Rows = list[tuple[str, str]]
+_FILE_KEYS: tuple[Kind, ...] = ("seismic", "wells", "horizons", "wavelet")
+_GUESSED = (
+    "It has no headings, so its kind is a guess. Give it as horizons=FILE or wavelet=FILE, or "
+    "give the wells list that names it."
+)
 
 
 def run(arguments: Sequence[str]) -> None:
-    keys = [f"headers.{field.name}" for field in fields(io.Headers)]
-    paths, values = split_arguments(arguments, keys, "info")
-    if not paths:
-        raise InputError("Give a SEG-Y, LAS or checkpoint file: seisnet info FILE.")
-    headers = io.Headers(**{key.partition(".")[2]: value for key, value in values.items()})
-    for path in paths:
-        rows = _describe(Path(path), headers)
+    groups = {"headers": io.Headers, "picks": io.PickSettings}
+    keys = [f"{group}.{field.name}" for group, kind in groups.items() for field in fields(kind)]
+    logs = [text.partition("=")[0] for text in arguments if text.startswith("logs.")]
+    paths, values = split_arguments(arguments, [*_FILE_KEYS, "crs", *keys, *logs], "info")
+    reader = _Reader(values)
+    files: list[tuple[Path, Kind | None]] = [(Path(path), None) for path in paths]
+    files[:0] = [(path, key) for key in _FILE_KEYS for path in reader.paths(key)]
+    if not files:
+        raise InputError("Give a file: seisnet info FILE.")
+    if set(logs) - {"logs.encoding"}:
+        reader.logs()  # refuses a misspelt key
+    refusals = []
+    for path, kind in files:
+        try:
+            with assumed_encoding(values.get("logs.encoding")):
+                rows = reader.describe(path, kind)
+        except InputError as error:  # the other files are still worth seeing
+            refusals.append(str(error))
+            continue
         print(path)
         for label, text in rows:
-            print(f"  {label:<12} {text}")
+            print(shown(f"  {label:<12} {text}"))
+    if refusals:
+        raise InputError("\n".join(dict.fromkeys(refusals)))
 
 
-def _describe(path: Path, headers: io.Headers) -> list[tuple[str, str]]:
-    if not path.is_file():
-        raise InputError(f"{path} is not a file. Check the path.")
-    with path.open("rb") as file:
-        start = file.read(3200)
-    suffix = path.suffix.lower()
-    if suffix in (".ckpt", ".pt") or start.startswith(b"PK\x03\x04"):
-        return _describe_checkpoint(path)
-    if suffix == ".las" or (suffix not in (".sgy", ".segy") and b"~V" in start.upper()):
-        return io.describe_las(path)
-    return io.describe_segy(path, headers)
+@dataclass(frozen=True)
+class _Reader:
+    """Describes files as the keys in `values` would have them read."""
+
+    values: dict[str, Any]
+
+    def paths(self, key: str) -> list[Path]:
+        text = "" if self.values.get(key) is None else str(self.values[key])
+        listed = text.startswith("[") and text.endswith("]") and not Path(text).exists()
+        return [
+            Path(item).expanduser() for item in (list_items(text) if listed else [text]) if item
+        ]
+
+    def group(self, name: str) -> dict[str, Any]:
+        pairs = ((key.partition("."), value) for key, value in self.values.items())
+        return {key: value for (group, _, key), value in pairs if group == name}
+
+    def logs(self) -> Any:
+        from seisnet.wells import LogSettings
+        from seisnet.workflows.config import settings
+
+        return settings(LogSettings, self.group("logs"), "logs")
+
+    @cached_property
+    def survey(self) -> Survey | None:
+        paths = self.paths("seismic")
+        headers = io.Headers(**self.group("headers"))
+        return io.read_seismic(paths[0], headers=headers) if paths else None
+
+    def describe(self, path: Path, kind: Kind | None) -> Rows:
+        kind, guessed = (kind, False) if kind else kind_of(path)
+        return self._rows(path, kind) + [("Note", _GUESSED)] * guessed
+
+    def _rows(self, path: Path, kind: Kind) -> Rows:
+        if kind == "checkpoint":
+            return _describe_checkpoint(path)
+        if kind == "seismic":
+            return io.describe_segy(path, io.Headers(**self.group("headers")))
+        if kind == "log":
+            return describe_log(read_log(path), self.group("logs"))
+        survey = self.survey
+        if kind == "wavelet":
+            return describe_wavelet(path, survey.axis.interval if survey else None)
+        if kind == "horizons":
+            geometry, record = (survey.geometry, record_of(survey)) if survey else (None, None)
+            return describe_horizons(path, geometry, record, io.PickSettings(**self.group("picks")))
+        return _describe_table(path)
+
+
+def _describe_table(path: Path) -> Rows:
+    table = io.read_table(path)
+    rows = [("Format", f"table of {len(table)} rows and {table.width} columns")]
+    for k, heading in enumerate(table.header or [""] * table.width):
+        first = ", ".join(cell[:30] for cell in table.cells[:3, k].tolist())
+        rows.append((f"Column {k + 1}", f"{heading}: {first}".removeprefix(": ")))
+    return rows
 
 
 def _describe_checkpoint(path: Path) -> list[tuple[str, str]]:

@@ -13,7 +13,7 @@ from seisnet.io.tables.horizons.picks import Column, Picks
 from seisnet.io.tables.positions import POSITION_COLUMNS
 from seisnet.io.tables.read import read_table
 from seisnet.io.tables.table import Table
-from seisnet.io.text import MISSING, is_number
+from seisnet.io.text import holds_words
 
 _COLUMNS = {
     "horizon": "name|horizonname|surface|surfacename|event",
@@ -27,7 +27,7 @@ _IRAP_END = 999
 
 def read(path: Path) -> Picks:
     table = read_table(path, _COLUMNS).numeric()
-    worded = [k for k in range(table.width) if _is_text(table, k)]
+    worded = [k for k in range(table.width) if holds_words(table.cells[:, k])]
     named = table.columns.get("horizon")
     if not table.header:
         named = next((k for k in (0, table.width - 1) if k in worded), None)
@@ -68,12 +68,6 @@ def position_columns(headings: Sequence[str]) -> dict[str, int]:
         found = {key: k for key, k in found.items() if k != along}
         found |= {"inline": line, "crossline": along}
     return found
-
-
-def _is_text(table: Table, column: int) -> bool:
-    cells = table.cells[:: max(1, len(table) // 200), column].tolist()
-    filled = [cell for cell in cells if cell.lower() not in MISSING]
-    return sum(map(is_number, filled)) < len(filled) / 2
 
 
 def _numbers(table: Table, column: int) -> Array:
