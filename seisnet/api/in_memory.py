@@ -16,7 +16,8 @@ from seisnet.evaluation import judge, score, write_report
 from seisnet.evaluation.scoring import Row
 from seisnet.evaluation.tables import score_tables
 from seisnet.interpretation import HorizonSettings
-from seisnet.io.safe import volume_file
+from seisnet.io.safe import check_replaceable, volume_file
+from seisnet.io.segy.description import method_of
 from seisnet.solvers import SOLVERS, Solver
 from seisnet.training import TrainedModel
 
@@ -232,8 +233,10 @@ def save(folder: PathLike, result: Result, survey: Survey | Case, overwrite: boo
     names += ["report.html", *["horizons.csv"] * bool(result.horizons)]
     if not overwrite and (taken := [name for name in names if (folder / name).exists()]):
         raise InputError(f"{folder / taken[0]} exists. Choose another folder, or overwrite=True.")
+    check_replaceable(folder / name for name in names)
     for name, volume in result.volumes.items():
-        io.write_segy(folder / volume_file(name), volume, case.survey, result.axis)
+        path, method = folder / volume_file(name), method_of(result)
+        io.write_segy(path, volume, case.survey, result.axis, name=name, method=method)
     if result.horizons:
         io.write_horizons(folder / "horizons.csv", result.horizons, case.survey.geometry)
     shown = case.survey

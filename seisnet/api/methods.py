@@ -162,12 +162,13 @@ def network_job(
 def solver_job(solver: Solver, survey: Survey, device: str = "auto") -> Job:
     """A `solver`, calibrated on a prepared `survey` and ready to run on any block of it."""
     solver = solver.calibrated(survey)
-    return Job(
-        survey,
-        lambda block, progress, *_: solver.solve(block, device=device, progress=progress),
-        (solver.halo, solver.halo),
-        solver.bytes_per_trace(survey),
-    )
+    name = SOLVERS.name_of(type(solver)) or type(solver).__name__
+
+    def run(block: Survey, progress: Progress | None, *_: object) -> Result:
+        result = solver.solve(block, device=device, progress=progress)
+        return replace(result, diagnostics={**result.diagnostics, "solver_name": name})
+
+    return Job(survey, run, (solver.halo, solver.halo), solver.bytes_per_trace(survey))
 
 
 def with_horizons(

@@ -36,11 +36,6 @@ def as_table(column: Array, shape: tuple[int, int], transposed: bool = False) ->
     return np.ascontiguousarray(column.reshape(shape, order="F" if transposed else "C"))
 
 
-def flattened(table: Array) -> Array:
-    """`table` row by row, as a column."""
-    return cast(Array, _Rows(table)) if isinstance(table, LazyArray) else table.ravel()
-
-
 def packed(parts: Iterable[Array], count: int) -> Array:
     """The column of `count` whole numbers that `parts` make together."""
     builder = ColumnBuilder(count)
@@ -118,6 +113,9 @@ class _Table(LazyArray):
         self._column, self._transposed = column, transposed
         self.shape, self.dtype = shape, column.dtype
 
+    def ravel(self, order: Any = "C") -> Any:
+        return _Rows(self) if order == "C" else np.asarray(self).ravel(order)
+
     def _extremes(self) -> tuple[Any, Any]:
         return self._column.min(), self._column.max()
 
@@ -130,12 +128,21 @@ class _Table(LazyArray):
 
 
 class _Rows(LazyArray):
+    """A table row by row. Like an array's, this view shares what is assigned to either."""
+
     def __init__(self, table: LazyArray) -> None:
         self._table, self.shape, self.dtype = table, (table.size,), table.dtype
 
+    @property
+    def _assigned(self) -> Array | None:
+        return None if self._table._assigned is None else self._table._assigned.ravel()
+
+    @_assigned.setter
+    def _assigned(self, values: Array) -> None:
+        self._table._assigned = values.reshape(self._table.shape)
+
     def _at(self, flat: Array | slice) -> Array:
-        assigned = self._table._assigned
-        return self._table._at(flat) if assigned is None else assigned.ravel()[flat]
+        return self._table._at(flat)
 
 
 class _Packed(LazyArray):

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from seisnet.core.arrays import Array
-from seisnet.core.columns import as_table, counting, flattened, mapped, packed
+from seisnet.core.columns import as_table, counting, mapped, packed
 from seisnet.core.errors import InputError
 from seisnet.core.grid import Numbering, cells_of, lay_out
 from seisnet.core.lazy_array import chunks
@@ -19,7 +19,7 @@ class Geometry:
     """Traces in file order, laid on a (rows, columns) grid. A 2-D line is a single row.
 
     For a file of over a million traces the attributes are unpacked on demand. They work as arrays
-    do, but only indexing, `min` and `max` do so without making the whole array.
+    do, but only indexing, `ravel`, `min` and `max` do so without making the whole array.
 
     Attributes:
         grid: (rows, columns) index of the trace in each cell, -1 where there is none.
@@ -115,13 +115,13 @@ class Geometry:
     def on_grid(self) -> Array:
         """(n,) the traces that stand on the grid, row by row: `grid[grid >= 0]`."""
         if self.grid.min() >= 0:
-            return flattened(self.grid)
+            return self.grid.ravel()
         bands = (self.grid[band] for band in chunks(*self.grid.shape))
         return packed((band[band >= 0] for band in bands), int(self.row_counts.sum()))
 
     def standing_for(self, traces: Array | slice) -> Array:
         """The trace that stands in the cell of each of `traces`: itself, but for duplicates."""
-        return flattened(self.grid)[self.cells[traces]]
+        return self.grid.ravel()[self.cells[traces]]
 
     def to_grid(self, values: Array, fill: float = 0.0) -> Array:
         """(traces, ...) to (rows, columns, ...), with `fill` in the empty cells."""

@@ -158,7 +158,7 @@ class Survey:
 
     def sample_traces(self, count: int = 2000) -> Array:
         """Indices of up to `count` live traces, spread over the grid; the same every time."""
-        present = self.geometry.grid[self.geometry.grid >= 0]
+        present = self.geometry.on_grid
         for tried in (count, 16 * count):
             spread = np.random.default_rng(0).choice(
                 len(present), min(tried, len(present)), replace=False

@@ -66,6 +66,7 @@ def test_a_packed_index_equals_a_plain_one(tmp_path, make_segy, pack_indices, or
         lambda g: g.grid[np.ix_([1, 0], [4, 2])],
         lambda g: g.grid[g.grid >= 590],
         lambda g: g.grid.T[2],
+        lambda g: (g.grid.ravel().__setitem__(31, -1), g.grid[1] + g.grid.ravel()[31])[1],
         lambda g: g.grid.max(axis=0),
         lambda g: g.x[[[-1, 4], [4, 0]]],
         lambda g: g.x[5].item(),

@@ -86,8 +86,10 @@ class Description:
 def method_of(result: Result) -> str:
     """How a result was made, in a few words; empty if it does not say."""
     found = result.diagnostics
-    if isinstance(solver := found.get("solver"), Mapping):
-        return f"inversion, solver={solver.get('name', 'custom')}"
+    if "solver" in found:
+        return (
+            f"inversion, solver={found['solver_name']}" if "solver_name" in found else "inversion"
+        )
     if "model" in found:
         return f"trained network, model={found['model']}"
     return "labelling by texture" if "training_patches" in found else ""

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from seisnet.core import Array, Geometry, InputError
-from seisnet.core.columns import flattened, mapped, packed
+from seisnet.core.columns import mapped, packed
 from seisnet.core.geometry import MAX_GRID_CELLS
 from seisnet.core.grid import Numbering, cells_of
 from seisnet.core.lazy_array import LazyArray, chunks
@@ -168,7 +168,7 @@ def _on_grid(
 ) -> Array:
     inside = rows.holds(inline) & columns.holds(crossline)
     cells = np.where(inside, cells_of(rows, columns, inline, crossline), 0)
-    return np.where(inside, flattened(grid)[cells], -1)
+    return np.where(inside, grid.ravel()[cells], -1)
 
 
 def _as_numbers(values: Array) -> Array:
