@@ -101,14 +101,15 @@ def _volumes_of(source: Path, names: list[str]) -> tuple[dict[str, Path], dict[s
             raise InputError(f"volume= chooses among a run's volumes, and {source} is no folder.")
         return {source.stem: source}, {}
     metrics = read_json(source / METRICS)
-    held = [name.removesuffix(".sgy") for name in metrics.get("files", []) if name.endswith(".sgy")]
+    files = metrics.get("files") or sorted(path.name for path in source.glob("*.sgy"))  # by `save`
+    held = [name.removesuffix(".sgy") for name in files if name.endswith(".sgy")]
     if not held:
         raise InputError(
             f"{source} holds no finished run with volumes. Give a run's out=, or a SEG-Y."
         )
     if unknown := [name for name in names if name not in held]:
         raise InputError(f"{source} has no volume {unknown[0]}. Choose from {', '.join(held)}.")
-    target = metrics.get("given", {}).get("target", "")
+    target = metrics.get("given", {}).get("target", "impedance")
     stem = "vp|vs|density" if target == "elastic" else re.escape(volume_file(target)[:-4])
     names = names or [name for name in held if re.fullmatch(rf"({stem})(_\d+)?", name)] or held
     settings = source / "config.yaml"

@@ -12,6 +12,7 @@ horizons: null
 velocity: null  # a SEG-Y of processing velocities, for the background
 velocity_kind: interval  # or rms
 validate: none
+realisations: 0  # draws from the posterior of solver=bayesian, as realisation_K.sgy
 write: []  # background, residual, synthetic, relative, p10, p90, geological_time
 # How the boundaries of classes become horizons.csv. See docs/solvers.md.
 extraction:

@@ -42,8 +42,8 @@ def _idle(command: str, config: Config, case: Case | None) -> Iterator[tuple[lis
     if case and "tie" in config and not case.survey.wells:
         moving = [f"tie.{key}" for key in config["tie"] if key != "wavelet_length"]
         yield moving, "there is no well to tie"
-    if "solver" in config and not {"classes", "class_count"} & set(config["solver"]):
-        yield ["extraction"] * _is_ours(config), "this solver gives no classes"
+    if "solver" in config:
+        yield from _idle_for_solver(config)
     if command in ("predict", "tie"):
         yield ["seed"], f"`seisnet {command}` draws no random numbers"
     if command == "label" and config["query"]["trace"] is None:
@@ -53,8 +53,13 @@ def _idle(command: str, config: Config, case: Case | None) -> Iterator[tuple[lis
         yield ["trainer.devices"], "the sweep or torchrun has set the number of processes"
 
 
-def _is_ours(config: Config) -> bool:
-    """Of a user's solver, the keys do not tell whether it gives classes."""
+def _idle_for_solver(config: Config) -> Iterator[tuple[list[str], str]]:
     from seisnet.solvers import SOLVERS
 
-    return SOLVERS.find(config["solver"]["name"]).__module__.startswith("seisnet.")
+    kind = SOLVERS.find(config["solver"]["name"])
+    if not kind.__module__.startswith("seisnet."):
+        return  # the settings of a user's solver do not tell what it does
+    if not hasattr(kind, "classes"):
+        yield ["extraction"], "this solver gives no classes"
+    if not hasattr(kind, "seed"):
+        yield ["seed"], "this solver draws no random numbers"

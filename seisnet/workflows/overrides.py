@@ -24,6 +24,8 @@ _GROUPS = (*OPEN_GROUPS, "trainer", "experiment", "suite")
 _PATH_KEYS = (*FILE_KEYS, "out", "query.seismic")
 _LIST_KEYS = ("seismic", "wavelet", "background", "horizons")
 _TEXT_KEYS = ("target", "crs", "logs.sonic", "logs.shear", "logs.density", "logs.impedance")
+# Nothing, null, a quote, a dictionary, an interpolation or an escape: the user means these.
+_HYDRA_SYNTAX = re.compile(r"""^$|^null$|^['"]|^\{(\}|.*:)|\$\{|\\[][(){}:=, ]""")
 _SWEEP_CALL = re.compile(r"(range|choice|glob|interval|sort|shuffle|tag|int|float|str|bool)\(")
 _FOLDER_FLAGS = ("--config-dir", "-cd")
 
@@ -89,7 +91,7 @@ def _option(group: str, value: str) -> str:
 
 def _value(name: str, value: str, sweep: bool) -> str:
     """The value, quoted where it is text that Hydra would refuse or take for something else."""
-    if value[:1] in "'\"{" or value == "null" or "${" in value:
+    if _HYDRA_SYNTAX.search(value):
         return value
     if value[0] + value[-1] == "[]":
         items = value[1:-1]

@@ -80,6 +80,7 @@ def test_several_stacks_and_curves_get_a_volume_each():
     ("arguments", "message"),
     [
         ("invert write=[p10]", "no uncertainty"),
+        ("invert realisations=2", "Use solver=bayesian"),
         ("invert write=noise", "Choose from background"),
         ("invert solver=segment write=[residual]", "gives no impedance"),
         ("train model=gru write=[p90]", "no uncertainty"),
@@ -152,6 +153,7 @@ def test_a_failing_report_costs_nothing_else(run, line, tmp_path, monkeypatch, c
         ("logs.sonic", "DT(ED)"),
         ("logs.sonic", "DT[1]"),
         ("logs.shear", "INF"),
+        ("logs.impedance", "{AI}"),
         ("logs.density", "RHOB #2; a=b"),
         ("target", "Vp/Vs (QC), 1"),
     ],
