@@ -56,6 +56,7 @@ FORMS = {
     "opendtect list": rows(
         "{x}\t{y}\t{a}\t{s}", "# 1: X\n# 2: Y\n# 3: Energy\n# 4: Z (s)\n# - -\n"
     ),
+    "opendtect, saved again": rows("Top A\t{i}\t{j}\t{t}", "# Inline\tCrossline\tZ\n# - - -\n"),
     "kingdom": rows("{x},{y},{i}.0,{j}.0,{s},{a}"),
     "kingdom, another numbering": rows("{x} {y} 1{i} 1{j} {s}"),
     "kingdom headings": rows("{i},{j},{s},{a}", "Line,Trace,Time,Amplitude\n"),
@@ -68,6 +69,7 @@ FORMS = {
     "one-way": rows("{i},{j},{owt}", "inline,xline,OWT\n"),
     "one-way title": rows("{i},{j},{owt}", "# One-way time\ninline,xline,Z\n"),
     "petrel points": rows("{x} {y} -{t}", PETREL.format("ms")),
+    "a name like a position": rows("{x},{y},{j},{t}", "X,Y,Shot no,Top X sand\n"),
     "cdp": rows("{j},{x},{y},{t},0.9", "CDP,X,Y,Top A,Correlation\n"),
     "depth beside time": rows("{x},{y},{a},{t}", "X,Y,Top A depth,Top A\n"),
     "z beside twt": rows("{x},{y},-{a},-{t}", "X,Y,Z,TWT\n"),

@@ -20,7 +20,14 @@ _WORDS = ("horizon", "horizonname", "name", "line", "linename")
 
 def recognises(head: list[str]) -> bool:
     listed = [found[1] for line in head if (found := _LISTED.match(line))]
-    return listed[:3] == ["1", "2", "3"] or any(_QUOTED.fullmatch(line) for line in head)
+    return listed[:3] == ["1", "2", "3"] or any(map(_is_header, head))
+
+
+def _is_header(line: str) -> bool:
+    """In quotes as exported, or without them as a spreadsheet saves it again."""
+    return bool(
+        _QUOTED.fullmatch(line) or re.match(r"# (Inline\tCrossline|X\tY)\t(Z|Inline)", line)
+    )
 
 
 def read(path: Path) -> Picks:
@@ -28,8 +35,9 @@ def read(path: Path) -> Picks:
     rows, title, last = None, [], headings
     for number, line in lines_of(path):
         if line.startswith("#"):
-            if _QUOTED.fullmatch(line):
-                headings = [cell.strip('"') for cell in _CELL.findall(line[1:])]
+            if _is_header(line):
+                cells = _CELL.findall(line[1:]) if '"' in line else line[1:].strip().split("\t")
+                headings = [cell.strip('" ') for cell in cells]
             elif listed := _LISTED.match(line):
                 headings = [*headings[: int(listed[1]) - 1], listed[2].strip(' "')]
             elif rows is None:

@@ -25,11 +25,13 @@ _TIME = re.compile(
     r"(elevation|horizon|seismic|pick)?(time|twtt?|owt|(one|two)way(travel)?(time)?)"
 )
 _BARE = ("z", "t", "value", "zvalue", "elevation", "elev", "pick")
+# An attribute's word may stand anywhere in a heading; the rest count only if nothing else does.
 _NO_HORIZON = re.compile(
-    r"\b(c[dm]p|sp|shot ?point|shot|line|trace|row|col|column|index|id|no|nr|number|segment|"
-    r"amp|ampl|amplitude|corr|correlation|confidence|quality|similarity|coheren\w+|semblance|"
-    r"vel|velocity|vint|vrms|vavg|dip|azimuth|phase|frequency|energy|rms|attribute|seed|"
-    r"thickness|isochron|isopach|lat|latitude|lon|long|longitude|offset|fold|inline|crossline|x|y)\b"
+    r"\b(c[dm]p|shot ?point|amp|ampl|amplitude|corr|correlation|confidence|quality|similarity|"
+    r"coheren\w+|semblance|vel|velocity|vint|vrms|vavg|azimuth|frequency|energy|rms|attribute|"
+    r"thickness|isochron|isopach|latitude|longitude)\b|^( ?\b(sp|shot|line|trace|row|col|column|"
+    r"index|id|no|nr|number|segment|dip|phase|seed|lat|lon|long|offset|fold|inline|crossline|"
+    r"point|utm|x|y|m|ft|deg)\b)+ ?$"
 )
 _DECLARED_UNIT = re.compile(
     r"(?:unit in (?:depth|z|time)|\b(?:z|vertical|depth|time)[ _-]?units?)\W+(\w+)", re.IGNORECASE
@@ -112,9 +114,10 @@ def _by_heading(picks: Picks, columns: list[Column]) -> list[Column]:
             f"{picks.path} has no column called time; it has {_listed(columns)}. Rename it, or "
             "set picks.column=."
         )
-    marked = [c for c in others if seconds(c.unit) or re.search(r"time|twt|owt", c.heading.lower())]
-    large = [c for c in others if np.mean(np.abs(c.values) > _LATEST) > 0]
-    chosen = marked or large or others  # beside milliseconds, small values are no seconds
+    marked = [c for c in others if re.search(r"\b(time|twt|owt)\b", _words(c.heading))]
+    # Beside milliseconds, small values are not seconds unless they say so.
+    large = [c for c in others if seconds(c.unit) or (np.abs(c.values) > _LATEST).any()]
+    chosen = marked or large or others
     if len(chosen) > 1 and len(picks.names) > 1:
         raise InputError(
             f"{picks.path} names its horizons in a column, but any of {_listed(chosen)} could "
