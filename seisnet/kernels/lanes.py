@@ -33,9 +33,9 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, lanes, _VECTOR)
 
 
-def _row(context: Any, builder: Any, kind: Any, array: Any, row: Any) -> Any:
+def _element(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
     data = cgutils.create_struct_proxy(kind)(context, builder, value=array).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [row])
+    return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
 
 
 def _widen(context: Any, builder: Any, kind: Any, value: Any) -> Any:
@@ -46,24 +46,27 @@ def _widen(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)(None))
 
 
-@_intrinsic
-def load(_: Any, array: Any, row: Any) -> Any:
-    """Row `row` of a contiguous float32 array seen as (rows, LANES). Not bounds-checked."""
+def _access(stride: int) -> tuple[Any, Any]:
+    """Loading and storing at `stride` times an index into a contiguous float32 array, unchecked."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_row(context, builder, array, *args), align=4)
+    def address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        index = builder.mul(args[1], args[1].type(stride))
+        return _element(context, builder, signature.args[0], args[0], index)
 
-    return _lanes(array, types.intp), emit
+    def read(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(address(context, builder, signature, args), align=4)
+
+    def write(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], address(context, builder, signature, args), align=4)
+
+    return (
+        _intrinsic(lambda _, array, index: (_lanes(array, types.intp), read)),
+        _intrinsic(lambda _, array, index, value: (types.void(array, types.intp, _lanes), write)),
+    )
 
 
-@_intrinsic
-def store(_: Any, array: Any, row: Any, value: Any) -> Any:
-    """The inverse of `load`."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _row(context, builder, array, *args[:2]), align=4)
-
-    return types.void(array, types.intp, _lanes), emit
+load, store = _access(LANES)  # by rows of the array seen as (rows, LANES)
+load_at, store_at = _access(1)  # by elements
 
 
 @_intrinsic
@@ -101,3 +104,21 @@ _define((operator.mul,), "fmul")
 _define((operator.truediv,), "fdiv")
 at_most = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), b, a))
 at_least = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), b, a))
+# The lanes moved by one, with the other value's nearest lane in the gap.
+earlier = _binary(lambda builder, a, b: builder.shuffle_vector(a, b, _picks(LANES - 1)))
+later = _binary(lambda builder, a, b: builder.shuffle_vector(a, b, _picks(1)))
+flushed = _binary(  # zero where smaller in size than the second value
+    lambda builder, a, least: builder.select(
+        builder.fcmp_ordered("<", _call(builder, "fabs", a), least), _VECTOR(None), a
+    )
+)
+over_root = _binary(lambda builder, a, b: builder.fdiv(a, _call(builder, "sqrt", b)))
+
+
+def _picks(first: int) -> Any:
+    return ir.VectorType(_INDEX, LANES)(list(range(first, first + LANES)))
+
+
+def _call(builder: Any, name: str, value: Any) -> Any:
+    kind, name = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.{name}.v{LANES}f32"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [value])

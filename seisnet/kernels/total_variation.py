@@ -4,6 +4,9 @@ Volumes are (rows, columns, parameters, samples). Their gradients gain a first a
 forward differences along time, along columns and, for more than one row, along rows.
 """
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 import torch
 from numba import njit
@@ -11,10 +14,23 @@ from torch import Tensor
 
 from seisnet.core import Array
 from seisnet.kernels.compiled import jit
+from seisnet.kernels.lanes import (
+    LANES,
+    at_least,
+    at_most,
+    earlier,
+    flushed,
+    later,
+    load_at,
+    over_root,
+    splat,
+    store_at,
+)
+from seisnet.kernels.threads import sweep_grid
 
 _AXES = (3, 1, 0)
 # Over-relaxed values decay geometrically to zero; flushing them keeps denormals from forming.
-_TINY = 1e-12
+TINY = 1e-12
 
 
 def gradient_axes(volume: Tensor) -> tuple[int, ...]:
@@ -54,7 +70,7 @@ def magnitude(parts: Tensor, isotropic: bool) -> Tensor:
 
 def project_dual(parts: Tensor, radius: float, isotropic: bool) -> Tensor:
     """The nearest gradient field whose `magnitude` nowhere exceeds `radius`."""
-    return parts * (radius / magnitude(parts, isotropic).clamp_min(max(radius, _TINY)))
+    return parts * (radius / magnitude(parts, isotropic).clamp_min(max(radius, TINY)))
 
 
 def tv_sweep_reference(
@@ -92,86 +108,89 @@ def tv_sweep(
     relaxation: float,
     isotropic: bool,
 ) -> None:
-    """`tv_sweep_reference`, fused on the CPU. The tensors must be contiguous."""
+    """`tv_sweep_reference`, fused and threaded on the CPU. The tensors must be contiguous."""
     numbers = (weight, lateral, primal_step, dual_step, relaxation)
-    if model.device.type != "cpu":
+    if model.device.type != "cpu" or model.dtype != torch.float32 or model.shape[-1] < LANES:
         tv_sweep_reference(model, trial, dual, out, *numbers, isotropic)
         return
-    constants = model.new_tensor([*numbers, _TINY, 0]).numpy()  # so that float32 stays float32
-    x, t, y, v = (each.view(-1, model.shape[-1]).numpy() for each in (model, trial, dual, out))
-    _sweep(x, t, y, v, model.shape[1], model.shape[2], constants, isotropic)
+    volumes = (each.view(-1).numpy() for each in (model, trial, dual, out))
+    constants = np.array(numbers, np.float32)
+    sweep_grid(partial(_sweep, *volumes, tuple(model.shape), constants, isotropic), model.shape)
 
 
-@jit(fastmath={"contract", "arcp"}, error_model="numpy", nogil=True)
+@jit(error_model="numpy", nogil=True)
 def _sweep(
     model: Array,
     trial: Array,
     dual: Array,
     out: Array,
-    columns: int,
-    parameters: int,
+    shape: tuple[int, ...],
     numbers: Array,
     isotropic: bool,
+    order: Array,
+    dual_stop: int,
+    primal: bool,
 ) -> None:
-    # A trace's differences need only later traces and its divergence only earlier ones, so both
-    # updates fit in one ordered pass. Traces are indexed in place, as views are costly.
-    weight, lateral, tau, mu, rho, tiny, zero = numbers
-    traces, count = model.shape
-    floor, per_row, cube = max(weight, tiny), columns * parameters, len(dual) > 2 * traces
-    mu_side, tau_side = mu * lateral, tau * lateral
-    ahead = np.zeros(count + 1, model.dtype)
-    down, along, across = np.zeros_like(ahead), np.zeros_like(ahead), np.zeros_like(ahead)
-    for i in range(traces):
-        j, m = traces + i, 2 * traces + i  # this trace in the dual's second and third components
-        right = i + parameters if i % per_row + parameters < per_row else i
-        for k in range(count):
-            ahead[k] = trial[i, k] + trial[i, k] - model[i, k]
-            beside = trial[right, k] + trial[right, k] - model[right, k]
-            along[k] = dual[j, k] + mu_side * (beside - ahead[k])
-        ahead[count] = ahead[count - 1]
-        for k in range(count):
-            down[k] = dual[i, k] + mu * (ahead[k + 1] - ahead[k])
-        if cube:
-            below = i + per_row if i + per_row < traces else i
-            for k in range(count):
-                beside = trial[below, k] + trial[below, k] - model[below, k]
-                across[k] = dual[m, k] + mu_side * (beside - ahead[k])
+    rows, columns, parameters, count = shape
+    weight, lateral, tau, mu, rho = numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]
+    size, per_row, last, zero = len(model), columns * parameters, count - LANES, splat(0)
+    side, row, floor = parameters * count, per_row * count, max(weight * weight, TINY**2)
+    # A trace's last vector overlaps the one before it. Lanes that are done move at a rate of zero.
+    rates = np.zeros(LANES, np.float32)
+    rates[-count % LANES :] = rho
+    for trace in order:
+        start, place = trace * count, trace % per_row
+        right = side if place + parameters < per_row else 0
+        below = row if start + row < size else 0
+        for k in range(0, count if trace < dual_stop else 0, LANES):
+            at, rate = start + min(k, last), splat(rho) if k < last else load_at(rates, 0)
+            ahead = _ahead(trial, model, at)
+            if k < last:
+                deeper = _ahead(trial, model, at + 1)
+            else:
+                end = np.uint64(start + count - 1)
+                deeper = later(ahead, trial[end] + trial[end] - model[end])
+            down = load_at(dual, at) + (deeper - ahead) * mu
+            beside = _ahead(trial, model, at + right) - ahead
+            along, across = load_at(dual, size + at) + beside * (mu * lateral), zero
+            if rows > 1:
+                beside = _ahead(trial, model, at + below) - ahead
+                across = load_at(dual, 2 * size + at) + beside * (mu * lateral)
+            if isotropic:
+                length = at_least(down * down + along * along + across * across, floor)
+                scale = over_root(weight, length)
+                down, along, across = down * scale, along * scale, across * scale
+            else:
+                down = at_most(at_least(down, -weight), weight)
+                along = at_most(at_least(along, -weight), weight)
+                across = at_most(at_least(across, -weight), weight)
+            _relax(dual, at, down, rate)
+            _relax(dual, size + at, along, rate)
+            if rows > 1:
+                _relax(dual, 2 * size + at, across, rate)
 
-        if isotropic:
-            for k in range(count):
-                size = np.sqrt(down[k] * down[k] + along[k] * along[k] + across[k] * across[k])
-                scale = weight / (size if size > floor else floor)
-                down[k] *= scale
-                along[k] *= scale
-                across[k] *= scale
-        else:
-            for k in range(count):
-                down[k] = min(max(down[k], -weight), weight)
-                along[k] = min(max(along[k], -weight), weight)
-                across[k] = min(max(across[k], -weight), weight)
-
-        for k in range(count):
-            dual[i, k] = ahead[k] = _relaxed(dual[i, k], down[k], rho, tiny, zero)
-        for k in range(count):
-            dual[j, k] = along[k] = _relaxed(dual[j, k], along[k], rho, tiny, zero)
-        for k in range(count):
-            model[i, k] = _relaxed(model[i, k], trial[i, k], rho, tiny, zero)
-            out[i, k] = model[i, k] + tau * ahead[k] + tau_side * along[k]
-        for k in range(count - 1):
-            out[i, k + 1] -= tau * ahead[k]
-        if i % per_row >= parameters:
-            for k in range(count):
-                out[i, k] -= tau_side * dual[j - parameters, k]
-        if cube:
-            for k in range(count):
-                dual[m, k] = _relaxed(dual[m, k], across[k], rho, tiny, zero)
-                out[i, k] += tau_side * dual[m, k]
-            if i >= per_row:
-                for k in range(count):
-                    out[i, k] -= tau_side * dual[m - per_row, k]
+        for k in range(0, count if primal else 0, LANES):
+            at, rate = start + min(k, last), splat(rho) if k < last else load_at(rates, 0)
+            down, flux = load_at(dual, at), load_at(dual, size + at)
+            down = down - (load_at(dual, at - 1) if k else earlier(zero, down))
+            if place >= parameters:
+                flux = flux - load_at(dual, size + at - side)
+            if rows > 1:
+                flux = flux + load_at(dual, 2 * size + at)
+                if start >= row:
+                    flux = flux - load_at(dual, 2 * size + at - row)
+            moved = _relax(model, at, load_at(trial, at), rate)
+            store_at(out, at, moved + (down + flux * lateral) * tau)
 
 
-@njit(inline="always")
-def _relaxed(value: float, target: float, rho: float, tiny: float, zero: float) -> float:
-    moved = value + rho * (target - value)
-    return zero if abs(moved) < tiny else moved
+@njit
+def _ahead(trial: Array, model: Array, at: int) -> Any:
+    return load_at(trial, at) * 2 - load_at(model, at)
+
+
+@njit
+def _relax(volume: Array, at: int, target: Any, rate: Any) -> Any:
+    value = load_at(volume, at)
+    value = flushed(value + (target - value) * rate, TINY)
+    store_at(volume, at, value)
+    return value

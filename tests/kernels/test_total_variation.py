@@ -5,7 +5,9 @@ from seisnet.kernels.total_variation import gradient, tv_sweep, tv_sweep_referen
 
 
 @pytest.mark.parametrize("isotropic", [True, False])
-@pytest.mark.parametrize("shape", [(1, 7, 1, 37), (4, 5, 3, 19), (3, 1, 2, 9), (1, 1, 1, 1)])
+@pytest.mark.parametrize(
+    "shape", [(1, 7, 1, 37), (4, 5, 3, 19), (3, 1, 2, 16), (1, 2, 1, 32), (2, 9, 1, 2001)]
+)
 def test_the_fused_sweep_is_its_twin(shape, isotropic):
     generator = torch.Generator().manual_seed(0)
     model, trial, other = torch.randn(3, *shape, generator=generator)
@@ -18,7 +20,7 @@ def test_the_fused_sweep_is_its_twin(shape, isotropic):
 
 
 def test_decaying_values_reach_zero_without_passing_through_denormals():
-    model, zero = torch.ones(1, 2, 1, 8), torch.zeros(1, 2, 1, 8)
+    model, zero = torch.ones(1, 2, 1, 18), torch.zeros(1, 2, 1, 18)
     dual, out = gradient(zero), torch.empty_like(zero)
     for _ in range(200):  # 0.8 ** 200 is 4e-20, which is a normal number but has no normal square
         tv_sweep(model, zero, dual, out, 1.0, 1.0, 1.0, 0.1, 1.8, True)
