@@ -5,12 +5,15 @@ from typing import TypeVar
 
 from seisnet.core.registry import Registry
 from seisnet.solvers.base import Inversion, Solver
+from seisnet.solvers.coloured.inversion import ColouredInversion
 from seisnet.solvers.fuzzy.inversion import FuzzyInversion
 from seisnet.solvers.joint import JointInversion
 from seisnet.solvers.least_squares import LeastSquares
 from seisnet.solvers.operators.iteration import Monitor
 from seisnet.solvers.problem import Problem
 from seisnet.solvers.segmentation import Segmentation, segment
+from seisnet.solvers.sparse_spike import SparseSpike
+from seisnet.solvers.structural.inversion import StructuralInversion
 from seisnet.solvers.time_lapse.tvflow import TVFlow
 from seisnet.solvers.tv import TotalVariation
 
@@ -25,6 +28,9 @@ SOLVERS: Registry[Solver] = Registry(
         "segment": Segmentation,
         "fuzzy": FuzzyInversion,
         "tvflow": TVFlow,
+        "coloured": ColouredInversion,
+        "sparse_spike": SparseSpike,
+        "structural": StructuralInversion,
     },
 )
 """The solver classes by the names that `solver=` takes, with those that plugins have added."""
@@ -45,6 +51,7 @@ def register(name: str) -> Callable[[_Kind], _Kind]:
 
 __all__ = [
     "SOLVERS",
+    "ColouredInversion",
     "FuzzyInversion",
     "Inversion",
     "JointInversion",
@@ -53,6 +60,8 @@ __all__ = [
     "Problem",
     "Segmentation",
     "Solver",
+    "SparseSpike",
+    "StructuralInversion",
     "TVFlow",
     "TotalVariation",
     "register",

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 import torch
+from numba.core.event import install_timer
 from torch import Tensor
 
 from seisnet.core import DivergenceError, InputError, Progress, Result, Survey
@@ -55,14 +56,17 @@ class Solver(CheckedSettings, ABC):
 
         Returns:
             Volumes of (traces, samples) on `survey.output_axis`. The diagnostics hold the settings
-            that were used, under `solver`.
+            that were used, under `solver`, and the time without compilation under `seconds`.
 
         Raises:
             DivergenceError: if a volume is not finite.
         """
         started = time.perf_counter()
-        solver = self.calibrated(survey)
-        result = solver.run(survey, resolve_device(device), progress)
+        compiling: list[float] = []
+        # Numba holds this lock while it compiles a kernel, or loads one from its cache.
+        with install_timer("numba:compiler_lock", compiling.append):
+            solver = self.calibrated(survey)
+            result = solver.run(survey, resolve_device(device), progress)
         for name, volume in result.volumes.items():
             if not np.isfinite(volume[:]).all():
                 raise DivergenceError(
@@ -72,7 +76,7 @@ class Solver(CheckedSettings, ABC):
         diagnostics = {
             **result.diagnostics,
             "solver": asdict(solver),  # type: ignore[call-overload]
-            "seconds": {"solve": time.perf_counter() - started},
+            "seconds": {"solve": time.perf_counter() - started - sum(compiling)},
         }
         return replace(result, diagnostics=diagnostics)
 

@@ -99,7 +99,7 @@ def cluster_classes(samples: Array, count: int | None) -> Classes:
 def sample_line(survey: Survey, count: int) -> Survey:
     """About `count` traces in memory, as one line of short strips from all over the survey."""
     geometry = survey.geometry
-    traces = geometry.grid[geometry.grid >= 0]
+    traces = geometry.on_grid
     if len(traces) > count:
         offsets = np.outer(np.arange(_STRIP) - _STRIP // 2, (0, 1))
         strips = geometry.neighbours(survey.sample_traces(max(count // _STRIP, 8)), offsets)
@@ -115,7 +115,7 @@ def sample_line(survey: Survey, count: int) -> Survey:
 
 
 def _spread(survey: Survey, count: int) -> Array:
-    present = survey.geometry.grid[survey.geometry.grid >= 0]
+    present = survey.geometry.on_grid
     return present[np.unique(np.linspace(0, len(present) - 1, count).astype(int))]
 
 

@@ -69,5 +69,6 @@ class LeastSquares(Inversion):
             weight * laplacian_spectrum(start, laplacian.vertical, 1) ** 2,
             term.pull,
         )
-        monitor.run(solver, self.iterations, origin=0.0, every=1)
+        # A check waits for the device.
+        monitor.run(solver, self.iterations, origin=0.0, every=1 if device.type == "cpu" else 5)
         return self.result(survey, problem, start + solver.model, monitor)

@@ -176,14 +176,20 @@ def invertible(survey: Survey) -> Survey:
             f"Traces of {survey.axis.count} samples at upsample={survey.upsample} need a matrix "
             f"past the limit of {MAX_MATRIX_ENTRIES} entries. Set window= or lower upsample=."
         )
+    return as_intercept(survey)
+
+
+def as_intercept(survey: Survey) -> Survey:
+    """Angle stacks for impedance as one stack at normal incidence; any other survey as it is."""
     if survey.target.name != "impedance" or len(survey.angles) < 2:
         return survey
     design = np.stack([np.ones(survey.channels), np.sin(np.radians(survey.angles)) ** 2])
     weights = np.linalg.solve(design @ design.T + np.diag([0, _GRADIENT_RIDGE]), design)[0]
-    weights /= [np.abs(wavelet.samples).max() for wavelet in survey.wavelets]
-    interval = survey.output_axis.interval
-    wavelet = Wavelet(weights @ stack_wavelets(survey.wavelets, interval), interval)
-    stacked = replace(survey, seismic=_Intercept(survey, weights), wavelets=(wavelet,), angles=())
+    wavelets, interval = survey.wavelets, survey.output_axis.interval
+    if wavelets:
+        weights /= [np.abs(wavelet.samples).max() for wavelet in wavelets]
+        wavelets = (Wavelet(weights @ stack_wavelets(wavelets, interval), interval),)
+    stacked = replace(survey, seismic=_Intercept(survey, weights), wavelets=wavelets, angles=())
     text = "The angle stacks were combined into their normal-incidence intercept."
     return stacked.noted(Note(text, topic="solver"))
 

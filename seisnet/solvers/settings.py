@@ -23,6 +23,11 @@ class CheckedSettings:
                 wanted = "of zero or more" if above is None else f"above {above:g}"
                 raise InputError(f"solver.{key}={value}: give a number {wanted}.")
 
+    def _check_between(self, key: str, least: float, most: float) -> None:
+        value = getattr(self, key)
+        if value is not None and not (isinstance(value, Real) and least <= float(value) <= most):
+            raise InputError(f"solver.{key}={value}: give a number from {least:g} to {most:g}.")
+
     def _check_counts(self, *keys: str) -> None:
         for key in keys:
             value = getattr(self, key)

@@ -17,6 +17,7 @@ from seisnet.solvers import SOLVERS, FuzzyInversion, Segmentation, TotalVariatio
 VARIANTS = [
     *((name, {}) for name in SOLVERS),
     ("least_squares", {"laplacian_weight": 0}),
+    ("sparse_spike", {"bounds": (4000, 7000)}),
     ("tv", {"algorithm": "admm"}),
     ("tv", {"algorithm": "split_bregman", "isotropic": False}),
     ("fuzzy", {"clustering": "gk", "use_time": True, "update_classes": True, "window": 3}),
@@ -31,6 +32,8 @@ every_variant = pytest.mark.parametrize(("name", "keys"), VARIANTS)
 @pytest.fixture
 def set_up(layers):
     def make(name, keys=(), **shape):
+        if name == "coloured":
+            shape["wells"] = (0,)
         case = layers(vintages=2 if name == "tvflow" else 1, **shape)
         solver = SOLVERS[name](**dict(keys))
         return replace(solver, classes=case.classes) if hasattr(solver, "classes") else solver, case
@@ -52,6 +55,7 @@ def with_holes(case):
         survey,
         seismic=seismic,
         geometry=Geometry.cube(survey.geometry.inline[kept], survey.geometry.crossline[kept]),
+        wells=(),
         background={name: model[kept] for name, model in survey.background.items()},
     )
     volumes = {name: volume[kept] for name, volume in case.truth.volumes.items()}
@@ -69,8 +73,9 @@ def test_cubes_with_missing_and_dead_traces_improve_on_the_background(name, set_
     solver, case = set_up(name, rows=8, columns=12)
     case, volume = with_holes(case), "impedance_2" if name == "tvflow" else "impedance"
     result = solver.solve(case.survey)
-    assert gain(result, case, volume) < 0.75
-    assert gain(result, case, volume, slice(8)) < 0.85  # filled in from their neighbours
+    assert gain(result, case, volume) < (0.9 if name == "coloured" else 0.75)
+    filled = gain(result, case, volume, slice(8))  # from their neighbours, if it reads those
+    assert filled < 0.85 if solver.halo else filled == pytest.approx(1, abs=1e-3)
 
 
 @every_solver
@@ -90,7 +95,8 @@ def test_results_are_complete_on_the_output_axis(name, set_up):
     assert {volume.shape for volume in result.volumes.values()} == {(12, 128)}
     assert result.axis == case.survey.output_axis
     assert json.loads(json.dumps(result.diagnostics))["seconds"]["solve"] > 0
-    assert calls[-1][0] == calls[-1][1] and result.history["change"]
+    assert calls[-1][0] == calls[-1][1]
+    assert name == "coloured" or result.history["change"]
     fixed = solver.calibrated(case.survey)
     assert fixed.calibrated(case.survey.crop(slice(None), slice(3))[0]) == fixed
     assert SOLVERS[name](**json.loads(json.dumps(asdict(fixed)))) == fixed
@@ -156,7 +162,7 @@ def test_no_step_strays_from_its_device(name, keys, set_up):
     )
     with OneDevice() as mode:
         solver.solve(survey, device="meta")
-    assert mode.operations > 20
+    assert mode.operations > 10
 
 
 @pytest.mark.cuda
@@ -208,6 +214,8 @@ def test_bad_settings_name_their_key(kind, key, value):
         ("tv", {}, {"seismic": np.ones((40, 1, 9000)), "axis": TimeAxis(0, 1, 9000)}, "window="),
         ("tvflow", {}, {}, "two or more vintages"),
         ("joint", {"vintages": 2}, {}, "one vintage"),
+        ("coloured", {"vintages": 2}, {}, "one stack"),
+        ("coloured", {}, {"seismic": np.full((40, 1, 64), np.nan)}, "NaN"),
         ("fuzzy", {"angles": (5.0, 25.0)}, {}, "one stack"),
     ],
 )

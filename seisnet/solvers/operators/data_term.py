@@ -21,7 +21,7 @@ _NEGLIGIBLE = 1e-6  # of the largest eigenvalue
 
 
 @dataclass(frozen=True, eq=False)
-class _Factors:
+class Factors:
     """Aᵀ A = vectors diag(values) vectorsᵀ + hold I, for traces with the same channels alive.
 
     `traces` is None for the commonest pattern, which is applied everywhere and then overwritten.
@@ -32,6 +32,16 @@ class _Factors:
     vectors: Tensor
     values: Tensor
     hold: float
+
+    def multiply(self, product: SharedProduct, volume: Tensor, offset: Tensor, out: Tensor) -> None:
+        """Apply `product` to these traces and parameters of the volumes."""
+        values, constant, target = (rows_of(each, self) for each in (volume, offset, out))
+        if self.traces is None:
+            product(values, constant, target)
+        else:
+            chosen = values[self.traces]
+            product(chosen, constant[self.traces], moved := torch.empty_like(chosen))
+            target[self.traces] = moved
 
 
 class DataTerm:
@@ -50,7 +60,7 @@ class DataTerm:
     ) -> None:
         self.problem, self.background_weight, self.damping = problem, background_weight, damping
         self.pull = problem.back_projected(problem.residual(problem.background))
-        self._low_pass = _low_pass(problem)
+        self.low_pass = _low_pass(problem)
         self._held = np.zeros(problem.background.shape[:3], bool)
         for block in problem.blocks if hold_gaps else ():
             live = problem.live[:, :, block.channels].any(2, keepdims=True)
@@ -60,7 +70,7 @@ class DataTerm:
     def value(self, model: Tensor) -> float:
         update, held = model - self.problem.background, torch.from_numpy(self._held).to(model)
         total = self.problem.residual(model).square().sum()
-        total += self.background_weight * (update @ self._low_pass.to(model).T).square().sum()
+        total += self.background_weight * (update @ self.low_pass.to(model).T).square().sum()
         total += ((self.damping + _HOLD * held) * update.square_().sum(-1)).sum()
         return float(total) / 2
 
@@ -69,9 +79,9 @@ class DataTerm:
         out = torch.empty_like(update)
         for part in self.factors:
             where = (slice(None) if part.traces is None else part.traces,)
-            rows = _rows(update, part)[where]
+            rows = rows_of(update, part)[where]
             image = (rows @ part.vectors).mul_(part.values)
-            _rows(out, part)[where] = torch.addmm(rows, image, part.vectors.T, beta=part.hold)
+            rows_of(out, part)[where] = torch.addmm(rows, image, part.vectors.T, beta=part.hold)
         return out.add_(update, alpha=self.damping)
 
     def spectrum(self) -> Tensor:
@@ -85,19 +95,19 @@ class DataTerm:
                 blocks[:, part.parameters, part.parameters] = root @ root.transpose(1, 2)
         return blocks + self.damping * torch.eye(parameters, device=blocks.device)
 
-    def _factor(self, block: Block) -> Iterator[_Factors]:
+    def _factor(self, block: Block) -> Iterator[Factors]:
         live, held = self.problem.live[:, :, block.channels], self._held[:, :, block.parameters]
         states = np.concatenate([live, held[:, :, :1]], axis=2).reshape(-1, live.shape[2] + 1)
         patterns, which, counts = np.unique(states, axis=0, return_inverse=True, return_counts=True)
         matrix = block.operator.matrix.cpu().double().unflatten(0, (block.operator.outputs, -1))
-        tie = torch.block_diag(*[self._low_pass] * block.operator.parameters)
+        tie = torch.block_diag(*[self.low_pass] * block.operator.parameters)
         for rank, index in enumerate(np.argsort(-counts * patterns[:, :-1].any(1), kind="stable")):
             seen = matrix[torch.from_numpy(patterns[index, :-1])].flatten(0, 1)
             vectors, values = _eigenpairs(torch.cat([seen, self.background_weight**0.5 * tie]))
             extra = _HOLD * float(patterns[index, -1])
             members = torch.from_numpy(np.flatnonzero(which == index)).to(self.pull.device)
             traces = members if rank else None
-            yield _Factors(
+            yield Factors(
                 block.parameters, traces, vectors.to(self.pull), values.to(self.pull), extra
             )
 
@@ -126,16 +136,10 @@ class DataProx:
 
     def __call__(self, point: Tensor, out: Tensor) -> None:
         for part, product in zip(self._term.factors, self.products, strict=True):
-            values, offset, target = (_rows(each, part) for each in (point, self._offset, out))
-            if part.traces is None:
-                product(values, offset, target)
-            else:
-                chosen = values[part.traces]
-                product(chosen, offset[part.traces], moved := torch.empty_like(chosen))
-                target[part.traces] = moved
+            part.multiply(product, point, self._offset, out)
 
 
-def _rows(volume: Tensor, part: _Factors) -> Tensor:
+def rows_of(volume: Tensor, part: Factors) -> Tensor:
     """A (traces, parameters x samples) view of the parameters that `part` acts on."""
     rows, columns, _, count = volume.shape
     columns_kept = slice(part.parameters.start * count, part.parameters.stop * count)

@@ -17,7 +17,7 @@ from seisnet.solvers.operators.linear import Gradient, Operator
 Prox = Callable[[Tensor, Tensor], None]
 """A proximal map: reads its first argument and writes its second."""
 
-_STEP_MARGIN = 0.99
+STEP_MARGIN = 0.99
 
 
 class Iteration(Protocol):
@@ -153,7 +153,7 @@ class PrimalDual:
 
     def step(self) -> None:
         # Each dual variable takes an equal share of the condition τ Σ μ ‖K‖² < 1.
-        share = _STEP_MARGIN / (self.primal_step * (1 + len(self.terms)))
+        share = STEP_MARGIN / (self.primal_step * (1 + len(self.terms)))
         ahead = self._relaxed.lerp(self.model, 2.0) if self.terms else self.model
         tv_sweep(
             self._relaxed,
@@ -186,7 +186,7 @@ class LinearisedAdmm:
         isotropic: bool,
     ) -> None:
         self.model, self._prox, self._gradient = start.clone(), prox, gradient
-        self._rate = _STEP_MARGIN / gradient.bound(start)
+        self._rate = STEP_MARGIN / gradient.bound(start)
         self._threshold, self._isotropic = weight * primal_step / self._rate, isotropic
         self._excess = self._multiplier = torch.zeros_like(gradient(start))
 

@@ -34,6 +34,13 @@ class SharedProduct:
         if (operations := sum(2 * block.numel() for _, _, block in blocks)) < self.operations:
             self._blocks, self.operations = blocks, operations
 
+    @classmethod
+    def of_matrix(cls, matrix: Tensor, negligible: float) -> "SharedProduct":
+        """From the whole matrix, which is taken to be I where it is within `negligible` of that."""
+        values, vectors = torch.linalg.eigh(matrix.cpu().double())
+        kept = (values - 1).abs() > negligible
+        return cls(vectors[:, kept].to(matrix), (values[kept] - 1).to(matrix), 1.0)
+
     def __call__(self, rows: Tensor, offset: Tensor, out: Tensor) -> None:
         if not self._blocks:
             torch.add(offset, rows, alpha=self._keep, out=out).addmm_(

@@ -1,0 +1,84 @@
+"""ADMM for sparse reflectivity, whose quadratic half is one matrix for all traces."""
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from seisnet.kernels.total_variation import difference
+from seisnet.solvers.operators.data_term import DataTerm, Factors, rows_of
+from seisnet.solvers.operators.linear import TIME
+from seisnet.solvers.operators.shared_product import SharedProduct
+
+_RELAXATION = 1.8
+_BOUND_SCALE = 0.1  # of the model beside its reflectivity, which balances their convergence
+_NEGLIGIBLE = 1e-5
+
+
+class SpikeSplitting:
+    """Minimises f(x) + weight ‖D x / 2‖₁, with x within `limits`, (2, parameters, 1), if given.
+
+    It is Douglas and Rachford's form of ADMM on s = K x: the reflectivity, followed along time by
+    the model itself if that is bounded. `model` is the latest s that is sparse and within bounds.
+    """
+
+    def __init__(
+        self, term: DataTerm, weight: float, penalty: float, limits: Tensor | None = None
+    ) -> None:
+        self._term, self._threshold, self._limits = term, weight / penalty, limits
+        background = term.problem.background
+        self._count = background.shape[TIME]
+        self._state = self._split(background)
+        self._offset, self._reflected = torch.empty_like(self._state), torch.empty_like(self._state)
+        self.model, self._fitted = self._state.clone(), torch.empty_like(self._state)
+        self._products = [self._prepared(part, penalty) for part in term.factors]
+
+    def step(self) -> None:
+        state, model = self._state, self.model
+        torch.lerp(state, model, 2.0, out=self._reflected)
+        for part, product in zip(self._term.factors, self._products, strict=True):
+            part.multiply(product, self._reflected, self._offset, self._fitted)
+        state.add_(self._fitted.sub_(model), alpha=_RELAXATION)
+        torch.clamp(state, -self._threshold, self._threshold, out=model)
+        torch.sub(state, model, out=model)
+        if self._limits is not None:
+            levels = state[..., self._count :].clamp(*(_BOUND_SCALE * self._limits))
+            model[..., self._count :] = levels
+
+    def integrated(self) -> Tensor:
+        """The x whose reflectivity is `model`'s. Dead traces keep their background."""
+        problem = self._term.problem
+        steps = 2 * self.model[..., : self._count]
+        model = torch.nn.functional.pad(steps[..., :-1], (1, 0)).cumsum_(TIME)
+        level = problem.background
+        if self._limits is not None:
+            level = self.model[..., self._count :] / _BOUND_SCALE
+        model += (level - model).mean(TIME, keepdim=True)
+        dead = np.zeros((*model.shape[:TIME], 1), bool)
+        for block in problem.blocks:
+            live = problem.live[:, :, block.channels].any(2)
+            dead[:, :, block.parameters] = ~live[..., None, None]
+        model = torch.where(torch.from_numpy(dead).to(model.device), problem.background, model)
+        return model if self._limits is None else model.clamp_(*self._limits)
+
+    def _split(self, model: Tensor) -> Tensor:
+        spikes = difference(model, TIME).mul_(0.5)
+        return spikes if self._limits is None else torch.cat([spikes, _BOUND_SCALE * model], TIME)
+
+    def _prepared(self, part: Factors, penalty: float) -> SharedProduct:
+        """The map from v to the K x that minimises f(x) + penalty ‖K x - v‖² / 2.
+
+        It is affine. This stores its constant, and returns the rest.
+        """
+        vectors, values = part.vectors.cpu().double(), part.values.cpu().double()
+        size = len(vectors)
+        identity = torch.eye(size, dtype=torch.float64)
+        split = self._split(identity.view(size, 1, -1, self._count)).view(size, -1)
+        hessian = (vectors * values) @ vectors.T + penalty * split @ split.T
+        # Without a tie to the background nothing else fixes the level.
+        hessian.diagonal().add_(self._term.damping + 1e-10 * penalty)
+        solved = torch.cholesky_solve(split, torch.linalg.cholesky(hessian))
+        matrix = (penalty * split.T @ solved).to(self._state)
+        where = slice(None) if part.traces is None else part.traces
+        start, pull = rows_of(self._state, part)[where], rows_of(self._term.pull, part)[where]
+        rows_of(self._offset, part)[where] = start - start @ matrix + pull @ solved.to(pull)
+        return SharedProduct.of_matrix(matrix, _NEGLIGIBLE)
