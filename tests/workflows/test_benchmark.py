@@ -55,6 +55,17 @@ def test_an_interrupted_benchmark_repeats_only_what_is_missing(run, tmp_path, mo
     assert ["solver=tv" in arguments for arguments in started] == [False, True, True]
 
 
+def test_a_seed_draws_the_rough_case_for_solvers_and_networks_alike():
+    config = load_config("benchmark", ["suite=realistic", "seeds=[3,4]"])
+    seeds = {}
+    for run in benchmark._runs(config):
+        chosen = [key for key in run.arguments if "seed=" in key]
+        seeds.setdefault((run.case, run.method), []).append(chosen)
+    assert seeds["marmousi2_rough", "tv"] == [["data.seed=3"], ["data.seed=4"]]
+    assert seeds["marmousi2_rough", "default"][1] == ["data.seed=4", "seed=4"]
+    assert seeds["f3", "tv"] == [[]]
+
+
 def test_rows_are_medians_over_seeds_and_means_over_angles():
     def metrics(first, second):
         scores = {"elastic_impedance_1": {"r2": first}, "elastic_impedance_2": {"r2": second}}

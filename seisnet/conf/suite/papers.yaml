@@ -57,16 +57,6 @@ cases:
   synthetic_3d:
     keys: data=synthetic_3d
     methods: *built_in
-  f3:
-    keys: data=f3 validate=leave_one_out
-    methods:
-      default: train
-      default, wells left at their checkshots: train tie.max_shift=0 seed=0
-      gru_cnn: train model=gru_cnn seed=0
-      least_squares: invert solver=least_squares
-      tv: invert solver=tv
-      joint: invert solver=joint
-      fuzzy: invert solver=fuzzy
   f3 density:
     keys: data=f3 validate=leave_one_out target=density
     methods:

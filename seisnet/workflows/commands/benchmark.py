@@ -111,7 +111,8 @@ def _idle_keys(config: Config, runs: list[_Run]) -> list[Note]:
     if not _takes_survey(config["suite"]):
         reasons |= dict.fromkeys(_SURVEY_KEYS, "this suite has its own data")
     if not any(run.arguments[0] == "train" for run in runs):
-        reasons |= dict.fromkeys(("trainer", "seeds"), "no network is trained")
+        drawn = "{seed}" in str(config["suite"].get("cases"))
+        reasons |= dict.fromkeys(["trainer", *["seeds"] * (not drawn)], "no network is trained")
     return [
         Note(f"{key} has no effect: {reasons[group]}.", "warning", "settings")
         for key in sorted(config.typed)
@@ -136,10 +137,11 @@ def _runs(config: Config) -> Iterator[_Run]:
             keys = [*shlex.split(entry.get("keys") or ""), *keys, *shared, "report=false"]
             if command == "train":
                 keys += _overrides("trainer", config["trainer"])
-            repeated = command == "train" and not any(key.startswith("seed=") for key in keys)
-            each_seed = [[f"seed={seed}"] for seed in seeds or listed(suite.get("seeds", 0))]
-            for seed in each_seed if repeated else [[]]:
-                yield _Run(case, method, (command, *keys, *seed))
+            trained = command == "train" and not any(key.startswith("seed=") for key in keys)
+            repeated = trained or any("{seed}" in key for key in keys)
+            for seed in (seeds or listed(suite.get("seeds", 0))) if repeated else [0]:
+                drawn = [key.replace("{seed}", str(seed)) for key in keys]
+                yield _Run(case, method, (command, *drawn, *[f"seed={seed}"] * trained))
 
 
 def _overrides(key: str, value: Any) -> list[str]:
@@ -178,8 +180,11 @@ def _rows(runs: list[_Run], outcomes: list[dict[str, Any] | str]) -> list[Row]:
         grouped.setdefault(run.case, {}).setdefault(run.method, []).append(outcome)
     rows: list[Row] = []
     for case, methods in grouped.items():
-        finished = [each for seeds in methods.values() for each in seeds if isinstance(each, dict)]
-        rows += baseline_rows(case, finished[0]) if finished else []
+        finished = [
+            [each for each in seeds if isinstance(each, dict)] for seeds in methods.values()
+        ]
+        if most := max(finished, key=len):
+            rows += baseline_rows(case, *most)
         for method, seeds in methods.items():
             good = [each for each in seeds if isinstance(each, dict)]
             errors = [each for each in seeds if isinstance(each, str)]

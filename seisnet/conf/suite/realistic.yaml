@@ -1,0 +1,30 @@
+# Field data, and synthetic data that our forward model did not make. About two hours of one core.
+# A method whose keys hold {seed} runs once for each seed, as every network does.
+name: realistic
+seeds: [0, 1, 2]
+cases:
+  f3:
+    keys: data=f3 validate=leave_one_out
+    methods: &every_method
+      default: train
+      least_squares: invert solver=least_squares
+      tv: invert solver=tv
+      joint: invert solver=joint
+      fuzzy: invert solver=fuzzy
+  volve:
+    keys: data=volve validate=leave_one_out
+    methods: *every_method
+  volve with Top Hugin:
+    keys: data=volve data.top_hugin=true validate=leave_one_out
+    methods:
+      default: train seed=0
+      tv: invert solver=tv
+  poseidon:
+    keys: data=poseidon
+    methods:
+      default: train seed=0
+      least_squares: invert solver=least_squares
+      tv: invert solver=tv
+  marmousi2_rough:
+    keys: data=marmousi2_rough data.seed={seed}
+    methods: *every_method
