@@ -66,6 +66,7 @@ def standard(log):
         "DEPTH (m),DT (us/ft),RHOB (g/cc)\n" + ROWS,
         "DEPT.M,DT.US/F,RHOB.G/C3\n" + ROWS,
         "Exported logs\n\nDepth,Sonic,Density\nm,us/ft,g/cm3\n" + ROWS,
+        "DEPTH (m),DT (edited) (us/ft),RHOB (g/cc)\nm,-,-\n" + ROWS,
         "md_m,dt_us_ft,rhob_g/cc\n" + ROWS,
         "TVD [m];RHOB [kg/m3];DT [µs/ft];MD [m];Rock\n"
         "9;2500;;502;a\n8;;80,0;501;b\n7;2000;100;500;c",

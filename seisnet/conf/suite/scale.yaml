@@ -6,3 +6,4 @@ studies:
   - scale.growth
   - scale.larger_than_memory
   - viewer.response
+  - readers.growth

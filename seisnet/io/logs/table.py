@@ -77,10 +77,10 @@ def _heading(text: str, row_unit: str) -> tuple[str, str]:
     splits = [(name[: m.start()], name[m.end() :]) for m in re.finditer(r"[\s_.,:]+", name[:100])]
     if bracketed := _BRACKETED.fullmatch(name):
         name, unit = bracketed[1], bracketed[2].strip()
-        inner = re.split(r"[\s,;]+", unit)  # as in Depth (m TVDSS)
-        if not _is_unit(unit) and any(re.fullmatch(group, name.lower()) for group in _INDICES):
-            unit = next(filter(_is_unit, inner), row_unit if _is_unit(row_unit) else "")
-            name = "_".join([name, *(word for word in inner if word != unit)])
+        words = re.findall(r"[^\s,;()\[\]]+", unit)  # as in Depth (m TVDSS) or DT (edited) (us/m)
+        if not _is_unit(unit) and (_is_index(name) or any(map(_is_unit, words))):
+            unit = next(filter(_is_unit, words), row_unit if _is_unit(row_unit) else "")
+            name = "_".join([name, *(word for word in words if word != unit)])
     else:
         for before, after in splits:
             after = after.removeprefix("in ").replace("_per_", "/").replace("_", "/")
@@ -90,9 +90,13 @@ def _heading(text: str, row_unit: str) -> tuple[str, str]:
     return re.sub(r"[\s.:]+", "_", name.strip()).upper(), unit
 
 
+def _is_index(name: str) -> bool:
+    return any(re.fullmatch(group, re.sub(r"[\W_]", "", name).lower()) for group in _INDICES)
+
+
 def _is_unit(text: str) -> bool:
     known = any(standard_unit(text) in kind.units for kind in KINDS.values())
-    return known or bool(metres(text) or seconds(text) or re.fullmatch(r"0?\.1 ?in", text.lower()))
+    return known or ("(" not in text and bool(metres(text) or seconds(text)))
 
 
 def _of_one_well(table: Table, well: str | None) -> tuple[Table, str]:
