@@ -3,7 +3,7 @@
 from seisnet.wells.background.baseline import wells_only
 from seisnet.wells.background.build import build_background
 from seisnet.wells.logs.curves import complete_curves
-from seisnet.wells.logs.standard import LogSettings
+from seisnet.wells.logs.settings import LogSettings
 from seisnet.wells.logs.well_list import read_wells, write_wells
 from seisnet.wells.preparation import prepare
 from seisnet.wells.structure.geological_time import with_geological_time

@@ -70,9 +70,12 @@ def split_row(line: str, separator: str, width: int, header: Sequence[str]) -> l
     if separator != " " or len(row) <= width:
         return row
     joined = with_words_joined(row)
-    if len(joined) == width:
+    # A well's name and a top's, side by side, must not run together.
+    two_names = any(map(_is_naming, header[1:2])) and _is_naming(header[0])
+    if len(joined) == width and not two_names:
         return joined
-    return _with_name_joined(row if len(joined) < width else joined, width, header) or joined
+    parts = row if len(joined) <= width else joined
+    return _with_name_joined(parts, width, header) or joined
 
 
 def is_named_row(line: str, separator: str, header: Sequence[str], names: Collection[str]) -> bool:
@@ -106,7 +109,7 @@ def _with_name_joined(row: list[str], width: int, header: Sequence[str]) -> list
     """The row with its surplus cells put into a name such as MFS 2, if they can belong to one."""
     surplus = len(row) - width
     words = [k for k, cell in enumerate(row) if not is_number(cell)]
-    for first in words:
+    for first in words[::-1] if header else words:
         last = first + surplus
         if words[-1] <= last < len(row) and (not header or _is_naming(header[first])):
             name = row[first : last + 1]

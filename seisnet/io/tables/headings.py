@@ -11,6 +11,7 @@ UNIT = (
 )
 _BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _SUFFIXED = re.compile(rf"(.+?)[\s_/,.\-]+(?:in[\s_])?({UNIT})")
+_NORTH_SOUTH = re.compile(r"\bn\W{1,3}s$")
 Patterns = Mapping[str, tuple[str, str]]
 
 
@@ -24,7 +25,7 @@ def split_heading(cell: str) -> tuple[str, str]:
             return inner, ""
         units = re.search(rf"(?<![\w/])({UNIT})(?![\w/])", " ".join(_BRACKETED.findall(text)))
         text, unit = _BRACKETED.sub("", text), units[1] if units else inner
-    elif suffixed := _SUFFIXED.fullmatch(text):
+    elif (suffixed := _SUFFIXED.fullmatch(text)) and not _NORTH_SOUTH.search(text):
         text, unit = suffixed[1], suffixed[2]
     return re.sub(r"[\W_]", "", text), unit
 

@@ -105,17 +105,20 @@ def _separator_and_header(
         regular = max(widths.values(), default=0)
         if separator == " ":  # names may hold spaces
             widths.update(len(with_words_joined(row)) for row in data)
-        hits, header_at = 0, None
+        hits, header_at, above_data = 0, None, False
         for index, row in enumerate(rows):
-            if len(row) > 1 and not any(map(is_number, row)):
+            if any(map(is_number, row)):
+                above_data = False
+            elif len(row) > 1 and not row[0].endswith(":"):
                 headings = split_header(lines[index], separator)
                 count = len(find_columns(headings, patterns))
                 # Words of a title can look like headings, but it is not as wide as the data.
                 fits = len(headings) in widths or not data
                 if separator == " " and fits and data and count < len(headings) / 3:
                     fits = _is_data(_next_row(rows, index)) and count > 1
-                if count > hits and (fits or (count > 1 and separator != " ")):
-                    hits, header_at = count, index
+                better = count > hits or (count == hits > 1 and above_data and plain[index])
+                if better and (fits or (count > 1 and separator != " ")):
+                    hits, header_at, above_data = count, index, bool(data)
         if separator != " " and hits > 1:
             after = zip(rows[(header_at or 0) + 1 :], plain[(header_at or 0) + 1 :], strict=True)
             regular = sum(len(row) > 1 and not _is_merged(row) for row, kept in after if kept)

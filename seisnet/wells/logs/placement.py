@@ -8,6 +8,18 @@ from seisnet.core import Array, Geometry, InputError, Note
 from seisnet.io.tables.positions import coordinates_of, nearest_traces, numbers_of, spacing
 
 _REACH_TRACES, _REACH_METRES = 3, 100.0
+_OTHER_MAP = 20e3  # m
+
+
+def listed_head(
+    name: str, position: Mapping[str, float], geometry: Geometry | None
+) -> Array | None:
+    """x and y in metres of the position that `place` will use, if they can be known."""
+    if geometry is not None and geometry.count > 1 and coordinates_of(geometry):
+        trace = _numbered_trace(name, position, geometry)
+        if trace is not None:
+            return geometry.positions(np.array(trace))
+    return np.array([position["x"], position["y"]]) if {"x", "y"} <= set(position) else None
 
 
 def place(
@@ -53,10 +65,13 @@ def place(
     inside = distances <= reach
     if not inside.any():
         x, y = sites
+        remedy = "Correct its position, remove its row, or raise logs.max_distance."
+        if distances.min() > _OTHER_MAP:
+            remedy += " If it is in another coordinate system, set logs.crs= and crs=."
         raise InputError(
             f"Well {name} is outside the survey, {distances.min():.0f} m from the nearest trace "
             f"(x runs from {x.min():.0f} to {x.max():.0f}, y from {y.min():.0f} to "
-            f"{y.max():.0f}). Correct its position, remove its row, or raise logs.max_distance."
+            f"{y.max():.0f}). {remedy}"
         )
     notes: list[str] = []
     if not inside.all():

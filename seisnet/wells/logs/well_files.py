@@ -6,197 +6,297 @@ from pathlib import Path
 
 import numpy as np
 
-from seisnet.core import Array, InputError, Note, Survey, TimeAxis, Well
-from seisnet.io.logs.las import ALIGNED, PATH_CURVE, LasFile, read_las
-from seisnet.io.segy.read import metres_per_unit
-from seisnet.io.units import metres, seconds
+from seisnet.core import Array, Geometry, InputError, Survey, Well
+from seisnet.io import Table
+from seisnet.io.logs.curves import LasFile
+from seisnet.io.logs.kinds import KINDS, numbered_curves
+from seisnet.io.logs.las import ALIGNED, PATH_CURVE
+from seisnet.io.logs.read import read_log
+from seisnet.io.tables.title import Title
+from seisnet.wells.logs.checkshots import read_checkshots
 from seisnet.wells.logs.curves import DEPTH_CURVE
-from seisnet.wells.logs.deviation import Track, read_track
-from seisnet.wells.logs.placement import place
-from seisnet.wells.logs.standard import LogSettings, standard_logs
+from seisnet.wells.logs.datums import SAME_LEVEL, Datums, header_heights, named_level
+from seisnet.wells.logs.deviation import Track, extended
+from seisnet.wells.logs.log_index import (
+    LATEST,
+    depth_unit,
+    in_measured_depth,
+    in_time,
+    two_way_seconds,
+)
+from seisnet.wells.logs.notes import Notes
+from seisnet.wells.logs.placement import listed_head, place
+from seisnet.wells.logs.projection import Projection
+from seisnet.wells.logs.settings import LogSettings
+from seisnet.wells.logs.standard import runs_of, standard_logs
+from seisnet.wells.logs.table_checks import drift_scatter
 from seisnet.wells.logs.time_depth import (
     Borehole,
     Checkshots,
     log_times,
-    read_checkshots,
+    on_regular_axis,
     time_depth_rows,
 )
 from seisnet.wells.logs.tops import read_tops
+from seisnet.wells.logs.track_offsets import MapFrame
+from seisnet.wells.logs.track_table import read_track
+from seisnet.wells.logs.well_head import check_header, from_head, header_head
+from seisnet.wells.logs.well_tables import WellTables
 
-_INTERVAL = 0.0005  # s; fine enough to move logs without smoothing them
-_LATEST = 30.0  # s
-_KB_ITEMS = ("EKB", "KB", "EREF", "EDF", "DF", "RKB", "KBE", "ELEV")
+_USUAL_INTERVAL = 0.004  # s, for reading a well without its seismic
+_PAST_THE_TRACK = 100.0  # m
 
 
 @dataclass(frozen=True)
 class WellFiles:
-    """A row of the wells' CSV. `position` and `kb` are in metres."""
+    """What the wells list says of one well.
+
+    Attributes:
+        tables: the files of those of `time_depth`, `track` and `tops` that it has.
+        position: `trace`, `inline` and `crossline`, or `x` and `y` in metres.
+        heights: elevations in metres, by the keys of `REFERENCES`.
+        settings: the keys, with those that its row sets.
+        own_keys: the names of the latter.
+    """
 
     name: str
-    las: Path
+    logs: tuple[Path, ...]
+    tables: Mapping[str, Path]
     position: Mapping[str, float]
-    time_depth: Path | None = None
-    track: Path | None = None
-    kb: float | None = None
-    tops: Path | None = None
+    heights: Mapping[str, float]
+    settings: LogSettings
+    projection: Projection
+    blind: bool = False
+    uwi: str = ""
+    own_keys: frozenset[str] = frozenset()
+    notes: tuple[str, ...] = ()
 
-    def read(self, survey: Survey, settings: LogSettings) -> Well:
-        las = read_las(self.las)
-        if len(las.index.values) < 2:
-            raise InputError(f"{las.path} has only one row of data. Export the whole log.")
-        unit = _index_unit(las, settings)
-        index = las.index.values * unit
-        curves, notes = standard_logs(las, index, settings, needs_shear=bool(survey.angles))
-        notes = [*las.notes, *notes]
-        track = Track.vertical()
-        if self.track:
-            track = read_track(self.track, 1.0 if las.in_time else unit, metres_per_unit(survey))
-        position = dict(self.position)
-        if track.head is not None:
-            position = {"x": track.head[0], "y": track.head[1]} | position
-        kb = next((kb for kb in (self.kb, _header_kb(las, unit), track.kb) if kb is not None), None)
-        hole = Borehole(self.name, index, curves.get("vp"), track, kb, unit)
-        shots = None
-        if las.in_time:
-            times, md = index, self._depths_at(index, hole, settings)
-        else:
-            hole = replace(hole, md=_measured_depths(las, hole))
-            (times, shots), md = self._times(hole, las, settings, notes), hole.md
-            curves[DEPTH_CURVE] = md
 
-        timed = np.flatnonzero(np.isfinite(times))
-        timed = timed[np.diff(np.maximum.accumulate(times[timed]), prepend=-np.inf) > 0]
-        if len(timed) < 2 or np.abs(times[timed]).max() > _LATEST:
+class WellReader:
+    """Reads one well. Without a `survey`, it is left at trace 0.
+
+    Attributes:
+        lacking: for each curve that the keys name and this well lacks, the refusal.
+    """
+
+    def __init__(self, files: WellFiles, tables: WellTables, survey: Survey | None) -> None:
+        self.files, self.survey, self.notes = files, survey, Notes(files.notes)
+        self.logs = [self._log(path, tables) for path in files.logs]
+        self.in_time = self.logs[0].in_time
+        if any(log.in_time != self.in_time for log in self.logs):
             raise InputError(
-                f"{las.path}: its index, {las.index.values[0]:g} to {las.index.values[-1]:g} "
-                f"{las.index.unit}, gives no times from 0 to {_LATEST:g} s. Check its unit and the "
+                f"Well {files.name} has logs in depth and logs in time. Keep one kind."
+            )
+        self.lacking: dict[str, InputError] = {}
+        self.settings = self._with_its_curves(files.settings)
+        headed = [self.logs[0].items.get(item, ("",))[0] for item in ("UWI", "API", "WELL")]
+        names = [
+            files.name,
+            files.uwi,
+            *(n for n in headed if not tables.is_another(n, files.name)),
+        ]
+        self.tables: dict[str, Table] = {}
+        for kind, path in files.tables.items():
+            if (rows := tables.rows(kind, path, [n for n in names if n], self.notes)) is not None:
+                self.tables[kind] = rows
+
+    def read(self) -> Well:
+        geometry = self.survey and self.survey.geometry
+        hole, position = self._borehole(geometry)
+        logs = [in_time(log) if self.in_time else self._in_depth(log, hole) for log in self.logs]
+        needs_shear = bool(self.survey and self.survey.angles)
+        index, curves = standard_logs(logs, self.settings, needs_shear, self.notes)
+        if self.in_time:
+            shots = self._checkshots(hole)
+            times, md = index, self._depths_at(index, curves, shots, hole)
+        else:
+            hole = replace(hole, md=index, vp=curves.get("vp"))
+            shots = self._checkshots(hole) or self._time_curve(logs, hole)
+            (times, method), md = log_times(hole, shots, self.settings), index
+            self.notes.append(method)
+            self._check_reach(hole)
+        timed = self._timed(times)
+        times, curves = times[timed], {name: log[timed] for name, log in curves.items()}
+        interval = self.survey.axis.interval if self.survey else _USUAL_INTERVAL
+        axis, curves = on_regular_axis(times, curves, self.in_time, interval)
+        offsets, relation = np.zeros((axis.count, 2)), None
+        if md is not None:
+            offsets = hole.track.offsets_at(np.interp(axis.times, times, md[timed]))
+            relation = time_depth_rows(md[timed], times, shots, hole.track)
+        tops = {}
+        if "tops" in self.tables:
+            tops = read_tops(self.tables["tops"], hole, relation, self.settings, self.notes)
+        aligned = self.logs[0].items.get(ALIGNED, ("",))[0].upper() == "YES"
+        if not self.in_time:
+            aligned = shots is not None and (
+                shots.tied or (aligned and not self.files.tables.get("time_depth"))
+            )
+        well = Well(
+            self.files.name, axis, curves, 0, aligned=aligned, tops=tops, time_depth=relation
+        )
+        well = self._placed(well, position, offsets, geometry) if geometry else well
+        if not self.in_time:
+            depths = extended(axis.times, times, index[timed])
+            well = replace(well, curves={**well.curves, DEPTH_CURVE: depths})
+        return replace(well, notes=tuple(self.notes))
+
+    def _log(self, path: Path, tables: WellTables) -> LasFile:
+        log = read_log(path, self.files.name)
+        if len(log.index.values) < 2:
+            raise InputError(f"{log.path} has only one row of data. Export the whole log.")
+        self.notes += log.notes
+        if tables.is_another(named := log.items.get("WELL", ("",))[0], self.files.name):
+            self.notes.warn(f"the header of {path.name} says that it is the log of well {named}.")
+        return log
+
+    def _with_its_curves(self, settings: LogSettings) -> LogSettings:
+        """A curve that is named for all wells, and that this one lacks, gives way to the usual."""
+        for kind in KINDS.values():
+            named = settings.mnemonics(kind.key)
+            if not named or any(runs_of(log, kind, named) for log in self.logs):
+                continue
+            has = ", ".join(name for log in self.logs for name in numbered_curves(log))[:300]
+            own = kind.key in self.files.own_keys
+            self.lacking[kind.key] = InputError(
+                f"{self.logs[0].path} has no curve {' or '.join(named)}; it has {has}. Correct "
+                + (f"the {kind.key} column of the wells list." if own else f"logs.{kind.key}.")
+            )
+            if own:
+                raise self.lacking[kind.key]
+            self.notes.warn(f"it has no curve {' or '.join(named)}, so the usual names are tried.")
+            settings = replace(settings, **{kind.key: None, f"{kind.key}_unit": None})  # type: ignore[arg-type]
+        return settings
+
+    def _borehole(self, geometry: Geometry | None) -> tuple[Borehole, dict[str, float]]:
+        """The well's elevations and track, with no logs yet, and its position."""
+        files, first = self.files, self.logs[0]
+        unit = 1.0 if self.in_time else depth_unit(first, self.settings)
+        heights = header_heights(first, unit)
+        if named_level(first, "LMF", "DREF") == "ground" and "kb" not in {*heights, *files.heights}:
+            ground = files.heights.get("ground", heights.get("ground"))
+            heights |= {} if ground is None else {"kb": ground}
+        sources = [("the wells list", files.heights), (f"the header of {first.path.name}", heights)]
+        for table in self.tables.values():
+            title = Title(table.title)
+            sources.append((table.path.name, title.heights(min(title.depth_units, default=unit))))
+        datums, track = Datums.of(files.name, sources, self.notes), Track.vertical()
+        position, head = dict(files.position), listed_head(files.name, files.position, geometry)
+        if "track" in self.tables:
+            frame = MapFrame(files.projection, head)
+            track = read_track(self.tables["track"], unit, datums, frame, self.settings, self.notes)
+        head = track.head if head is None else head
+        stated = header_head(first, files.projection)
+        if head is not None and stated:
+            check_header(head, stated, first.path.name, self.notes)
+        elif stated and not position:
+            head = stated[0]
+            self.notes.info(f"Its position comes from the header of {first.path.name}.")
+        if head is not None:
+            position = {"x": head[0], "y": head[1]} | position
+            track = from_head(track, head, files.projection, self.notes)
+        hole = Borehole(files.name, np.zeros(0), None, track, datums.having("kb", track.kb), unit)
+        return hole, position
+
+    def _in_depth(self, log: LasFile, hole: Borehole) -> LasFile:
+        def misfit(trial: LasFile) -> float:
+            vp = standard_logs([trial], self.settings, False, Notes())[1].get("vp")
+            if vp is None or "time_depth" not in self.tables:
+                return np.inf
+            shots = read_checkshots(self.tables["time_depth"], hole, self.settings, Notes())
+            return drift_scatter(shots, hole.track.tvd_at(trial.index.values), vp)
+
+        moved = in_measured_depth(log, hole, self.settings, self.notes, misfit)
+        first, own = (
+            header_heights(one, depth_unit(one, self.settings)).get("kb")
+            for one in (self.logs[0], log)
+        )
+        from_rig = np.allclose(
+            moved.index.values, log.index.values * depth_unit(log, self.settings)
+        )
+        if first and own and from_rig and abs(first - own) > SAME_LEVEL:
+            self.notes.warn(
+                f"{log.path.name} was logged from a kelly bushing at {own:g} m, and is moved to "
+                f"that of {self.logs[0].path.name}, at {first:g} m."
+            )
+            return replace(
+                moved, index=replace(moved.index, values=moved.index.values + first - own)
+            )
+        return moved
+
+    def _checkshots(self, hole: Borehole) -> Checkshots | None:
+        if "time_depth" not in self.tables:
+            return None
+        return read_checkshots(self.tables["time_depth"], hole, self.settings, self.notes)
+
+    def _time_curve(self, logs: list[LasFile], hole: Borehole) -> Checkshots | None:
+        for log in logs:
+            for curve in log.curves:
+                known = np.isfinite(curve.values)
+                if curve.mnemonic in ("TWT", "TWTT", "OWT", "OWTT") and known.sum() > 1:
+                    self.notes.info(
+                        f"Its times come from its {curve.mnemonic} curve.", "time-depth"
+                    )
+                    times = two_way_seconds(curve.mnemonic, curve.unit, curve.values[known])
+                    tvd = hole.track.tvd_at(log.index.values[known])
+                    rising = _rising(tvd) & _rising(times)
+                    return Checkshots(tvd[rising], times[rising])
+        return None
+
+    def _depths_at(
+        self, times: Array, curves: dict[str, Array], shots: Checkshots | None, hole: Borehole
+    ) -> Array | None:
+        """Measured depths of a log in time, if anything gives them."""
+        if shots is not None:
+            return hole.track.md_at(extended(times, shots.times, shots.tvd))
+        known = np.isfinite(curves.get(DEPTH_CURVE, times * np.nan))
+        if known.sum() > 1 and (np.diff(curves[DEPTH_CURVE][known]) > 0).all():
+            return extended(times, times[known], curves[DEPTH_CURVE][known])
+        if hole.track.deviated:
+            raise InputError(
+                f"Well {hole.name} is deviated and logged in time. Give it a time_depth table to "
+                "place its track, or remove the track."
+            )
+        return None
+
+    def _check_reach(self, hole: Borehole) -> None:
+        logged = hole.md if hole.vp is None else hole.md[np.isfinite(hole.vp)]
+        beyond = logged[-1] - hole.track.md[-1]
+        if hole.track.deviated and beyond > _PAST_THE_TRACK:
+            self.notes.warn(
+                f"its logs go on for {beyond:.0f} m below its track, whose last direction is kept. "
+                "Check the track's unit; logs.track_unit sets it."
+            )
+
+    def _timed(self, times: Array) -> Array:
+        """The indices of the samples in which time rises."""
+        timed = np.flatnonzero(np.isfinite(times))
+        timed = timed[_rising(times[timed])]
+        if len(timed) < 2 or np.abs(times[timed]).max() > LATEST:
+            index = self.logs[0].index
+            raise InputError(
+                f"{self.logs[0].path}: its index, {index.values[0]:g} to {index.values[-1]:g} "
+                f"{index.unit}, gives no times from 0 to {LATEST:g} s. Check its unit and the "
                 "range of the time-depth table."
             )
-        axis, curves = _on_regular_axis(
-            times[timed],
-            {name: log[timed] for name, log in curves.items()},
-            las.in_time,
-            survey.axis,
-        )
-        offsets = np.zeros((axis.count, 2))
-        if md is not None:
-            offsets = track.offsets_at(np.interp(axis.times, times[timed], md[timed]))
+        return timed
+
+    def _placed(
+        self, well: Well, position: Mapping[str, float], offsets: Array, geometry: Geometry
+    ) -> Well:
         traces, inside, placed = place(
-            self.name, position, offsets, survey.geometry, settings.max_distance
+            well.name, position, offsets, geometry, self.settings.max_distance
         )
+        self.notes += placed
+        curves = dict(well.curves)
         if (stored := curves.pop(PATH_CURVE.lower(), None)) is not None:
-            traces = np.nan_to_num(stored - 1).clip(0, survey.geometry.count - 1).astype(int)
+            traces = np.nan_to_num(stored - 1).clip(0, geometry.count - 1).astype(int)
         curves = {name: np.where(inside, log, np.nan) for name, log in curves.items()}
         logged = np.flatnonzero(
             np.isfinite(curves["impedance"]) if "impedance" in curves else inside
         )
         middle = int(traces[logged[len(logged) // 2] if len(logged) else 0])
-        aligned = las.in_time and las.items.get(ALIGNED, ("",))[0].upper() == "YES"
-        path = traces if np.ptp(traces) else None
-        well = Well(self.name, axis, curves, middle, path, (*notes, *placed), aligned)
-        if las.in_time or md is None:
-            return well
-        rows = time_depth_rows(md[timed], times[timed], shots, track)
-        tops = read_tops(self.tops, self.name, unit, rows) if self.tops else {}
-        return replace(well, tops=tops, time_depth=rows)
-
-    def _times(
-        self, hole: Borehole, las: LasFile, settings: LogSettings, notes: list[str]
-    ) -> tuple[Array, Checkshots | None]:
-        shots = None
-        if self.time_depth:
-            shots, read = read_checkshots(self.time_depth, hole, settings)
-            notes += read
-        else:
-            for curve in las.curves:
-                known = np.isfinite(curve.values)
-                if curve.mnemonic in ("TWT", "TWTT", "OWT") and known.sum() > 1:
-                    source = f"Its times come from its {curve.mnemonic} curve."
-                    notes.append(Note(source, topic="time-depth"))
-                    times = curve.values * _time_unit(curve.mnemonic, curve.unit, curve.values)
-                    shots = Checkshots(hole.track.tvd_at(hole.md[known]), times[known])
-                    break
-        times, method = log_times(hole, shots, settings)
-        notes.append(method)
-        return times, shots
-
-    def _depths_at(self, times: Array, hole: Borehole, settings: LogSettings) -> Array | None:
-        """Measured depths of a log in time; only a deviated well needs them."""
-        if not np.abs(hole.track.offsets).max() > 1:
-            return None
-        if not self.time_depth:
-            raise InputError(
-                f"Well {self.name} is deviated and logged in time. Give it a time_depth table to "
-                "place its track, or remove the track."
-            )
-        shots, _ = read_checkshots(
-            self.time_depth, replace(hole, vp=None, depth_unit=1.0), settings
-        )
-        return hole.track.md_at(np.interp(times, shots.times, shots.tvd))
+        return replace(well, curves=curves, trace=middle, path=traces if np.ptp(traces) else None)
 
 
-def _index_unit(las: LasFile, settings: LogSettings) -> float:
-    """Two-way seconds, or metres, in one unit of the index."""
-    index = las.index
-    if las.in_time:
-        return _time_unit(index.mnemonic, index.unit, index.values)
-    unit = metres(settings.depth_unit) or metres(index.unit)
-    if unit is None:
-        raise InputError(
-            f'{las.path}: its index {index.mnemonic} has the unit "{index.unit}", which is neither '
-            "depth nor time. Set logs.depth_unit=m or ft."
-        )
-    stated = metres(las.items.get("STRT", ("", ""))[1])
-    if settings.depth_unit is None and stated not in (None, unit):
-        raise InputError(
-            f"{las.path} gives its depths in {index.unit} but STRT in {las.items['STRT'][1]}. "
-            "Set logs.depth_unit=m or ft."
-        )
-    return unit
-
-
-def _time_unit(mnemonic: str, unit: str, values: Array) -> float:
-    scale = seconds(unit) or (1e-3 if np.nanmax(values) > _LATEST else 1.0)
-    return scale * (2 if mnemonic.startswith("OWT") else 1)
-
-
-def _header_kb(las: LasFile, depth_unit: float) -> float | None:
-    for item in _KB_ITEMS:
-        value = las.number(item)
-        if value and value != las.number("NULL") and value > -999:  # zero is a blank form's value
-            return value * (metres(las.items[item][1]) or (1.0 if las.in_time else depth_unit))
-    return None
-
-
-def _measured_depths(las: LasFile, hole: Borehole) -> Array:
-    if not las.index.mnemonic.startswith("TVD"):
-        return hole.md
-    subsea = las.index.mnemonic.endswith("SS")
-    kb = hole.elevation(f"{las.path.name} is in depth below sea level") if subsea else 0
-    return hole.track.md_at(hole.md + kb)
-
-
-def _on_regular_axis(
-    times: Array, curves: dict[str, Array], in_time: bool, seismic: TimeAxis
-) -> tuple[TimeAxis, dict[str, Array]]:
-    """Logs averaged over each sample of a fine axis, which keeps thin beds from aliasing."""
-    step = float(f"{np.ptp(times) / (len(times) - 1):.9g}")
-    if in_time and np.abs(times - times[0] - step * np.arange(len(times))).max() < 0.02 * step:
-        return TimeAxis(float(f"{times[0]:.10g}"), step, len(times)), curves
-    interval = max(min(_INTERVAL, seismic.interval / 4), 2e-5)
-    first, last = np.rint(times[[0, -1]] / interval).astype(int)
-    axis = TimeAxis(first * interval, interval, int(last - first) + 1)
-    edges = axis.start + interval * (np.arange(axis.count + 1) - 0.5)
-    steps = np.diff(times)
-    # Rows that are simply absent are a gap too.
-    joined = steps <= max(10 * np.median(steps), 0.004)
-    averaged = {}
-    for name, log in curves.items():
-        means = (log[1:] + log[:-1]) / 2
-        weights = np.where(np.isfinite(means) & joined, steps, 0)
-        total, covered = (
-            np.diff(np.interp(edges, times, np.append(0, np.cumsum(series))))
-            for series in (np.nan_to_num(means) * weights, weights)
-        )
-        averaged[name] = total / np.where(covered >= interval / 2, covered, np.nan)
-    return axis, averaged
+def _rising(values: Array) -> Array:
+    return np.diff(np.maximum.accumulate(values), prepend=-np.inf) > 0

@@ -1,38 +1,24 @@
-"""The wells' CSV: a row for each well, with paths relative to itself."""
+"""Reading and writing the wells of a survey."""
 
-import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import numpy as np
-
 from seisnet.core import InputError, Survey, Well
-from seisnet.io import Table, read_table, write_csv, write_las
+from seisnet.io import write_csv, write_las
+from seisnet.io.encodings import assumed_encoding
 from seisnet.io.segy.read import metres_per_unit
-from seisnet.io.tables.positions import POSITION_COLUMNS
-from seisnet.io.text import MISSING
-from seisnet.io.units import metres
-from seisnet.wells.logs.standard import LogSettings
-from seisnet.wells.logs.well_files import WellFiles
+from seisnet.io.tables.cells import COMMENT
+from seisnet.wells.logs.file_names import file_stems
+from seisnet.wells.logs.list_rows import read_list
+from seisnet.wells.logs.settings import LogSettings
+from seisnet.wells.logs.well_files import WellFiles, WellReader
+from seisnet.wells.logs.well_tables import WellTables
 
-MAX_WELLS = 10_000
-_COLUMNS = {
-    "name": "well|wellname|wellid|uwi",
-    "las": "lasfile|laspath|logs?|logfile|file|path",
-    "time_depth": "timedepth.*|td[rt]|tdfile|tdtable|checkshots?|checkshotfile|tz",
-    "track": "trackfile|deviation.*|dev|trajectory|wellpath",
-    "tops": "markers?|welltops",
-    "kb": "ekb|rkb|kbelev.*|kellybushing",
-    "role": "use|split",
-    **POSITION_COLUMNS,
-}
-_BLIND = {"": False, "train": False, "training": False, "blind": True, "test": True}
-_DETECTED = LogSettings()
+DETECTED = LogSettings()
 
 
 def read_wells(
-    csv: str | Path, survey: Survey, logs: LogSettings = _DETECTED
+    csv: str | Path, survey: Survey, logs: LogSettings = DETECTED, crs: str | int | None = None
 ) -> tuple[tuple[Well, ...], tuple[Well, ...]]:
     """Read the wells that a list names, convert them to time and place them on the traces.
 
@@ -40,6 +26,8 @@ def read_wells(
         csv: the wells list: a row for each well, with paths relative to itself.
         survey: the seismic that the wells lie on.
         logs: overrides for what is otherwise detected.
+        crs: the coordinate system of the seismic, such as `EPSG:32631`. It is needed for wells
+            that are given in latitude and longitude, or in another projection.
 
     Returns:
         The training wells and the blind wells. Curves are in m/s and g/cm³, on a two-way time
@@ -51,51 +39,33 @@ def read_wells(
         training, blind = read_wells("wells.csv", survey)
         ```
     """
-    if Path(csv).suffix.lower() == ".las":
-        raise InputError(f"{csv} is a log. Give wells= a CSV with the columns name,las,x,y.")
-    table = read_table(csv, _COLUMNS)
-    table.require("name", "las")
-    if len(table) > MAX_WELLS:
-        raise InputError(
-            f"{csv} lists {len(table)} wells, past the limit of {MAX_WELLS}. Split it."
-        )
-    _refuse_misspelt_columns(table)
-    units = dict.fromkeys("xy", metres_per_unit(survey))
-    numbers = {
-        key: table.numbers(key) * (metres(table.unit(key)) or units.get(key, 1))
-        for key in (*POSITION_COLUMNS, "kb")
-    }
-    texts = {
-        key: table.texts(key) for key in ("name", "las", "time_depth", "track", "tops", "role")
-    }
-    listed: dict[str, tuple[WellFiles, bool]] = {}
-    for row, name in enumerate(texts["name"]):
-        where, role = table.where(row), texts["role"][row].lower()
-        if not name:
-            raise InputError(f"{where} lacks a name. Fill it in, or remove the row.")
-        if role not in _BLIND and role not in MISSING:
-            raise InputError(f'{where}: the role "{role}" is unknown. Give train or blind.')
-        las, time_depth, track, tops = (
-            _file(table, row, texts[key][row]) for key in ("las", "time_depth", "track", "tops")
-        )
-        if las is None:
-            raise InputError(f"{where} lacks a las file. Fill it in, or remove the row.")
-        given = {
-            key: float(values[row]) for key, values in numbers.items() if np.isfinite(values[row])
-        }
-        kb = given.pop("kb", None)
-        entry = WellFiles(name, las, given, time_depth, track, kb, tops), _BLIND.get(role, False)
-        if listed.setdefault(name, entry) != entry:
-            raise InputError(f"{where} repeats the name {name}. Give each well its own.")
-    wells = []
-    for files, blind in listed.values():
+    wells: dict[bool, list[Well]] = {False: [], True: []}
+    with assumed_encoding(logs.encoding):
+        for files, well in each_well(Path(csv), survey, logs, crs):
+            if isinstance(well, InputError):
+                raise InputError(f"{csv}: {well}") if str(well).startswith("Well ") else well
+            wells[files.blind].append(well)
+    return tuple(wells[False]), tuple(wells[True])
+
+
+def each_well(
+    path: Path, survey: Survey | None, logs: LogSettings, crs: str | int | None
+) -> Iterator[tuple[WellFiles, Well | InputError]]:
+    """Each listed well, or why it is refused."""
+    listed = read_list(path, logs, crs, metres_per_unit(survey) if survey else 1.0)
+    uses = [use for files in listed for use in files.tables.items()]
+    tables = WellTables([files.name for files in listed], uses)
+    lacking: list[dict[str, InputError]] = []
+    for files in listed:
         try:
-            wells.append((files.read(survey, logs), blind))
+            reader = WellReader(files, tables, survey)
+            lacking.append(reader.lacking)
+            for key, refusal in lacking[0].items() if len(lacking) == len(listed) else ():
+                if all(key in others for others in lacking):  # so the name is a slip
+                    raise refusal
+            yield files, reader.read()
         except InputError as error:
-            if str(error).startswith("Well "):
-                raise InputError(f"{csv}: {error}") from None
-            raise
-    return tuple(w for w, blind in wells if not blind), tuple(w for w, blind in wells if blind)
+            yield files, error
 
 
 def write_wells(folder: str | Path, wells: Sequence[Well], blind: Sequence[Well] = ()) -> Path:
@@ -109,51 +79,22 @@ def write_wells(folder: str | Path, wells: Sequence[Well], blind: Sequence[Well]
     Returns:
         The path of wells.csv, which `read_wells` reads back to the same wells.
     """
-    rows, taken = [], set()
-    for role, group in (("train", wells), ("blind", blind)):
-        for well in group:
-            stem = re.sub(r"[^\w\-]+", "_", well.name)[:100].strip("_-") or "well"
-            while stem.lower() in taken:
-                stem += "_"
-            taken.add(stem.lower())
-            write_las(Path(folder) / f"{stem}.las", well)
-            rows.append((well.name, f"{stem}.las", well.trace + 1, role))
-    path = Path(folder) / "wells.csv"
-    write_csv(path, ("name", "las", "trace", "role"), rows)
-    return path
-
-
-def _refuse_misspelt_columns(table: Table) -> None:
-    """An ignored role column would put a blind well into training."""
-    for index, heading in enumerate(table.header if not table.has("role") else ()):
-        if index not in table.columns.values() and "blind" in (
-            cell.lower() for cell in (heading, *table.cells[:, index])
-        ):
-            raise InputError(
-                f'{table.path}: the column "{heading}" seems to mark blind wells. '
-                "Call it role, and give train or blind in it."
-            )
-
-
-def _file(table: Table, row: int, cell: str) -> Path | None:
-    """A path as any system spells it: either slash, and any letter case if unambiguous."""
-    if cell.lower() in MISSING:
-        return None
-
-    def folded(name: str) -> str:
-        return unicodedata.normalize("NFKC", name).casefold()
-
-    path = table.path.parent
-    try:
-        for part in Path(cell.replace("\\", "/")).expanduser().parts:
-            alike = [] if (path / part).exists() or not path.is_dir() else list(path.iterdir())
-            alike = [other for other in alike if folded(other.name) == folded(part)]
-            path = alike[0] if len(alike) == 1 else path / part
-        if path.exists():
-            return path
-    except (OSError, RuntimeError):
-        pass
-    raise InputError(
-        f"{table.where(row)}: {cell[:200]} does not exist. Give paths relative to "
-        f"{table.path.name}."
+    folder, everyone = Path(folder), (*wells, *blind)
+    tops = [
+        (top, well.name, round(t * 1e3, 6)) for well in everyone for top, t in well.tops.items()
+    ]
+    rows = []
+    for k, (well, stem) in enumerate(zip(everyone, file_stems(everyone), strict=True)):
+        write_las(folder / f"{stem}.las", well)
+        role = "train" if k < len(wells) else "blind"
+        rows.append((well.name, f"{stem}.las", well.trace + 1, role, "tops.csv" * bool(well.tops)))
+    if tops:
+        write_csv(folder / "tops.csv", ("twt (ms)", "well", "marker"), (top[::-1] for top in tops))
+    order = [0, 1, 2, 3, 4][: 4 + bool(tops)]
+    if any(COMMENT.match(cell) for row in rows for cell in row[:1]):  # it would be a comment
+        order[:2] = 1, 0
+    header, *rows = (
+        [row[k] for k in order] for row in [("name", "las", "trace", "role", "tops"), *rows]
     )
+    write_csv(folder / "wells.csv", header, rows)
+    return folder / "wells.csv"

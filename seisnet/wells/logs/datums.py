@@ -1,0 +1,122 @@
+"""The elevations of the levels that a well's depths and times count from."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from seisnet.core import InputError
+from seisnet.io.logs.curves import LasFile
+from seisnet.io.tables.depths import REFERENCES, words_of
+from seisnet.io.units import FOOT, metres
+from seisnet.wells.logs.notes import Notes
+
+SAME_LEVEL = 1.0  # m
+_ITEMS = {
+    "kb": ("EKB", "KB", "EREF", "RKB", "KBE", "EDF", "DF", "ERT", "RT", "ELEV"),
+    "floor": ("EDF", "DF", "ERT", "RT"),
+    "ground": ("EGL", "GL", "GLE"),
+    "seismic": ("SRD", "ESRD"),
+}
+_COLUMNS = {"ground": "ground", "seabed": "water_depth"}
+
+
+@dataclass(frozen=True)
+class Datums:
+    """Metres above sea level of those of `REFERENCES` that are known for the well `name`.
+
+    Depths that name no reference count from `kb`.
+    """
+
+    name: str
+    heights: Mapping[str, float]
+
+    @classmethod
+    def of(
+        cls, name: str, sources: Iterable[tuple[str, Mapping[str, float]]], notes: Notes
+    ) -> "Datums":
+        """From (whose, heights) pairs; the first to give a level is believed."""
+        heights: dict[str, float] = {}
+        givers: dict[str, str] = {}
+        for source, given in sources:
+            for level, height in given.items():
+                if level == "floor" and "kb" in given:  # a step below the bushing, wherever that is
+                    height += heights.get("kb", given["kb"]) - given["kb"]
+                first = heights.setdefault(level, height)
+                giver = givers.setdefault(level, source)
+                if abs(first - height) > SAME_LEVEL and level in ("kb", "ground"):
+                    in_feet = abs(first * FOOT - height) < SAME_LEVEL
+                    notes.warn(
+                        f"{giver} puts {REFERENCES[level]} at {first:g} m, and {source} at "
+                        f"{height:g} m. The first is used"
+                        + "; is it in feet?" * in_feet
+                        + "." * (not in_feet),
+                        "time-depth",
+                    )
+        return cls(name, heights)
+
+    @property
+    def kb(self) -> float | None:
+        return self.heights.get("kb")
+
+    def having(self, level: str, height: float | None) -> "Datums":
+        """These with the level added, if it was not known."""
+        return self if height is None else replace(self, heights={level: height, **self.heights})
+
+    def height(self, level: str, purpose: str) -> float:
+        """`purpose` says why it is needed, should it be unknown."""
+        known = {"sea": 0.0, "seismic": 0.0, **self.heights}
+        if known.get("ground", 0) < 0:
+            known.setdefault("seabed", known["ground"])
+        if level in ("well", "floor") and level not in known:
+            level = "kb"
+        if level not in known:
+            what = "its depth reference" if level == "kb" else REFERENCES[level]
+            raise InputError(
+                f"Well {self.name}: {purpose}, so it needs the elevation of {what}. Add a "
+                f"{_COLUMNS.get(level, 'kb')} column to the wells' CSV."
+            )
+        return known[level]
+
+    def depth_of(self, level: str | None, purpose: str) -> float:
+        """How far a level lies below the well's own zero, in metres."""
+        if level in (None, "well", "kb") or (level == "floor" and level not in self.heights):
+            return 0.0
+        return self.height("kb", purpose) - self.height(str(level), purpose)
+
+    def below(self, level: str | None, source: str, notes: Notes) -> float:
+        """`depth_of` for the depths of the file `source`."""
+        if level == "seismic" and level not in self.heights:
+            notes.warn(
+                f"{source} is in depth below the seismic datum, which is taken to be sea level. "
+                "If it is not, set logs.datum to its elevation.",
+                "time-depth",
+            )
+        return self.depth_of(level, f"{source} is in depth below {REFERENCES[level or 'well']}")
+
+
+def header_heights(log: LasFile, depth_unit: float) -> dict[str, float]:
+    """The elevations in a log's header, in metres."""
+
+    def length(item: str) -> float | None:
+        value = log.number(item)
+        if not value or value == log.number("NULL") or value <= -999:  # zero is a blank form's
+            return None
+        return value * (metres(log.items[item][1]) or depth_unit)
+
+    heights = {}
+    for level, items in _ITEMS.items():
+        if value := next(filter(None, map(length, items)), None):
+            heights[level] = value
+    permanent = named_level(log, "PDAT")
+    base = length("EPD") or {"sea": 0.0, **heights}.get(str(permanent))
+    if permanent == "ground" and base:
+        heights.setdefault("ground", base)
+    if (above := length("APD")) and base is not None:
+        heights.setdefault("kb", base + above)
+    return heights
+
+
+def named_level(log: LasFile, *items: str) -> str | None:
+    """The level that the first of these header items names, such as LMF: log measured from."""
+    text = next((log.items[item][0] for item in items if item in log.items), "")
+    levels = set(words_of(text)[0].values()) & set(REFERENCES)
+    return levels.pop() if len(levels) == 1 else None
