@@ -37,6 +37,7 @@ def load(
     upsample: int = 1,
     headers: io.Headers = DETECTED,
     logs: LogSettings | None = None,
+    crs: str | int | None = None,
 ) -> Case:
     """Read SEG-Y and a wells.csv. The seismic stays on the disk until it is indexed.
 
@@ -50,6 +51,8 @@ def load(
         upsample: output samples for each seismic sample.
         headers: how to read the SEG-Y headers, where detection is not enough.
         logs: how to read and condition the logs.
+        crs: the seismic's coordinate system, such as `EPSG:32631`, for wells that are given in
+            latitude and longitude or in another projection.
 
     Returns:
         The survey, and apart from it, as its truth, the wells marked blind.
@@ -59,7 +62,7 @@ def load(
     """
     survey = io.read_seismic(seismic, angles=angles, window=window, headers=headers)
     survey = replace(survey, target_name=target, upsample=upsample)
-    training, blind = read_wells(wells, survey, logs or LogSettings()) if wells else ((), ())
+    training, blind = read_wells(wells, survey, logs or LogSettings(), crs) if wells else ((), ())
     return Case(replace(survey, wells=tuple(training)), Truth(wells=tuple(blind)))
 
 

@@ -1,5 +1,6 @@
-# Wells, ties and the wavelet. See docs/formats.md and docs/ties.md.
+# Wells, ties and the wavelet. See docs/well-files.md and docs/ties.md.
 wells: null
+crs: null  # the seismic's coordinate system, for wells that are given in another
 angles: null
 target: null  # impedance, or a named case's own
 upsample: null  # 1, or a named case's own
@@ -22,6 +23,13 @@ logs:
   datum: 0.0
   replacement_velocity: null
   max_distance: null
+  index_depth: null
+  track_depth: null
+  track_unit: null
+  tops_depth: null
+  tops_unit: null
+  crs: null
+  encoding: null
 picks:  # how the files of horizons= are read
   column: null
   time: null

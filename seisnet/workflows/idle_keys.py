@@ -32,7 +32,7 @@ def _idle(command: str, config: Config, case: Case | None) -> Iterator[tuple[lis
         yield ["headers"], "no SEG-Y is given with seismic="
     if "wells" in config and not config["wells"]:
         read = [f"logs.{key}" for key in config["logs"] if key != "encoding"]
-        yield read, "no logs are given with wells="
+        yield [*read, "crs"], "no logs are given with wells="
     if not config.get("horizons"):
         yield ["picks"], "no files are given with horizons="
     if not config.get("velocity"):

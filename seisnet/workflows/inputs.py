@@ -26,6 +26,7 @@ def read_case(config: Config) -> Case:
             upsample=1 if upsample is None else upsample,
             headers=settings(io.Headers, config["headers"], "headers"),
             logs=settings(LogSettings, config["logs"], "logs"),
+            crs=config["crs"],
         )
     if config["wells"]:
         raise InputError("wells= needs seismic=, the SEG-Y that they lie on.")

@@ -23,7 +23,8 @@ OPEN_GROUPS = (
 _GROUPS = (*OPEN_GROUPS, "trainer", "experiment", "suite")
 _PATH_KEYS = (*FILE_KEYS, "out", "query.seismic")
 _LIST_KEYS = ("seismic", "wavelet", "background", "horizons")
-_TEXT_KEYS = ("target", "crs", "logs.sonic", "logs.shear", "logs.density", "logs.impedance")
+_CURVE_KEYS = ("logs.sonic", "logs.shear", "logs.density", "logs.impedance")
+_TEXT_KEYS = ("target", "crs", "logs.crs", *_CURVE_KEYS)
 # Nothing, null, a quote, a dictionary, an interpolation or an escape: the user means these.
 _HYDRA_SYNTAX = re.compile(r"""^$|^null$|^['"]|^\{(\}|.*:)|\$\{|\\[][(){}:=, ]""")
 _SWEEP_CALL = re.compile(r"(range|choice|glob|interval|sort|shuffle|tag|int|float|str|bool)\(")
