@@ -14,7 +14,7 @@ from itertools import pairwise
 WESTERN = "cp1252"
 _CLEAR_WIN = math.log(50)
 _MOST_WORDS = 300
-_WORD = re.compile(rb"[A-Za-z\x80-\xff]*[\x80-\xff][@-~\x80-\xff]*")
+_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][@-~\x80-\xff]*")
 _RULE = re.compile(rb"([\x80-\xff])\1{3,}")  # drawn with box characters; it says nothing
 
 _ACCENTED = "À-ÖØ-öø-ÿŠŒŽšœž"
@@ -24,7 +24,7 @@ _SIGNS = re.compile(
     r"|(?<=[\w)])[’´·–—×](?![^\x00-\x7f])|(?<=[A-Za-z])’|\xa0"
 )
 _QUOTED = re.compile(r"[“„‘«]([^“”„‘’«»]+)[”“’»]")
-_LATIN_WORD = re.compile(rf"[A-Za-z{_ACCENTED}]*[{_ACCENTED}][A-Za-z{_ACCENTED}]*")
+_LATIN_WORD = re.compile(rf"[A-Za-z]{{0,30}}[{_ACCENTED}][A-Za-z{_ACCENTED}]*")
 
 # Shares of letters in Russian text, from the commonest; each has about 0.9 of the one before.
 _RUSSIAN = "оаеинтсрвлкмдпуяыгзбьчйжхшюцщэфъёіїєґў"

@@ -59,7 +59,7 @@ def read_lines(path: Path, limit: int, what: str) -> Iterator[tuple[int, str]]:
 def first_lines(path: Path) -> list[str]:
     """Enough of a file to tell its form; nothing if it is not text, which its reader will say."""
     try:
-        return [line for _, line in islice(read_lines(path, _LARGEST, "text"), 1000)]
+        return [line[:1000] for _, line in islice(read_lines(path, _LARGEST, "text"), 1000)]
     except InputError:
         return []
 

@@ -57,6 +57,7 @@ def test_sample_numbers_take_the_seismics_interval(tmp_path):
         (STRATA[:-5], "truncated"),
         (STRATA.replace("~TZ 3\n", ""), "~TZ"),
         (OPENDTECT.replace("Sample Rate", "Sample Rate.Unit: m\nSample Rate"), "in time"),
+        (STRATA.replace("0.05", "1e30"), "null"),
         (COLUMN, "no times"),
         ("Frequency,Amplitude\n" + rows(0, 4, ","), "two-way time"),
         (STRATA + " " * 2**22, "limit"),

@@ -13,6 +13,7 @@ from seisnet.io.text import without_nulls
 from seisnet.io.units import metres, seconds
 
 MAX_LOG_VALUES = 2**26
+MAX_RUNS = 200  # frames of DLIS, or logs of LAS 3
 _LARGE_NULLS = (9999, 9999.25, 9999.99, 999.25, 99999)
 _INCHES = re.compile(r"(0?\.1)?\s*in(ch(es)?)?", re.IGNORECASE)
 
@@ -105,7 +106,8 @@ def merged(logs: Sequence[LasFile], notes: Sequence[str] = ()) -> LasFile:
             notes.append(Note(text, "warning", "logs"))
             continue
         index = np.concatenate([own[own < index[0]], index, own[own > index[-1]]])
-        for gap in np.flatnonzero(np.diff(index) > 100 * np.median(np.diff(index)))[::-1][:100]:
+        steps = np.diff(index, append=index[-1])
+        for gap in np.flatnonzero(steps[:-1] > 100 * np.median(steps))[::-1][:100]:  # between runs
             index = np.insert(index, gap + 1, own[(own > index[gap]) & (own < index[gap + 1])])
         runs.append((own, log))
     if not runs:

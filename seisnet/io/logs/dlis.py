@@ -9,12 +9,11 @@ import numpy as np
 
 from seisnet.core import InputError, Note
 from seisnet.io.encodings import decoded
-from seisnet.io.logs.curves import MAX_LOG_VALUES, Curve, Items, LasFile, log_of, merged
+from seisnet.io.logs.curves import MAX_LOG_VALUES, MAX_RUNS, Curve, Items, LasFile, log_of, merged
 from seisnet.io.logs.kinds import KINDS
 from seisnet.io.safe import opened
 
 MAX_DLIS_BYTES = 2**30
-MAX_FRAMES = 200
 _DEPTH_CHANNELS = ("TDEP", "DEPT", "DEPTH", "MD")
 
 
@@ -70,8 +69,8 @@ def _of_one_well(path: Path, files: list[Any], well: str | None) -> list[Any]:
 
 
 def _logs(path: Path, files: list[Any], notes: list[Note]) -> Iterator[LasFile]:
-    if sum(len(file.frames) for file in files) > MAX_FRAMES:
-        raise InputError(f"{path} is past the limit of {MAX_FRAMES} frames. Export the main pass.")
+    if sum(len(file.frames) for file in files) > MAX_RUNS:
+        raise InputError(f"{path} is past the limit of {MAX_RUNS} frames. Export the main pass.")
     room = MAX_LOG_VALUES
     for file in files:
         items = _items(file)

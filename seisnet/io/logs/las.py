@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from seisnet.core import Array, InputError, Note, Well
-from seisnet.io.logs.curves import MAX_LOG_VALUES, Curve, LasFile, log_of, merged
+from seisnet.io.logs.curves import MAX_LOG_VALUES, MAX_RUNS, Curve, LasFile, log_of, merged
 from seisnet.io.logs.las_header import Header
 from seisnet.io.safe import atomic_path
 from seisnet.io.text import first_lines, read_lines
@@ -41,6 +41,10 @@ def read_las(path: str | Path) -> LasFile:
         while names := header.add(line):
             table, line = _read_data(header, lines, len(names), room)
             room -= table.size
+            if len(tables) == MAX_RUNS:
+                raise InputError(
+                    f"{path} is past the limit of {MAX_RUNS} logs. Export the main ones."
+                )
             if len(table):
                 columns = zip(names, table.T, strict=True)
                 tables.append([Curve(name, unit, v, text) for (name, unit, text), v in columns])

@@ -73,8 +73,8 @@ def _without_unit_row(table: Table) -> tuple[Table, list[str]]:
 
 def _heading(text: str, row_unit: str) -> tuple[str, str]:
     """The mnemonic and unit of DT (us/ft), DT.US/F, DT_us/ft or DT us/ft."""
-    name, unit = text.strip(" #"), row_unit
-    splits = [(name[: m.start()], name[m.end() :]) for m in re.finditer(r"[\s_.,:]+", name[:100])]
+    name, unit = text[:200].strip(" #"), row_unit
+    splits = [(name[: m.start()], name[m.end() :]) for m in re.finditer(r"[\s_.,:]+", name)]
     if bracketed := _BRACKETED.fullmatch(name):
         name, unit = bracketed[1], bracketed[2].strip()
         words = re.findall(r"[^\s,;()\[\]]+", unit)  # as in Depth (m TVDSS) or DT (edited) (us/m)

@@ -10,7 +10,7 @@ from pathlib import Path
 from seisnet.core import InputError
 from seisnet.io.tables.horizons.picks import Picks, Rows, lines_of
 
-_PROFILE = re.compile(r"\s*PROFILE\s+(.*?)\s*TYPE\s*(\d)(.*)")
+_PROFILE = re.compile(r"\s*PROFILE\s(.*?)TYPE\s*(\d)(.*)")
 _UNITS = re.compile(r"\s(m|ft)\s+(\w+)\s*$", re.IGNORECASE)
 _DECIMAL = r"-?\d*\.\d+(?:E[+-]\d\d)?"
 _FIXED = re.compile(rf" *{_DECIMAL} *{_DECIMAL}[ \d]{{6}} *{_DECIMAL}")
@@ -26,15 +26,15 @@ def read(path: Path) -> Picks:
     rows, name, kind, units = Rows(path, ["x", "y", "Z"]), "", "", set()
     for number, line in lines_of(path):
         start = line.lstrip()
-        if start.startswith("PROFILE") and (profile := _PROFILE.match(line)):
-            name, kind = profile[1], profile[2]
+        if start.startswith("PROFILE") and (profile := _PROFILE.match(line[:300])):
+            name, kind = profile[1].strip(), profile[2]
             found = _UNITS.search(profile[3])
             units.add((found[1].lower(), found[2].lower()) if found else ("", ""))
         elif kind not in ("", _FAULT) and not start.startswith(("SNAPPING", "EOD", "#", "!")):
             rows.add(number, _cells(line), name)
     if len(units) > 1:
         raise InputError(f"{path} has horizons in different units. Export each to its own file.")
-    across, down = units.pop()
+    across, down = next(iter(units), ("", ""))
     return rows.picks("IESX", {"x": 0, "y": 1}, (across, across, down))
 
 

@@ -13,6 +13,7 @@ from seisnet.io.text import parse_number, read_lines
 
 MAX_HORIZONS = 1000
 MAX_NODES = 2**25
+_HUGE = 1e39  # beyond every null, and safe to multiply
 Lines = Iterator[tuple[int, str]]
 
 
@@ -125,6 +126,7 @@ class Rows:
         if not self._values:
             raise InputError(f"{self.path} holds no picks. Export it again.")
         values = np.frombuffer(self._values).reshape(-1, len(self.headings))
+        values.clip(-_HUGE, _HUGE, out=values)
         columns = [
             Column(heading, units[k] if units else "", values[:, k], k + 1)
             for k, heading in enumerate(self.headings)

@@ -79,6 +79,7 @@ def two_way_times(
     Args:
         title: the file's other text. It and the file's name speak if the heading does not.
     """
+    title = "\n".join(line[:300] for line in title.splitlines()[:300])
     declared = _DECLARED_UNIT.search(title)
     if declared and not column.unit and (metres(declared[1]) or seconds(declared[1])):
         column = replace(column, unit=declared[1])

@@ -57,6 +57,6 @@ def read(path: Path) -> Grid:
         values.reshape(int(columns), int(rows)).T[::-1],
         (west, south),
         ((east - west) / (columns - 1), (north - south) / (rows - 1)),
-        name=_UNNAMED.sub("", _UNNAMED.sub("", opening[1].strip())),
+        name=_UNNAMED.sub("", _UNNAMED.sub("", opening[1].strip()[:200])),
         title="\n".join(title),
     )

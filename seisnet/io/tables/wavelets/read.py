@@ -13,6 +13,7 @@ from seisnet.io.text import first_lines, read_lines
 
 MAX_WAVELET_SAMPLES = 20_001
 MAX_WAVELET_BYTES = 2**22
+_NULL = 1e29
 _FORMS = (petrel, hampson_russell, opendtect, jason)
 
 
@@ -88,7 +89,10 @@ def _samples(path: Path, interval: float | None) -> Samples:
 
 
 def _centred(path: Path, found: Samples) -> Wavelet:
-    times, amplitudes = np.unique(np.stack([found.times, found.amplitudes], axis=1), axis=0).T
+    rows = np.stack([found.times, found.amplitudes], axis=1)
+    if not (np.abs(rows) < _NULL).all():
+        raise InputError(f"{path} has a null among its times or amplitudes. Fill it in.")
+    times, amplitudes = np.unique(rows, axis=0).T
     if len(times) < 3 or not amplitudes.any():
         raise InputError(f"{path} needs at least three samples, and some that are not zero.")
     step = np.ptp(times) / (len(times) - 1)

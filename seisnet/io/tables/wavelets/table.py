@@ -83,7 +83,7 @@ def _filled(table: Table, column: str) -> Array:
 
 def _stated(pattern: re.Pattern[str], title: str) -> float | None:
     """A time that the title gives, in seconds. Without a unit it is in ms, unless it is tiny."""
-    found = pattern.search(title.lower())
+    found = pattern.search(re.sub(r"[ \t]+", " ", title[:5000].lower()))
     if not found or found[3] == "hz":
         return None
     value = parse_number(found[2], "," if "," in found[2] else ".")
