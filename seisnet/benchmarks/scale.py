@@ -3,7 +3,9 @@
 import subprocess
 import sys
 import tempfile
+import time
 import timeit
+import tracemalloc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -18,6 +20,10 @@ from seisnet.benchmarks.runs import run_command
 from seisnet.benchmarks.summary import Row
 from seisnet.core import Array, Geometry
 from seisnet.datasets import load_case
+from seisnet.io.segy import headers as at
+from seisnet.io.segy.contents import index_traces
+from seisnet.io.segy.file import SegyFile
+from seisnet.io.segy.layout import Layout
 from seisnet.wells import write_wells
 
 _BLOCK, _SAMPLES = 40, 470
@@ -81,6 +87,38 @@ def tiles_and_processes() -> list[Row]:
     return rows
 
 
+def trace_index(traces: int = 10**8) -> list[Row]:
+    """Memory for the index of a rotated cube, from headers that are made as they are read."""
+    side, rows = round(traces**0.5), []
+    outline = np.sin(np.linspace(0.3, np.pi - 0.3, side))
+    shapes = {
+        "regular, by inline": (np.full(side, side), False),
+        "ragged with dead traces, by crossline": ((side * outline / outline.mean()), True),
+    }
+    for name, (lengths, untidy) in shapes.items():
+        starts = np.cumsum([0, *lengths.astype(int)])
+        layout = Layout(at.FILE_HEADER_BYTES, at.TRACE_HEADER_BYTES, _SAMPLES, 4, int(starts[-1]))
+        file = _Generated(Path(name), layout, ">", 5, 0.004, starts=starts, untidy=untidy)
+        tracemalloc.start()
+        started = time.process_time()
+        geometry = index_traces(file, io.Headers()).geometry
+        tried = geometry.on_grid[np.linspace(0, len(geometry.on_grid) - 1, 2000).astype(int)]
+        seconds, (kept, peak) = time.process_time() - started, tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        stored = at.word(file.trace_headers(tried), at.CDP_X, ">i4") / 100
+        rows.append(
+            {
+                "cube": name,
+                "traces": geometry.count,
+                "peak MB": peak / 2**20,
+                "kept MB": kept / 2**20,
+                "seconds": seconds,
+                "largest error in x, m": float(np.abs(geometry.x[tried] - stored).max()),
+            }
+        )
+    return rows
+
+
 def start_up() -> list[Row]:
     """The best of five."""
     with _cube(_BLOCK) as cube:
@@ -109,6 +147,27 @@ class _Mirrored:
         places = np.array(np.divmod(np.arange(*index.indices(self.side**2)), self.side))
         folded = places % (2 * _BLOCK)
         return self.block[tuple(np.minimum(folded, 2 * _BLOCK - 1 - folded))]
+
+
+@dataclass(frozen=True)
+class _Generated(SegyFile):
+    """The trace headers of a cube whose lines begin at the traces `starts`, about one middle."""
+
+    starts: Any = None
+    untidy: bool = False
+
+    def records(self, indices: Array, head: int | None = None) -> Iterator[tuple[slice, Array]]:
+        line = np.searchsorted(self.starts, indices, "right") - 1
+        along = indices - (self.starts[line] + self.starts[line + 1]) // 2 + len(self.starts)
+        place = 100 * (12.5 * along + 25j * line) * np.exp(0.4j) + 5e7 + 6e8j
+        numbers = (at.CROSSLINE, at.INLINE) if self.untidy else (at.INLINE, at.CROSSLINE)
+        headers = np.zeros((len(indices), at.TRACE_HEADER_BYTES), np.uint8)
+        values = (line + 100, along, np.rint(place.real), np.rint(place.imag))
+        for byte, column in zip((*numbers, at.CDP_X, at.CDP_Y), values, strict=True):
+            at.word(headers, byte, ">i4")[:] = column
+        at.word(headers, at.COORDINATE_SCALAR, ">i2")[:] = -100
+        at.word(headers, at.TRACE_KIND, ">i2")[:] = 1 + (self.untidy & (indices % 9973 < 40))
+        yield slice(0, len(indices)), headers
 
 
 @contextmanager

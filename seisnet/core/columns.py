@@ -29,7 +29,7 @@ def mapped(function: Callable[..., Array], *columns: Array) -> Array:
     return function(*columns)
 
 
-def as_table(column: Array, shape: tuple[int, int], transposed: bool = False) -> Array:
+def as_table(column: Array, shape: tuple[int, ...], transposed: bool = False) -> Array:
     """`column` laid out row by row, or column by column if `transposed`."""
     if isinstance(column, LazyArray):
         return cast(Array, _Table(column, shape, transposed))
@@ -92,6 +92,7 @@ def _is_repeated(column: Array) -> bool:
 class _Range(LazyArray):
     def __init__(self, count: int) -> None:
         self.shape, self.dtype = (count,), np.dtype(np.int32)
+        self._ends = np.int32(0), np.int32(count - 1)
 
     def _at(self, flat: Array | slice) -> Array:
         if isinstance(flat, slice):
@@ -109,9 +110,14 @@ class _Mapped(LazyArray):
 
 
 class _Table(LazyArray):
-    def __init__(self, column: LazyArray, shape: tuple[int, int], transposed: bool) -> None:
+    def __init__(self, column: LazyArray, shape: tuple[int, ...], transposed: bool) -> None:
         self._column, self._transposed = column, transposed
         self.shape, self.dtype = shape, column.dtype
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        if self._assigned is not None:
+            return super().__array__(dtype, copy)
+        return as_table(np.asarray(self._column, dtype), self.shape, self._transposed)
 
     def ravel(self, order: Any = "C") -> Any:
         return _Rows(self) if order == "C" else np.asarray(self).ravel(order)
@@ -120,10 +126,18 @@ class _Table(LazyArray):
         return self._column.min(), self._column.max()
 
     def _at(self, flat: Array | slice) -> Array:
+        rows, columns = self.shape
+        whole_rows = isinstance(flat, slice) and not (flat.start % columns or flat.stop % columns)
+        if self._transposed and whole_rows and isinstance(flat, slice):
+            top, bottom = flat.start // columns, flat.stop // columns
+            band = np.empty((bottom - top, columns), self.dtype)
+            for k in range(columns):
+                band[:, k] = self._column._at(slice(k * rows + top, k * rows + bottom))
+            return band.ravel()
         if self._transposed:
             cells = np.arange(flat.start, flat.stop) if isinstance(flat, slice) else flat
-            row, column = np.divmod(cells, self.shape[1])
-            flat = column * self.shape[0] + row
+            row, column = np.divmod(cells, columns)
+            flat = column * rows + row
         return self._column._at(flat)
 
 

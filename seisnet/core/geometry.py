@@ -1,5 +1,6 @@
 """Where the traces are: their numbers, coordinates and place on a regular grid."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -12,6 +13,7 @@ from seisnet.core.grid import Numbering, cells_of, lay_out
 from seisnet.core.lazy_array import chunks
 
 MAX_GRID_CELLS = 2**30
+_BAND_CHUNKS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,16 +110,21 @@ class Geometry:
         """(rows,) how many cells of each row hold a trace."""
         if self.grid.min() >= 0:
             return np.full(len(self.grid), self.grid.shape[1])
-        bands = (self.grid[band] for band in chunks(*self.grid.shape))
-        return np.concatenate([np.count_nonzero(band >= 0, axis=1) for band in bands])
+        return np.concatenate([np.count_nonzero(band >= 0, axis=1) for band in self._bands()])
 
     @cached_property
     def on_grid(self) -> Array:
         """(n,) the traces that stand on the grid, row by row: `grid[grid >= 0]`."""
         if self.grid.min() >= 0:
             return self.grid.ravel()
-        bands = (self.grid[band] for band in chunks(*self.grid.shape))
-        return packed((band[band >= 0] for band in bands), int(self.row_counts.sum()))
+        return packed(
+            (row[row >= 0] for band in self._bands() for row in band), int(self.row_counts.sum())
+        )
+
+    def _bands(self) -> Iterator[Array]:
+        """Many rows at a time, since a grid that is packed by columns is slow to read across."""
+        rows, columns = self.grid.shape
+        return (self.grid[band] for band in chunks(rows, -(-columns // _BAND_CHUNKS)))
 
     def standing_for(self, traces: Array | slice) -> Array:
         """The trace that stands in the cell of each of `traces`: itself, but for duplicates."""

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from seisnet.core.arrays import Array
-from seisnet.core.columns import as_table, mapped, packed
+from seisnet.core.columns import as_table, counting, mapped, packed
 from seisnet.core.lazy_array import LazyArray, chunks
 
 _BAND_CHUNKS = 16  # the part of the grid that is filled at a time
@@ -34,7 +34,7 @@ class Numbering:
         return cls(first, max(step, 1), (last - first) // max(step, 1) + 1)
 
     def index(self, numbers: Array) -> Array:
-        offsets = numbers.astype(np.int64) - self.first
+        offsets = np.subtract(numbers, self.first, dtype=np.int64, casting="unsafe")
         return offsets if self.step == 1 else offsets // self.step
 
     def holds(self, numbers: Array) -> Array:
@@ -44,12 +44,17 @@ class Numbering:
 
 def cells_of(rows: Numbering, columns: Numbering, inline: Array, crossline: Array) -> Array:
     """The flat grid index of each pair of line numbers."""
-    return (rows.index(inline) * columns.count + columns.index(crossline)).astype(np.int32)
+    cells = rows.index(inline)
+    cells *= columns.count
+    cells += columns.index(crossline)
+    return cells.astype(np.int32)
 
 
 def lay_out(cells: Array, shape: tuple[int, int], live: Array | None = None) -> Array:
     """(rows, columns) trace in each cell, or -1. Of duplicates the first `live` one stands."""
     size, parts = math.prod(shape), list(chunks(len(cells)))
+    if len(cells) == size and all(_are_in_order(cells[part], part) for part in parts):
+        return as_table(counting(size) if isinstance(cells, LazyArray) else cells.copy(), shape)
     if not isinstance(cells, LazyArray):
         return _filled(cells, parts, live, 0, size).reshape(shape)
     # The grid is stored along the lines that the file follows, where its numbers run in steps.
@@ -73,6 +78,10 @@ def lay_out(cells: Array, shape: tuple[int, int], live: Array | None = None) -> 
             yield from (band[part] for part in chunks(len(band)))
 
     return as_table(packed(bands(), size), shape, transposed)
+
+
+def _are_in_order(cells: Array, part: slice) -> bool:
+    return np.array_equal(cells, np.arange(part.start, part.stop, dtype=np.int32))
 
 
 def _transposed(shape: tuple[int, int], cells: Array) -> Array:

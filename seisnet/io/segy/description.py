@@ -87,9 +87,7 @@ def method_of(result: Result) -> str:
     """How a result was made, in a few words; empty if it does not say."""
     found = result.diagnostics
     if "solver" in found:
-        return (
-            f"inversion, solver={found['solver_name']}" if "solver_name" in found else "inversion"
-        )
+        return f"inversion, solver={found.get('solver_name', '')}".removesuffix(", solver=")
     if "model" in found:
         return f"trained network, model={found['model']}"
     return "labelling by texture" if "training_patches" in found else ""

@@ -95,10 +95,12 @@ class SegyFile:
         step = max(1, CHUNK_BYTES // width)
         buffer = np.empty((min(step, len(indices)), width), np.uint8)
         flat = memoryview(buffer.reshape(-1))  # type: ignore[arg-type]
+        unbroken = not skip and bool((indices[1:] - indices[:-1] == 1).all())
         with opened(self.path) as file:
             for start in range(0, len(indices), step):
                 chunk = indices[start : start + step]
-                for index, begin, end in runs(chunk, single=skip):
+                found = [(int(chunk[0]), 0, len(chunk))] if unbroken else runs(chunk, single=skip)
+                for index, begin, end in found:
                     file.seek(self.layout.first_byte + index * stride)
                     if file.readinto(flat[begin * width : end * width]) != (end - begin) * width:
                         raise InputError(f"{self.path} was cut short while in use. Copy it again.")
@@ -213,7 +215,7 @@ def _float_format(
     """IBM or IEEE, by the samples' own bits unless `headers.format` settles it."""
     length = min(layout.samples, 512)
     first = layout.first_byte + layout.header_bytes + 4 * ((layout.samples - length) // 2)
-    count = min(layout.count, 8192 // length, 64)
+    count = min(layout.count, 4096 // length, 32)
     places = (layout.count * (2 * k + 1) // (2 * count) * layout.record_bytes for k in range(count))
     data = b"".join(read_at(file, first + place, 4 * length) for place in places)
     found = float_kind(np.frombuffer(data, order + "u4").astype(np.uint32), code)

@@ -22,16 +22,19 @@ TESTED = 2**16  # traces
 
 def is_grid(inline: Array, crossline: Array) -> bool:
     """Whether the traces cover an area. An arbitrary line has next to no full 2 x 2 blocks."""
-    row, column = (np.unique(_middle(n), return_inverse=True)[1] for n in (inline, crossline))
-    width = int(column.max()) + 2
-    cells = np.unique(row * width + column, return_counts=True)[0]  # sorts; quicker than hashing
-    blocks = np.all(
-        [np.isin(cells + step, cells, assume_unique=True) for step in (1, width, width + 1)], axis=0
-    )
+    for tested in (TESTED // 16, TESTED):  # the first settles most cubes
+        row, column = (
+            np.unique(_middle(numbers, tested), return_inverse=True)[1]
+            for numbers in (inline, crossline)
+        )
+        width = int(column.max()) + 2
+        cells = np.unique(row * width + column, return_counts=True)[0]  # sorts; beats hashing
+        beside = [np.isin(cells + k, cells, assume_unique=True) for k in (1, width, width + 1)]
+        blocks = np.all(beside, axis=0).mean()
+        if blocks > 0.4 or len(inline) <= tested:
+            break
     filled = len(cells) / ((row.max() + 1) * (width - 1))
-    return bool(
-        blocks.sum() > 0.05 * len(cells) or (filled > 0.1 and _is_broad(row, column, cells))
-    )
+    return bool(blocks > 0.05 or (filled > 0.1 and _is_broad(row, column, cells)))
 
 
 def follows_a_line(numbers: Pair, coordinates: Pair, strict: bool) -> bool:

@@ -34,17 +34,21 @@ def decode(data: Array, code: int, order: str, samples: slice, out: Array) -> No
         high = triples[..., 0].view(kind[0] + "1").astype(np.int32)
         out[:] = high * 65536 + triples[..., 1].astype(np.int32) * 256 + triples[..., 2]
     elif code == IBM:
-        _decode_ibm(data.view(order + "i4")[:, samples].astype(np.int32), out)
+        _decode_ibm(data.view(order + "i4")[:, samples], out)
     else:
         with np.errstate(over="ignore", invalid="ignore"):
             out[:] = data.view(order + kind)[:, samples]
 
 
-def _decode_ibm(words: Array, out: Array) -> None:
-    """fraction x 2^(4 exponent - 280), normalised or not. The int32 `words` are used up."""
-    out[:] = words & 0x00FFFFFF
+def _decode_ibm(stored: Array, out: Array) -> None:
+    """fraction x 2^(4 exponent - 280), normalised or not, from 32-bit words."""
+    words, half = np.empty((2, *stored.shape), np.int32)
+    words[:] = stored
+    out[:] = np.bitwise_and(words, 0x00FFFFFF, out=half)
     # Each half of the power of two is an IEEE float, whose exponent bits are 2 exponent - 13.
-    half = np.maximum((words & 0x7F000000) - (13 << 23), 0)
+    np.bitwise_and(words, 0x7F000000, out=half)
+    half -= 13 << 23
+    np.maximum(half, 0, out=half)
     words &= -(2**31)
     words |= half
     with np.errstate(over="ignore"):
@@ -69,7 +73,7 @@ def float_kind(words: Array, flagged: int) -> int | None:
         signed = 0.2 < np.mean(words >> 31) < 0.8 if len(words) else False
         return IBM if signed and exponents > 1 and len(np.unique(words)) > 300 else IEEE
     as_ibm = np.empty(len(words), np.float32)
-    _decode_ibm(words.astype(np.int32), as_ibm)
+    _decode_ibm(words.view(np.int32), as_ibm)
     as_ieee = words.view(np.float32)
     if _roughness(as_ibm) < 0.8 * _roughness(as_ieee) or exponents == 1:
         return IBM if unnormalised.mean() > 0.25 or exponents > 1 else None

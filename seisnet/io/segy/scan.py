@@ -19,7 +19,7 @@ from seisnet.io.units import FOOT
 
 _TIME_SCALARS = (0, 1, 10, 100, 1000, 10000)
 _DEPTH_KIND = 25
-_PROBED, _GATHERED = 1000, 2**13
+_PROBED, _GATHERED = 1000, 2**15
 _LATEST_START = 20_000  # ms; before revision 1, a scalar that gives more is something else
 _DOUBLE_DIVISOR = 1000  # coordinates that come as doubles are kept as whole millimetres
 
@@ -112,10 +112,16 @@ def _head(file: SegyFile) -> int:
 def _read_words(file: SegyFile, wanted: set[tuple[int, str]], records: Array) -> Words:
     head = TRACE_HEADER_BYTES * (1 + (max(wanted)[0] > TRACE_HEADER_BYTES))
     builders = {key: ColumnBuilder(len(records)) for key in wanted}
+    names, offsets = [f"{byte}{kind}" for byte, kind in builders], [b - 1 for b, _ in builders]
+    formats = [file.order + kind for _, kind in builders]
+    layout = np.dtype({"names": names, "formats": formats, "offsets": offsets, "itemsize": head})
     for start in range(0, len(records), _GATHERED):
-        gathered = file.trace_headers(records[start : start + _GATHERED], head)
-        for (byte, kind), builder in builders.items():
-            values = word(gathered, byte, file.order + kind).astype(kind)
+        indices = records[start : start + _GATHERED]
+        table = np.empty(len(indices), list(zip(names, formats, strict=True)))
+        for place, raw in file.records(indices, head):
+            table[place] = raw[:, :head].view(layout)[:, 0]
+        for name, ((_, kind), builder) in zip(names, builders.items(), strict=True):
+            values = table[name].astype(kind)
             if kind == "f8":
                 values = np.nan_to_num(values).clip(-1e12, 1e12) * _DOUBLE_DIVISOR
                 values = np.rint(values).astype(np.int64)
