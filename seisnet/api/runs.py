@@ -83,7 +83,10 @@ def run_inversion(
 
 def run_ties(session: Session, case: Case, preparation: Preparation) -> None:
     """Tie the wells and estimate the wavelet."""
-    survey = prepared(case.survey, preparation, needs_background=False)
+    survey = case.survey
+    if not survey.target.reflects:  # a tie is of impedance, whatever is to be estimated later
+        survey = replace(survey, target_name="impedance")
+    survey = prepared(survey, preparation, needs_background=False)
     if not survey.ties:
         raise InputError(" ".join(n for n in survey.notes if Note.of(n).topic == "tie"))
     rows: list[dict[str, Any]] = [

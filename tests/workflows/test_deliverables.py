@@ -163,3 +163,12 @@ def test_text_needs_no_quotes(capsys, key, text):
     group, _, name = key.rpartition(".")
     assert (config[group] if group else config)[name] == text
     assert capsys.readouterr() == ("", "")
+
+
+def test_a_tie_does_not_need_the_targets_log(run, small_case, write_case, tmp_path):
+    case = small_case()
+    wells = [replace(w, curves={"vp": w.curves["vp"]}) for w in case.survey.wells]
+    seismic, table = write_case(type(case)(replace(case.survey, wells=tuple(wells))), tmp_path)
+    keys = (f"seismic={seismic}", f"wells={table}")
+    ties = run("tie", tmp_path / "a", *keys, "target=density")["ties"]
+    assert len(ties) == len(wells) and ties == run("tie", tmp_path / "b", *keys)["ties"]
