@@ -97,7 +97,9 @@ class Grid:
         return int(row), int(column)
 
     def base_map(self) -> dict[str, Any]:
-        """The outline of the survey, and how to draw it."""
+        """The survey's outline, and its `aspect`: an inline number's length in crossline ones."""
+        to_scale = self._labels[0] == "X (m)"
+        bins = np.hypot(*self._to_map[:2].T) if to_scale and self.is_cube else np.ones(2)
         if self.is_cube:
             rows, columns = (
                 np.array([[0, 0, 1, 1, 0], [0, 1, 1, 0, 0]]) * np.c_[list(self.shape)] - 0.5
@@ -108,7 +110,8 @@ class Grid:
             "outline": self.on_map(rows, columns),
             "labels": self._labels,
             "closed": self.is_cube,
-            "to_scale": self._labels[0] == "X (m)",
+            "to_scale": to_scale,
+            "aspect": bins[0] / bins[1] * self.crossline.step / self.inline.step,
         }
 
     def straight(self, kind: str, index: int) -> Course:

@@ -15,6 +15,7 @@ from seisnet.io.safe import volume_file
 
 _REACH = 2.5  # traces from a section within which a log is drawn on it
 _HORIZON_POINTS = 2000
+_SYNTHETIC = "the log's synthetic"
 
 Json = dict[str, Any]
 
@@ -57,11 +58,13 @@ def logs(scene: Scene, name: str) -> Json:
     for run in range(len(scene.runs)):
         for curve, line in _lines(scene, run, having.get(run, first), run in having):
             lines = tracks.setdefault(curve, [])
-            if line["kind"] in ("log", "seismic"):  # black, unless a run had it elsewhere in time
-                drawn = [other for other in lines if other["kind"] == line["kind"]]
+            drawn = [other for other in lines if other["kind"] == line["kind"]]
+            if drawn and line["kind"] == "seismic":
+                continue
+            if drawn and line["kind"] in ("log", _SYNTHETIC):  # another run's tie, on request
                 if any(_same(other, line) for other in drawn):
                     continue
-                line["run"] = run if drawn else None
+                line["spare"] = True
             lines.append(line)
     margin = 0.02 * (first.axis.end - first.axis.start) + first.axis.interval
     return {
@@ -102,7 +105,7 @@ def _lines(scene: Scene, run: int, well: ViewedWell, own: bool) -> Iterator[tupl
     if "input 1" in volumes:
         yield "seismic", line("seismic", values=along("input 1"))
         if own and TIE_SYNTHETIC in well.curves:
-            yield "seismic", line("the log's synthetic", values=well.curves[TIE_SYNTHETIC])
+            yield "seismic", line(_SYNTHETIC, values=well.curves[TIE_SYNTHETIC])
 
 
 def _same(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool:

@@ -102,6 +102,8 @@ def test_stepping_through_a_cube_shows_the_files_values(view, cube_runs, peer_cu
     page.press("#number", "Enter")
     settle(page)
     assert values_at(page, 32, 114) == expected(7, 1, 41)
+    across, up = np.subtract(pixel(page, 33, 116), pixel(page, 32, 114))
+    assert across == pytest.approx(-up, abs=0.1)  # the bins are square
 
     page.select_option(".colours >> nth=1", "magma")
     for end, value in (("low", 3000), ("high", 8000)):
@@ -123,6 +125,10 @@ def test_stepping_through_a_cube_shows_the_files_values(view, cube_runs, peer_cu
     page.mouse.move(*pixel(page, 40, times[7]))
     shown = page.inner_text(".value >> nth=1").split(" over ")
     assert [float(text) for text in shown[::-1]] == expected(8, 9, 7)
+    limit = float(page.input_value(".high >> nth=0"))
+    grey = colormaps["gray_r"](0.5 + seismic[8].T / (2 * limit), bytes=True)
+    over = colormaps["magma"]((result[8].T - 3000) / 5000, bytes=True)
+    assert np.abs(picture(page, 1) - (0.65 * over + 0.35 * grey)).max() <= 5
 
 
 def test_two_runs_are_linked_and_subtracted(view, cube_runs, peer_cube):

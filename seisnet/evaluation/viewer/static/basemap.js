@@ -25,13 +25,17 @@ export class BaseMap {
     this.wells = wells;
     const { outline, labels, closed, to_scale: toScale } = this.map;
     const line = ({ x, y }, color, width) => ({ x, y, mode: "lines", line: { color, width } });
+    // A label goes below its well if another well is just above or beside it.
+    const extent = Math.max(...[outline.x, outline.y].map((side) => Math.max(...side) - Math.min(...side)));
+    const crowds = ([x, y], [a, b]) => Math.abs(a - x) < 0.2 * extent && b > y && b - y < 0.08 * extent;
+    const labelPlace = ({ at }) => `${wells.some((other) => crowds(at, other.at)) ? "bottom" : "top"} center`;
     const traces = [
       { ...line(outline, "#8a8a8a", 1.5), fill: closed ? "toself" : "none", fillcolor: "#e8eef3" },
       ...(path ? [line(path, "#d55e00", 2)] : []),
       ...wells.map((well) => line(well.track, "black", 1)),
       {
         x: wells.map((well) => well.at[0]), y: wells.map((well) => well.at[1]),
-        text: wells.map((well) => plain(brief(well.name))), textposition: "top center",
+        text: wells.map((well) => plain(brief(well.name))), textposition: wells.map(labelPlace),
         mode: wells.length > 12 ? "markers" : "markers+text", textfont: { size: 9 }, cliponaxis: false,
         marker: { size: 7, color: wells.map((w) => (w.role === "blind" ? "white" : "black")), line: { color: "black", width: 1 } },
       },

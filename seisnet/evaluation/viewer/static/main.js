@@ -41,6 +41,15 @@ function zoomed() {
   return view || (!isMap() && state.times) ? { ...view, ...(!isMap() && { y: state.times }) } : null;
 }
 
+// Widen a map's view until a metre is as long across the screen as up it.
+function keepToScale(view, { width, height }) {
+  const spans = [view.x[1] - view.x[0], view.y[1] - view.y[0]];
+  const ratio = (survey.map.aspect * spans[1] * width) / (spans[0] * height);
+  const [key, factor] = ratio > 1 ? ["x", ratio] : ["y", 1 / ratio];
+  const [middle, half] = [(view[key][0] + view[key][1]) / 2, (factor * (view[key][1] - view[key][0])) / 2];
+  if (width > 0 && height > 0) view[key] = [middle - half, middle + half];
+}
+
 const redraw = newestOnly(async () => {
   const cut = { kind: state.kind, index: state.at[state.kind] };
   const zoom = zoomed();
@@ -62,6 +71,7 @@ const redraw = newestOnly(async () => {
     return [Math.min(...ends), Math.max(...ends)];
   };
   const view = { x: zoom?.x ?? whole(0), y: zoom?.y ?? whole(1) };
+  if (isMap()) keepToScale(view, open[0].size());
   for (const panel of open) if (panels.includes(panel)) await panel.draw(view);
   shown = cut;
   await baseMap.draw(state.wells, course.path, course.chosen);
@@ -251,6 +261,6 @@ for (const run of runs) {
 }
 survey.notes.forEach(showNote);
 survey.panels.forEach(addPanel);
-byId("stacked").checked = !survey.is_cube && panels.length < 4 && rulers.crossline.count > 2 * rulers.time.count;
+byId("stacked").checked = !survey.is_cube && panels.length < 3 && rulers.crossline.count > 2 * rulers.time.count;
 connectControls();
 busyWith(refresh().then(loadWells));

@@ -47,11 +47,27 @@ function placed(canvas, [left, right], [low, high], upward, more) {
   };
 }
 
-// A Plotly layout image of a slice. Maps count `upward`, and sections downward.
-export function sliceImage(slice, scale, upward, opacity = 1) {
+function sliceCanvas(slice, scale) {
   const [canvas, context] = canvasOf(slice.x.count, slice.y.count);
-  context.putImageData(coloured(slice.values, scale, canvas.width, canvas.height, upward), 0, 0);
-  return placed(canvas, edges(slice.x), edges(slice.y), upward, { opacity });
+  context.putImageData(coloured(slice.values, scale, canvas.width, canvas.height, slice.is_map), 0, 0);
+  return [canvas, context];
+}
+
+// A Plotly layout image of a slice. `under` is null, or the {slice, scale} that shows through it.
+export function sliceImage(slice, scale, under, opacity) {
+  const [canvas, context] = sliceCanvas(slice, scale);
+  const [x, y] = [edges(slice.x), edges(slice.y)];
+  if (under) {
+    context.globalCompositeOperation = "destination-in";
+    context.fillStyle = `rgb(0 0 0 / ${opacity})`;
+    context.fillRect(0, 0, canvas.width, canvas.height);
+    // The seismic may have another window and sampling.
+    const [left, right] = edges(under.slice.x).map((end) => (end - x[0]) / slice.x.step);
+    const [top, bottom] = edges(under.slice.y).map((end) => (end - y[0]) / slice.y.step);
+    context.globalCompositeOperation = "destination-over";
+    context.drawImage(sliceCanvas(under.slice, under.scale)[0], left, top, right - left, bottom - top);
+  }
+  return placed(canvas, x, y, slice.is_map, {});
 }
 
 // The wells' logs as ribbons in the section's colours, drawn for the ranges that are in view.

@@ -17,7 +17,6 @@ export class Panel {
     this.root = byId("panel").content.firstElementChild.cloneNode(true);
     this.plot = this.part("plot");
     this.bar = new ScaleBar(this.part("scale"), page.scales, () => this.visible(), page.refresh);
-    this.images = new WeakMap();
     for (const name of ["run", "volume", "minus", "under"]) {
       this.part(name).onchange = ({ target: { value } }) => {
         const numbered = name === "run" || name === "minus";
@@ -76,21 +75,25 @@ export class Panel {
     ]);
   }
 
-  image(slice, scale, opacity) {
-    const look = [scale.low, scale.high, scale.colours, scale.table[0], opacity].join();
-    if (this.images.get(slice)?.look !== look) {
-      this.images.set(slice, { look, image: sliceImage(slice, scale, slice.is_map, opacity) });
+  // Painted again only if the values or their colours have changed.
+  image(scale) {
+    const { slice, beneath, painted } = this;
+    const under = beneath && { slice: beneath, scale: this.page.scales.grey(beneath.style) };
+    const opacity = this.part("opacity").valueAsNumber;
+    const look = [slice, scale.low, scale.high, scale.table, beneath, under?.scale.low, under?.scale.high, opacity];
+    if (!painted || look.some((part, k) => part !== painted.look[k])) {
+      this.painted = { look, image: sliceImage(slice, scale, under, opacity) };
     }
-    return { ...this.images.get(slice).image };
+    return { ...this.painted.image };
   }
 
   async draw(view) {
-    const { slice, beneath, page } = this;
+    const { slice, page } = this;
     const [scale, size] = [page.scales.of(slice.style), this.size()];
     if (size.width < 1 || size.height < 1) return;
     this.view = view;
-    const images = [this.image(slice, scale, beneath ? this.part("opacity").valueAsNumber : 1)];
-    if (beneath) images.unshift(this.image(beneath, page.scales.grey(beneath.style), 1));
+    this.root.classList.toggle("blocky", Boolean(scale.classes));
+    const images = [this.image(scale)];
     this.wells = byId("show-wells").checked ? this.marks.wells : [];
     const { curve } = slice.style;
     if (!slice.is_map && this.wells.some((well) => well.curves[curve])) {

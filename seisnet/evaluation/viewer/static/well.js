@@ -38,15 +38,18 @@ export async function showWell(name, runs) {
     layout[`xaxis${suffix}`] = {
       domain: [k / tracks.length + 0.01, (k + 1) / tracks.length - 0.01], side: "top", fixedrange: true,
       title: { text: `${plain(track.title)}<br>${plain(track.unit)} `, font: { size: 10 }, standoff: 2 },
-      tickfont: { size: 9 }, nticks: 4, showline: true, mirror: true, linecolor: "#888", zeroline: false,
+      tickfont: { size: 9 }, nticks: 4, showline: true, linecolor: "#888", zeroline: false,
       hoverformat: ".5~g",
     };
-    return track.lines.flatMap((line) => {
-      const run = line.run === null || runs.length < 2 ? "" : `, ${brief(runs[line.run].name)}`;
+    const logLast = (a, b) => (a.kind === "log") - (b.kind === "log");
+    return track.lines.sort(logLast).flatMap((line) => {
+      const measured = ["log", "seismic"].includes(line.kind) && !line.spare;
+      const run = measured || runs.length < 2 ? "" : `, ${brief(runs[line.run].name)}`;
       const label = plain(line.kind + run);
       const shared = { xaxis: `x${suffix}`, y: line.times, mode: "lines", name: label, legendgroup: label };
+      if (line.spare) shared.visible = "legendonly";
       const showlegend = !listed.has(label) && Boolean(listed.add(label));
-      const color = line.run === null ? "black" : PALETTE[line.run % PALETTE.length];
+      const color = measured ? "black" : PALETTE[line.run % PALETTE.length];
       if (line.kind !== "90% interval") {
         const dash = { "left out": "dash", background: "dot" }[line.kind];
         return [{ ...shared, showlegend, x: line.values, line: { color, dash, width: 1.3 }, hoverinfo: "x+name" }];
