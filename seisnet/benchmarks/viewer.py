@@ -39,7 +39,7 @@ def response(side: int = 708) -> list[Row]:
             with path.open("rb") as file:
                 os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         rows.append({"files": "on disk", **_measured(folder)})
-        return [{"traces": side**2, "file GB": cube.stat().st_size / 2**30} | row for row in rows]
+        return [row | {"traces": side**2, "file GB": cube.stat().st_size / 2**30} for row in rows]
 
 
 @dataclass(frozen=True, eq=False)

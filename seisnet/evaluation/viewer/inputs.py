@@ -40,7 +40,7 @@ def recorded_seismic(seismic: Mapping[str, Any], folder: Path, given: Sequence[P
         except InputError as error:
             faults.append(str(error))
             continue
-        if same_probe(seismic["probe"], probe(survey)):
+        if same_probe(seismic["probe"], probe(survey.seismic)):
             return survey
         faults.append(f"{', '.join(map(str, paths))} is not the seismic that it was made from.")
     missing = ", ".join(places[0] for places in files if not Path(places[0]).is_file())

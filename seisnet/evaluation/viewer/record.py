@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from seisnet.core import Array, Case, Horizon, InputError, Result, Survey, TimeAxis, Well
+from seisnet.core import Array, Case, Horizon, InputError, Result, Survey, TimeAxis, Traces, Well
 from seisnet.core.time_axis import interpolate
 from seisnet.io import atomic_path
 from seisnet.io.segy.traces import SegyStacks
@@ -128,7 +128,9 @@ def read_record(path: Path) -> Record:
 
 def describe_seismic(survey: Survey, folder: Path) -> dict[str, Any]:
     """How to find and read the seismic again, and a probe by which to know it."""
-    channels = survey.seismic.channels if isinstance(survey.seismic, SegyStacks) else ()
+    # A network sees the seismic scaled and resampled; the viewer shows it as it is in the file.
+    stacks: Any = getattr(survey.seismic, "source", survey.seismic)
+    channels = stacks.channels if isinstance(stacks, SegyStacks) else ()
     files = []
     for path in (channel.file.path for channel in channels):
         files.append([str(path)])
@@ -139,16 +141,16 @@ def describe_seismic(survey: Survey, folder: Path) -> dict[str, Any]:
         "files": files[:1] if gathers else files,
         "headers": asdict(survey.source.headers) if hasattr(survey.source, "headers") else {},
         "angles": list(survey.angles),
-        "axis": asdict(survey.axis),
-        "probe": probe(survey),
+        "axis": asdict(stacks.axis if channels else survey.axis),
+        "probe": probe(stacks),
     }
 
 
-def probe(survey: Survey) -> list[float]:
+def probe(seismic: Traces) -> list[float]:
     """A few numbers that change with the order, scale, polarity or timing of the seismic."""
-    traces = np.linspace(0, survey.geometry.count - 1, _PROBED_TRACES).astype(int)
-    values = np.nan_to_num(survey.seismic[traces].astype(np.float64))
-    return (values @ np.cos(np.arange(survey.axis.count) ** 2 / 7)).ravel().tolist()
+    traces = np.linspace(0, seismic.shape[0] - 1, _PROBED_TRACES).astype(int)
+    values = np.nan_to_num(seismic[traces].astype(np.float64))
+    return (values @ np.cos(np.arange(seismic.shape[-1]) ** 2 / 7)).ravel().tolist()
 
 
 def same_probe(first: Sequence[float], second: Sequence[float]) -> bool:

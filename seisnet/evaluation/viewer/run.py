@@ -166,7 +166,7 @@ class Run:
             survey = self._read_case(config, False).survey
         else:
             raise InputError("Its seismic was an array, not a file.")
-        if record and not same_probe(record.seismic["probe"], probe(survey)):
+        if record and not same_probe(record.seismic["probe"], probe(survey.seismic)):
             raise InputError("The seismic that it names is not the one that it was made from.")
         return survey
 

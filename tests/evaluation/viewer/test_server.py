@@ -7,6 +7,8 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
 from urllib.parse import urlencode
 
 import numpy as np
@@ -147,6 +149,36 @@ def test_a_named_case_of_angle_stacks(serve, tmp_path, invert, small_case):
     assert vs["estimate"]["values"] == pytest.approx(cut(server, "vs")[0][blind.trace, logged])
 
 
+def test_a_prediction_shows_the_seismic_as_it_is_in_the_file(serve, tmp_path, small_case):
+    survey, path = small_case().survey, tmp_path / "fine.sgy"
+    values = np.repeat(survey.seismic[:, 0], 2, axis=-1)
+    write_segy(path, values, survey, survey.axis.upsampled(2))
+    checkpoint = Path(__file__).parents[2] / "training/format_1/cnn.ckpt"
+    keys = [f"checkpoint={checkpoint}", f"seismic={path}", "amplitude_scale=3", "window=[820,980]"]
+    assert main(["predict", *keys, f"out={tmp_path / 'run'}", "report=false"]) == 0
+    server = serve(tmp_path / "run")
+    assert np.array_equal(cut(server, "input 1")[0], values[:, 10:91])
+    assert "was resampled" in (tmp_path / "run/metrics.json").read_text("utf-8")
+
+
+def test_a_packed_geometry_gives_the_same_answers(serve, cube_runs, monkeypatch):
+    """As a cube of over a million traces has."""
+
+    def answers():
+        server = serve(cube_runs / "plain", cube_runs / "other")
+        kinds = ("inline", "crossline", "time", "horizon", "well")
+        return [
+            [cut(server, "impedance", kind, minus=1)[0].tobytes() for kind in kinds],
+            [api(server, "marks", kind=kind, index=0, run=0) for kind in kinds],
+            [api(server, "place", kind=kind, index=0, x=33, y=104) for kind in kinds],
+            [api(server, name) for name in ("survey", "wells")],
+        ]
+
+    plain = answers()
+    monkeypatch.setattr("seisnet.core.columns.PLAIN_LIMIT", 0)
+    assert answers() == plain
+
+
 def test_a_deviated_well_and_its_interval(serve, tmp_path, small_case):
     survey = small_case(inlines=8, traces=20, samples=64).survey
     k = np.arange(64)
@@ -227,7 +259,7 @@ def test_the_command_starts_without_torch_and_stops_cleanly(cube_runs):
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             port = int(process.stdout.readline().split("127.0.0.1:")[1].split("/")[0])
-            assert len(api(type("Server", (), {"port": port}), "wells")["wells"]) == 4
+            assert len(api(SimpleNamespace(port=port), "wells")["wells"]) == 4
         finally:
             process.terminate()
     assert process.returncode == 0 or sys.platform == "win32"
