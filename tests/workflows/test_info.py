@@ -48,3 +48,15 @@ def test_keys_apply_and_one_refusal_hides_no_other_file(folder, capsys):
     assert "deep.txt" in error
     assert "seismic runs from 0 to 1196 ms" in error
     assert main(["info", "log.txt", "logs.sonik=AC"]) == 2
+
+
+def test_a_wells_list_and_its_tables(folder, capsys):
+    (folder / "a.csv").write_text("MD (m),DT (us/m)\n500,500\n550,510\n600,490\n")
+    (folder / "td.txt").write_text("MD (m),OWT (ms)\n100,50\n500,250\n600,300\n")
+    (folder / "w.csv").write_text("name,las,trace,time_depth\nA,a.csv,3,td.txt\n")
+    assert main(["info", "seismic=s.sgy", "w.csv", "td.txt"]) == 0
+    out = capsys.readouterr().out
+    assert all(text in out for text in ("wells list", "500 to 600 ms", "100.0 to 600.0 ms two-way"))
+    (folder / "w.csv").write_text("name,las,trace,time_depth\nA,a.csv,99,td.txt\n")
+    assert main(["info", "seismic=s.sgy", "w.csv"]) == 2
+    assert "Refused" in capsys.readouterr().out

@@ -12,6 +12,7 @@ from seisnet.io.encodings import decoded
 from seisnet.io.logs.curves import MAX_LOG_VALUES, MAX_RUNS, Curve, Items, LasFile, log_of, merged
 from seisnet.io.logs.kinds import KINDS
 from seisnet.io.safe import opened
+from seisnet.io.tables.by_well import name_key
 
 MAX_DLIS_BYTES = 2**30
 _DEPTH_CHANNELS = ("TDEP", "DEPT", "DEPTH", "MD")
@@ -53,13 +54,11 @@ def read_dlis(path: Path, well: str | None = None) -> LasFile:
 
 
 def _of_one_well(path: Path, files: list[Any], well: str | None) -> list[Any]:
-    def folded(name: str) -> str:
-        return "".join(filter(str.isalnum, name)).casefold()
-
     names = [_well_name(file) for file in files]
-    if len({folded(name) for name in names if name}) < 2:
+    if len({name_key(name) for name in names if name}) < 2:
         return files
-    chosen = [f for f, name in zip(files, names, strict=True) if folded(name) == folded(well or "")]
+    wanted = name_key(well or "")
+    chosen = [file for file, name in zip(files, names, strict=True) if name_key(name) == wanted]
     if not (well and chosen):
         raise InputError(
             f"{path} holds the wells {', '.join(dict.fromkeys(names))[:200]}. Give the well one of "

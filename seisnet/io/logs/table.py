@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from seisnet.core import InputError, Note
 from seisnet.io.logs.curves import Curve, LasFile, log_of
 from seisnet.io.logs.kinds import KINDS, standard_unit
+from seisnet.io.tables.by_well import name_key
 from seisnet.io.tables.read import read_table
 from seisnet.io.tables.table import Table
 from seisnet.io.text import MISSING, holds_words, is_number
@@ -100,14 +102,12 @@ def _is_unit(text: str) -> bool:
 
 
 def _of_one_well(table: Table, well: str | None) -> tuple[Table, str]:
-    def folded(name: str) -> str:
-        return "".join(filter(str.isalnum, name)).casefold()
-
-    cells = table.texts("well")
+    # A spreadsheet may name each well once.
+    cells = list(accumulate(table.texts("well"), lambda above, cell: cell or above))
     names = [name for name in dict.fromkeys(cells) if name]
     if len(names) < 2:
         return table, "".join(names)
-    chosen = [well] if well in names else [n for n in names if folded(n) == folded(well or "")]
+    chosen = [well] if well in names else [n for n in names if name_key(n) == name_key(well or "")]
     if len(chosen) != 1:
         raise InputError(
             f"{table.path} holds the wells {', '.join(names)[:200]}. Give the well one of these "

@@ -46,6 +46,8 @@ def run(arguments: Sequence[str]) -> None:
         print(path)
         for label, text in rows:
             print(shown(f"  {label:<12} {text}"))
+        if any(label.strip() == "Refused" for label, _ in rows):
+            refusals.append(f"{path} would be refused, as shown above.")
     if refusals:
         raise InputError("\n".join(dict.fromkeys(refusals)))
 
@@ -96,7 +98,17 @@ class _Reader:
         if kind == "horizons":
             geometry, record = (survey.geometry, record_of(survey)) if survey else (None, None)
             return describe_horizons(path, geometry, record, io.PickSettings(**self.group("picks")))
-        return _describe_table(path)
+        return self._well_rows(path, kind)
+
+    def _well_rows(self, path: Path, kind: Kind) -> Rows:
+        from seisnet.wells.logs.describe import describe_well_table, describe_wells
+        from seisnet.wells.logs.list_rows import LIST_HEADINGS
+
+        logs = self.logs()
+        rows = describe_wells(path, self.survey, logs, self.values.get("crs"))
+        if rows is None and kind == "wells":
+            io.read_table(path, LIST_HEADINGS).require("name", "las")
+        return rows or describe_well_table(path, logs) or _describe_table(path)
 
 
 def _describe_table(path: Path) -> Rows:
@@ -105,7 +117,7 @@ def _describe_table(path: Path) -> Rows:
     for k, heading in enumerate(table.header or [""] * table.width):
         first = ", ".join(cell[:30] for cell in table.cells[:3, k].tolist())
         rows.append((f"Column {k + 1}", f"{heading}: {first}".removeprefix(": ")))
-    return rows
+    return [*rows, ("Note", "It is not recognised as any kind of input. Check its headings.")]
 
 
 def _describe_checkpoint(path: Path) -> list[tuple[str, str]]:
