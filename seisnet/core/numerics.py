@@ -41,15 +41,20 @@ def sinc_basis(half: int, step: int) -> Array:
     return np.sinc(np.arange(-half * step, half * step + 1) / step - lags[:, None])
 
 
-def line_through(logs: Array, room: float = 0.0) -> Array:
+def line_through(logs: Array, room: float = 0.0, memory: float = 0.0) -> Array:
     """(samples,) least-squares line through (wells, samples) `logs`, which are NaN in their gaps.
 
-    Beyond the logs it levels off, within `room` times their length.
+    Beyond the logs it levels off, within `room` times their length. Given the logs' `memory`
+    in samples, a slope that so few independent values could have by chance is drawn to zero.
     """
     _, samples = np.nonzero(np.isfinite(logs))
     values, offsets = logs[np.isfinite(logs)], samples - samples.mean()
     slope = offsets @ values / max(offsets @ offsets, 1e-9)
     first, last = samples.min(), samples.max()
+    if memory and slope:
+        explained = slope**2 * np.var(samples)
+        evidence = explained * (last - first) / memory
+        slope *= evidence / (evidence + 4 * max(np.var(values) - explained, 0))
     inside = np.clip(np.arange(logs.shape[1]), first, last).astype(float)
     if room:
         reach = room * max(last - first, 1)
