@@ -66,7 +66,7 @@ _WORDS = {
     "": "true below from ref reference referenced rel relative to in of at the level mean bushing "
     "table rig drill derrick picked pick auto corrected corr vertically top geophone receiver "
     "station survey log logger loggers driller drillers index hole well final edited tied travel "
-    "checkshot marker formation value calc calculated sub wrt shifted",
+    "checkshot marker formation value calc calculated sub wrt shifted as read",
 }
 _MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _ALONE = {"t": "time", "d": "depth", "s": "unit", "f": "unit", "us": "unit"}  # never part of a word

@@ -47,8 +47,8 @@ def listed_files(table: Table, row: int, cell: str, most: int = 1000) -> list[Pa
     return files
 
 
-def file_stems(wells: Sequence[Well]) -> list[str]:
-    """A name for each well's files that any system allows, and tells from the others'."""
+def file_stems(wells: Sequence[Well], others: Sequence[str] = ()) -> list[str]:
+    """A name for each well's files that any system allows, and tells from all `others`."""
     plain = []
     for well in wells:
         stem = re.sub(r"[^\w\-]+", "_", unicodedata.normalize("NFC", well.name))
@@ -56,7 +56,7 @@ def file_stems(wells: Sequence[Well]) -> list[str]:
         plain.append(stem + "_" * bool(_DEVICES.fullmatch(stem)))
     # A well whose name needed no change keeps it.
     order = sorted(range(len(wells)), key=lambda k: plain[k] != wells[k].name)
-    stems, taken, counts = list(plain), set[str](), dict[str, int]()
+    stems, taken, counts = list(plain), set(map(_folded, others)), dict[str, int]()
     for k in order:
         while _folded(stems[k]) in taken:
             counts[plain[k]] = counts.get(plain[k], 1) + 1
