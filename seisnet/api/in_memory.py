@@ -18,8 +18,10 @@ from seisnet.evaluation.tables import score_tables
 from seisnet.interpretation import HorizonSettings
 from seisnet.io.safe import check_replaceable, volume_file
 from seisnet.io.segy.description import method_of
+from seisnet.runtime.run_folder import WELLS
 from seisnet.solvers import SOLVERS, Solver
 from seisnet.training import TrainedModel
+from seisnet.wells.ties.export import well_file_names, write_well_files
 
 if TYPE_CHECKING:
     from pytorch_lightning import Callback
@@ -219,6 +221,9 @@ def leave_one_out(
 def save(folder: PathLike, result: Result, survey: Survey | Case, overwrite: bool = False) -> None:
     """Write each volume as NAME.sgy with the survey's headers, any horizons, and report.html.
 
+    Each tied well gets wells/NAME.las, with its logs beside the result and the seismic, and
+    wells/NAME_time_depth.csv.
+
     Args:
         folder: is made if need be.
         result: from `predict` or `invert`.
@@ -242,6 +247,8 @@ def save(folder: PathLike, result: Result, survey: Survey | Case, overwrite: boo
     shown = case.survey
     if shown.wells and shown.output_axis.matches(result.axis):
         shown = prepared(shown, {}, needs_background=False)
+        of_wells = well_file_names(shown, folder / WELLS)
+        write_well_files(folder / WELLS, of_wells, shown, result)
     scores = score(result, replace(case, survey=shown))
     write_report(
         folder / "report.html",

@@ -65,7 +65,9 @@ def file_digest(path: Path) -> str:
 def logs_of(case: Case) -> dict[str, Any]:
     """The wells as they were read, which covers the files that wells.csv points to."""
     wells = (*case.survey.wells, *case.truth.wells)
-    return {"a well's logs": [(w.name, w.trace, w.axis, dict(w.curves)) for w in wells]}
+    return {
+        "a well's logs": [(w.name, w.trace, w.axis, dict(w.curves), dict(w.tops)) for w in wells]
+    }
 
 
 def contents_of(survey: Survey) -> dict[str, Any]:

@@ -14,9 +14,10 @@ from seisnet.evaluation.tables import score_tables
 from seisnet.evaluation.verdict import verdict_text
 from seisnet.evaluation.viewer.record import RECORD, write_record
 from seisnet.io.safe import volume_file
-from seisnet.runtime.run_folder import METRICS, read_json
+from seisnet.runtime.run_folder import METRICS, WELLS, read_json
 from seisnet.runtime.session import Session, as_yaml
 from seisnet.wells.background.build import background_record
+from seisnet.wells.ties.export import well_file_names, write_well_files
 
 BlindLogs = Mapping[str, Mapping[str, Array]]
 
@@ -51,6 +52,9 @@ def finish(
     if survey.ties:
         found["ties"] = _ties(survey)
     _stage_tables(session.folder.staged, survey, result)
+    with session.expendable("the wells' files"):
+        names = well_file_names(survey, session.folder.path / WELLS)
+        write_well_files(session.folder.staged(WELLS), names, survey, result)
     with session.expendable("the viewer's record"):
         write_record(session.folder.staged(RECORD), session.folder.path, case, result, blind_logs)
     tables = []

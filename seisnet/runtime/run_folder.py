@@ -19,8 +19,10 @@ from seisnet.core import DivergenceError, InputError
 from seisnet.io import atomic_path
 from seisnet.io.safe import check_replaceable, move_over
 from seisnet.runtime.identity import Identity
+from seisnet.runtime.shared_folder import SharedFolder
 
 METRICS = "metrics.json"
+WELLS = "wells"
 _SUFFIX = ".partial"
 _RESULTS = re.compile(
     r"metrics\.json|config\.yaml|report\.html|model\.ckpt|horizons\.csv|wavelet(_\d+)?\.txt"
@@ -38,6 +40,7 @@ class RunFolder:
         self.work = self.path / ".unfinished"
         self._job, self._plan = self.work / "job.json", self.work / "publish.json"
         self._overwrite, self._inputs = False, set[Path]()
+        self._wells = SharedFolder(self.path / WELLS, self.staged(WELLS))
 
     def staged(self, name: str) -> Path:
         """Where to write the file or folder that is to be published as `name`."""
@@ -115,11 +118,12 @@ class RunFolder:
         names = sorted(
             path.name.removesuffix(_SUFFIX) for path in self.work.glob(f"[!.]*{_SUFFIX}")
         )
-        names = [name for name in names if name != METRICS]
+        names = [name for name in names if name not in (METRICS, WELLS)]
         for path in (self.path / name for name in names):
             if path.resolve() in self._inputs or (path.exists() and not self._overwrite):
                 raise InputError(f"{path} is in the way. Move it, then repeat with resume=true.")
-        write_json(self.staged(METRICS), {**metrics, "files": names, "job": read_json(self._job)})
+        files = [*names, *self._wells.new_entries()]
+        write_json(self.staged(METRICS), {**metrics, "files": files, "job": read_json(self._job)})
         # Only what is really in this folder, whatever an edited metrics.json may say.
         earlier = read_json(self.path / METRICS).get("files", [])
         stale = [
@@ -130,9 +134,10 @@ class RunFolder:
             and path.resolve() not in self._inputs
             and not _written_since(path, self._job)  # by a user's callback
         ]
+        stale += [entry for entry in self._wells.recorded(earlier) if entry not in files]
         write_json(self._plan, {"names": names, "stale": stale})
         self._move_into_place()
-        return names
+        return [*names, *[WELLS] * (files != names)]
 
     def discard(self) -> None:
         self._job.unlink(missing_ok=True)
@@ -142,7 +147,9 @@ class RunFolder:
         plan = read_json(self._plan)
         if self.staged(METRICS).exists():
             try:  # before anything moves, so that the earlier result stays whole
-                self._check_replaceable([*plan["names"], *plan["stale"]])
+                self._check_replaceable(
+                    [*plan["names"], *plan["stale"], *self._wells.new_entries()]
+                )
             except InputError as error:
                 kept = "The new result is kept: the same command with resume=true puts it in place."
                 raise InputError(f"{error} {kept}") from None
@@ -150,6 +157,7 @@ class RunFolder:
             for path in self.path.iterdir():
                 if path.name in plan["stale"]:
                     _remove(path)
+            self._wells.publish(plan["stale"])
             for name in (Path(name).name for name in (*plan["names"], METRICS)):
                 if self.staged(name).is_dir():
                     _remove(self.path / name)
@@ -159,6 +167,7 @@ class RunFolder:
 
     def _check_replaceable(self, names: Collection[str]) -> None:
         check_replaceable(path for path in self.path.iterdir() if path.name in (*names, METRICS))
+        check_replaceable(self.path / entry for entry in self._wells.recorded(names))
 
     def _check_free(self, resume: bool) -> None:
         results = sorted(path for path in self.path.iterdir() if _RESULTS.fullmatch(path.name))

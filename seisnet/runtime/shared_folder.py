@@ -13,27 +13,30 @@ from seisnet.io.safe import move_over
 
 @dataclass(frozen=True)
 class SharedFolder:
-    """The new files wait in `staged`, and belong in `path`."""
+    """The new files wait in `staged`, and belong in `path`. An entry is `folder/file`."""
 
     path: Path
     staged: Path
 
-    def new_names(self) -> list[str]:
-        return sorted(file.name for file in self.staged.glob("[!.]*"))
+    def new_entries(self) -> list[str]:
+        return sorted(self._entry(file) for file in self.staged.glob("[!.]*"))
 
-    def present(self, names: Collection[str]) -> list[Path]:
-        """Only what is really in the folder, whatever an edited record may say."""
-        files = self.path.iterdir() if self.path.is_dir() else ()
-        return [file for file in files if file.name in names and file.is_file()]
+    def recorded(self, entries: Collection[str]) -> list[str]:
+        """Those of `entries` that are really files of the folder, whatever a record may say."""
+        wanted, files = set(map(str, entries)), self.path.iterdir() if self.path.is_dir() else ()
+        return [self._entry(f) for f in files if self._entry(f) in wanted and f.is_file()]
 
     def publish(self, stale: Collection[str]) -> None:
-        """Remove the `stale` files and move the new ones in; safe to repeat if interrupted."""
-        removed = self.present(stale)
-        for file in removed:
-            file.unlink()
-        for name in self.new_names():
+        """Remove the `stale` entries and move the new ones in; safe to repeat if interrupted."""
+        removed = self.recorded(stale)
+        for entry in removed:
+            (self.path.parent / entry).unlink()
+        for file in sorted(self.staged.glob("[!.]*")):
             self.path.mkdir(exist_ok=True)
-            move_over(self.staged / name, self.path / name)
-        with suppress(OSError):
-            if removed:
+            move_over(file, self.path / file.name)
+        if removed:
+            with suppress(OSError):
                 self.path.rmdir()  # if that has left it empty
+
+    def _entry(self, file: Path) -> str:
+        return f"{self.path.name}/{file.name}"

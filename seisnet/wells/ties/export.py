@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seisnet.core import Array, Result, Survey, TimeAxis, Well
+from seisnet.core import Array, InputError, Result, Survey, TimeAxis, Well
 from seisnet.core.survey import along_path
 from seisnet.core.target import unit_of
 from seisnet.io import atomic_path, write_csv
@@ -15,7 +15,6 @@ from seisnet.io.logs.las import ALIGNED
 from seisnet.wells.logs.file_names import file_stems
 from seisnet.wells.ties.synthetics import WellTrace
 
-WELLS_FOLDER = "wells"
 _ENDINGS = (".las", "_time_depth.csv")
 _DEPTH_STEP = 0.25  # m
 _MAKER = "seisnet, after the well tie"
@@ -47,6 +46,8 @@ def well_file_names(survey: Survey, folder: Path) -> dict[str, Well]:
     """The names of the tied wells' files. None is that of a user's own file in `folder`."""
     tied = {tie.well for tie in survey.ties}
     wells = [well for well in survey.wells if well.name in tied]
+    if wells and folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, where the wells' folder belongs. Move it.")
     present = folder.iterdir() if folder.is_dir() else ()
     foreign = [
         path.name[: -len(ending)]
