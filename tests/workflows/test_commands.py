@@ -26,7 +26,7 @@ def test_training_writes_the_promised_files(trained, line):
     names = {path.name for path in trained.iterdir()} - {".lock"}
     assert names == {
         "config.yaml", "impedance.sgy", "impedance_std.sgy", "metrics.json", "model.ckpt",
-        "report.html", "tensorboard", "view.npz", "wavelet.txt",
+        "report.html", "tensorboard", "view.npz", "wavelet.txt", "wells",
     }  # fmt: skip
     with (
         segyio.open(trained / "impedance.sgy", ignore_geometry=True) as ours,

@@ -35,7 +35,8 @@ def volumes(folder):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.glob("[!.]*")}
+    files = [*folder.glob("[!.]*"), *folder.glob("wells/*")]
+    return {p.relative_to(folder).as_posix(): p.read_bytes() for p in files if p.name != "wells"}
 
 
 @pytest.mark.parametrize("command", ["train", "predict", "invert", "label"])
