@@ -3,6 +3,7 @@ name: scale
 seeds: [0]
 studies:
   - scale.tiles_and_processes
+  - scale.trace_index
   - scale.growth
   - scale.larger_than_memory
   - viewer.response
