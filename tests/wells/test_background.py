@@ -7,7 +7,9 @@ from scipy.ndimage import gaussian_filter1d
 from seisnet.core import Well
 from seisnet.datasets.synthetic import synthetic
 from seisnet.wells.background.baseline import wells_only
-from seisnet.wells.background.build import build_background
+from seisnet.wells.background.build import background_record, build_background, well_models
+from seisnet.wells.background.choice import with_background
+from tests.wells.layered import AXIS, FOLD, INSIDE, survey_of
 
 
 def low_frequency_error(volume, case):
@@ -48,3 +50,32 @@ def test_one_short_log_of_a_signed_curve_fills_a_tiny_survey(traces):
     well = Well("W", survey.axis, {"sp": np.where(np.arange(8) == 3, -20.0, np.nan)}, 0)
     model = build_background(replace(survey, wells=(well,), target_name="sp"))["sp"]
     np.testing.assert_allclose(model[:], -20)
+
+
+@pytest.mark.parametrize("burial", [0.0, 1.0])
+def test_compaction_is_told_from_layering(burial):
+    survey = survey_of(FOLD, [])
+    ages = AXIS.times - AXIS.interval * FOLD[:, None]
+    truth = 5000 * np.exp(0.6 * (burial * AXIS.times + (1 - burial) * ages))
+    wells = tuple(Well(f"W{k}", AXIS, {"impedance": truth[k]}, k) for k in (5, 35, 60, 95))
+    model = well_models(replace(survey, wells=wells))["impedance"]
+    assert model.burial == pytest.approx(burial, abs=0.1)
+    np.testing.assert_allclose(model.volume[:][:, INSIDE], truth[:, INSIDE], rtol=0.005)
+
+
+@pytest.mark.parametrize("sites", [(35,), (5, 35, 95)])
+def test_a_large_step_follows_the_layers(sites):
+    truth = np.where(np.arange(AXIS.count) - np.rint(FOLD)[:, None] < 80, 4000.0, 8000.0)
+    wells = tuple(Well(f"W{k}", AXIS, {"impedance": truth[k]}, k) for k in sites)
+    model = well_models(replace(survey_of(FOLD, []), wells=wells), cutoff=np.inf)["impedance"]
+    assert np.abs((model.volume[:] < 5657).sum(axis=1) - 80 - FOLD).max() < 1.6
+    if len(sites) > 1:
+        assert np.median(np.abs(np.log(model.left_out / truth[list(sites)]))) < 0.03
+
+
+def test_layers_that_the_wells_deny_are_not_followed_and_a_note_says_so():
+    log = {"impedance": 5000 * np.exp(0.2 * np.sin(2 * np.pi * 4 * AXIS.times))}
+    wells = tuple(Well(f"W{k}", AXIS, log, k) for k in (30, 60, 95))
+    survey = with_background(replace(survey_of(FOLD, []), wells=wells), "auto", ())
+    assert background_record(survey)["impedance"]["follows_layers"] < 0.05
+    assert survey.notes[-1].level == "warning" and "constant time" in survey.notes[-1]

@@ -7,24 +7,9 @@ import pytest
 
 from seisnet.core import Geometry, Horizon, InputError, Survey, TimeAxis, Well
 from seisnet.kernels.layer_matching import match_layers
+from seisnet.wells import with_geological_time
 from seisnet.wells.structure.model import Structure
-
-AXIS = TimeAxis(0.5, 0.004, 160)
-INSIDE = slice(35, 125)
-
-
-def layered(shifts):
-    """Band-limited layers, moved down by `shifts` samples in each trace."""
-    rng = np.random.default_rng(0)
-    age = np.arange(AXIS.count) - np.ravel(shifts)[:, None]
-    waves = np.cos(age[..., None] * rng.uniform(0.3, 1.1, 30) + rng.uniform(0, 7, 30))
-    return waves.sum(-1).astype(np.float32)
-
-
-def survey_of(shifts, traces):
-    wells = tuple(Well(f"W{trace}", AXIS, {}, trace) for trace in traces)
-    geometry = Geometry.regular(*np.atleast_2d(shifts).shape, 25.0)
-    return Survey(layered(shifts)[:, None], AXIS, geometry, wells)
+from tests.wells.layered import AXIS, DOME, FOLD, INSIDE, layered, survey_of
 
 
 def blank(survey):
@@ -37,10 +22,6 @@ def age_error(survey, shifts, horizons=()):
     ages = np.arange(AXIS.count) - np.ravel(shifts)[:, None]
     series = [ages[well.traces_on(AXIS), np.arange(AXIS.count)] for well in survey.wells]
     return np.abs(Structure.of(survey, horizons).spread(series, AXIS)[:] - ages)[:, INSIDE]
-
-
-FOLD = 12 * np.sin(np.arange(120) / 20)
-DOME = 10 * np.exp(-(((np.indices((31, 37)) - 16) / 12) ** 2).sum(0))
 
 
 @pytest.mark.parametrize(
@@ -116,6 +97,43 @@ def test_a_huge_ragged_cube_is_read_at_a_bounded_number_of_traces():
     volume = Structure.of(survey).spread(np.arange(32.0)[None], axis)
     assert seismic.read < 7000
     np.testing.assert_allclose(volume[-1], np.arange(32), atol=0.3)
+
+
+def test_geological_time_rises_and_is_constant_along_a_layer_without_any_well():
+    survey = with_geological_time(survey_of(FOLD, []))
+    ages = survey.geological_time[:]
+    assert (np.diff(ages) > 0).all()
+    on_layer = [
+        np.interp(80 + shift, np.arange(160), trace)
+        for shift, trace in zip(FOLD, ages, strict=True)
+    ]
+    assert np.ptp(on_layer) < AXIS.interval / 2
+    block, traces = survey.crop(slice(0, 1), slice(30, 40))
+    np.testing.assert_array_equal(block.geological_time[:], ages[traces])
+
+
+def test_beds_end_at_an_unconformity_and_those_above_stay_level():
+    tilt = np.linspace(-15, 15, 120)
+    survey = survey_of(tilt, [])
+    survey.seismic[:, 0, :60] = layered(np.full(120, -300))[:, :60]
+    ages = Structure.of(survey).geological_time(AXIS)[:]
+    assert np.ptp(ages[:, 45]) < AXIS.interval
+    assert ages[0, 95] == pytest.approx(ages[-1, 125], abs=AXIS.interval)
+
+
+def test_a_well_is_not_carried_across_a_break_that_cannot_be_bridged():
+    shifts = 500.0 * (np.arange(120) >= 80)  # other rocks altogether
+    structure = Structure.of(survey_of(shifts, [5, 88]))
+    values = structure.spread(np.array([[0.0], [1.0]]) * np.ones(AXIS.count), AXIS)[:, 80]
+    assert values[65] < 0.1  # by distance alone, 0.72
+    lost = Structure.of(survey_of(shifts, [5])).lost(AXIS)[:, 80]
+    assert lost[:60].max() < 0.1 and lost[100:].min() > 0.9
+
+
+def test_two_wells_side_by_side_count_as_one():
+    structure = Structure.of(survey_of(np.zeros((21, 21)), [210, 211, 230]))
+    series = np.array([[0.0], [0.0], [1.0]]) * np.ones(AXIS.count)
+    assert structure.spread(series, AXIS)[220][80] == pytest.approx(0.5, abs=0.05)
 
 
 def test_bad_input_is_named():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.fft import dct, idct
+from scipy.ndimage import gaussian_filter1d
 
 from seisnet.core import Array, Horizon, Survey, TimeAxis, Traces
 from seisnet.core.numerics import line_through
@@ -19,8 +20,10 @@ from seisnet.wells.structure.nodes import mean_spectrum
 
 _CUTOFFS = (6.0, 15.0)  # Hz
 _SAMPLES_PER_CYCLE = 8  # of the cut-off, on the axis that the logs are spread on
+_BLUR = 0.15  # seconds, where the layers are lost
+_LEVEL_WHERE_LOST = 0.4  # the share of the logs at constant time there
 # What is expected before the wells have spoken, each as a mean and a standard deviation:
-_BURIAL = (0.6, 0.4)  # the share of the logs' rise with time that is due to compaction
+_BURIAL = (0.45, 0.2)  # the share of the logs' rise with time that is due to compaction
 _BURIAL_BESIDE_VELOCITY = (0.0, 0.3)
 _POWERS_OF_VELOCITY = {"vp": 1.0, "vs": 1.6, "density": 0.25}  # by Gardner and the mudrock line
 _POWER_FOR_IMPEDANCE = 1.25
@@ -113,16 +116,18 @@ def is_from_wells(model: Traces) -> bool:
 
 def background_record(survey: Survey) -> dict[str, dict[str, float]]:
     """For each curve whose background was built from the wells, how: plain numbers for metrics."""
-    return {
-        curve: {
-            "follows_layers": made.follow,
-            "joined_to_a_well": made.joined,
-            "trend_at_constant_time": made.burial,
-            "velocity_power": made.velocity_power,
-        }
-        for curve, model in survey.background.items()
-        if isinstance(made := getattr(model, "compute", None), _Background)
-    }
+    record, traces = {}, np.unique(np.linspace(0, survey.geometry.count - 1, 1009).astype(int))
+    for curve, model in survey.background.items():
+        if isinstance(made := getattr(model, "compute", None), _Background):
+            lost = float(made.lost[traces].mean())
+            record[curve] = {
+                "follows_layers": made.follow * (1 - lost),
+                "share_that_the_wells_favour": made.follow,
+                "layers_lost": lost,
+                "trend_at_constant_time": made.burial,
+                "velocity_power": made.velocity_power,
+            }
+    return record
 
 
 def _model(
@@ -152,55 +157,72 @@ def _model(
     slow -= np.tensordot(gains, slow_drifts, 1)
     follow = follow_share(structure, slow, coarse)
 
-    explained = np.tensordot(gains, drifts, 1)
-    ages = follow * structure.ages(axis) + (1 - follow) * axis.times
-    trend = _trend_with_age(logs - explained, ages)
-    explained += np.interp(ages, *trend)
-    departures, coarse = _filtered(logs - explained, axis, cutoff)
-    held = np.nan_to_num(structure.left_out(departures, coarse, follow=follow))
-    left_out = explained + interpolate(held, coarse, axis)
+    rest, ages = logs - np.tensordot(gains, drifts, 1), structure.ages(axis)
+    with_age, with_time = _trend_with_age(rest, ages), line_through(rest, room=1 / 3)
+    trends = np.interp(ages, *with_age), with_time
+    (along, coarse), (level, _) = (_filtered(rest - trend, axis, cutoff) for trend in trends)
     compute = _Background(
-        structure.spread(departures, coarse, follow=follow),
-        structure.geological_time(coarse),
-        coarse,
-        axis,
-        follow,
-        trend,
-        gains[0] * line,
-        velocity,
-        float(gains[1:].sum()),
-        logarithmic,
-        float(gains[0]),
-        structure.joined_share(),
+        along=structure.spread(along, coarse),
+        level=structure.spread(level, coarse, follow=0.0),
+        ages=structure.geological_time(coarse),
+        lost=structure.lost(coarse),
+        coarse=coarse,
+        axis=axis,
+        with_age=with_age,
+        with_time=interpolate(with_time, axis, coarse),
+        compaction=gains[0] * line,
+        velocity=velocity,
+        logarithmic=logarithmic,
+        follow=follow,
+        burial=float(gains[0]),
+        velocity_power=float(gains[1:].sum()),
     )
+    held = compute.mixed(
+        np.nan_to_num(structure.left_out(along, coarse)),
+        np.nan_to_num(structure.left_out(level, coarse, follow=0.0)),
+        structure.ages(coarse),
+        structure.lost_without(coarse),
+    )
+    held = held + np.tensordot(gains, drifts, 1)
     names = tuple(sorted({name for w in survey.wells for name in (w.name, *w.derived_from)}))
     volume = LazyVolume((survey.geometry.count, axis.count), compute, names)
-    left_out = np.exp(left_out) if logarithmic else left_out
-    return WellModel(volume, left_out, follow, float(gains[0]), compute.velocity_power, cutoff)
+    left_out = np.exp(held) if logarithmic else held
+    return WellModel(volume, left_out, follow, compute.burial, compute.velocity_power, cutoff)
 
 
 @dataclass(frozen=True, eq=False)
 class _Background:
-    departures: Traces
+    """The logs' departures from a trend, carried `along` the layers and `level`, on `coarse`."""
+
+    along: Traces
+    level: Traces
     ages: Traces
+    lost: Traces
     coarse: TimeAxis
     axis: TimeAxis
-    follow: float
-    trend: tuple[Array, Array]
+    with_age: tuple[Array, Array]
+    with_time: Array
     compaction: Array
     velocity: Traces | None
-    velocity_power: float
     logarithmic: bool
+    follow: float
     burial: float
-    joined: float
+    velocity_power: float
 
     def __call__(self, traces: Array) -> Array:
-        ages = self.follow * self.ages[traces] + (1 - self.follow) * self.coarse.times
-        layered = np.interp(ages, *self.trend) + self.departures[traces]
-        values = self.compaction + interpolate(layered, self.coarse, self.axis)
+        parts = (part[traces] for part in (self.along, self.level, self.ages, self.lost))
+        values = self.compaction + self.mixed(*parts)
         if self.velocity is not None:
             values = values + self.velocity_power * np.log(self.velocity[traces])
         return np.exp(values) if self.logarithmic else values
+
+    def mixed(self, along: Array, level: Array, ages: Array, lost: Array) -> Array:
+        """Where the layers are lost, a bed from a well would stand in the wrong place: blur it."""
+        along, level = along + np.interp(ages, *self.with_age), level + self.with_time
+        values = self.follow * along + (1 - self.follow) * level
+        vague = values + _LEVEL_WHERE_LOST * (level - values)
+        vague = gaussian_filter1d(vague, _BLUR / self.coarse.interval, truncate=2.5)
+        return interpolate(values + lost * (vague - values), self.coarse, self.axis)
 
 
 def _trend_with_age(logs: Array, ages: Array) -> tuple[Array, Array]:

@@ -6,7 +6,6 @@ from seisnet.core import Array, TimeAxis
 from seisnet.wells.structure.model import Structure
 
 _INDEPENDENT = 0.3  # seconds of a low-passed log that count as one observation
-_FOLLOW_PRIOR = 0.0
 
 
 def drift_gains(
@@ -54,4 +53,7 @@ def follow_share(structure: Structure, logs: Array, axis: TimeAxis) -> float:
     # One hard bed that is tracked wrongly must not decide for the whole section.
     size = gain**2 + wanted**2
     weighted = gain / (size + np.median(size[size > 0]))
-    return float(np.clip(2 * weighted @ wanted / (weighted @ gain), 0, 1))
+    best = weighted @ wanted / (weighted @ gain)
+    # The layers have the benefit of the doubt, which is one standard error.
+    scatter = np.sum((weighted * (wanted - best * gain)) ** 2) * _INDEPENDENT / axis.interval
+    return float(np.clip(2 * (best + np.sqrt(scatter) / (weighted @ gain)), 0, 1))

@@ -76,21 +76,25 @@ def _note(text: str) -> Note:
 def _how_it_was_built(survey: Survey) -> list[Note]:
     notes = []
     for curve, record in background_record(survey).items():
-        follow, joined = record["follows_layers"], record["joined_to_a_well"]
-        text = f"The background {curve} is the low-passed logs, {follow:.0%} along the layers"
-        if len(survey.wells) < 2:
-            text += ", which one well cannot check"
-        elif follow < 0.995:
-            text += " and the rest at constant time, as the left-out wells favour"
+        follow, share = record["share_that_the_wells_favour"], record["follows_layers"]
+        text = (
+            f"The background {curve} is the low-passed logs; {share:.0%} of it follows the layers"
+        )
+        text += ", which one well cannot check." if len(survey.wells) < 2 else "."
+        if follow < 0.995:
+            text += f" The left-out wells favour constant time for {1 - follow:.0%}."
+        if record["layers_lost"] >= 0.005:
+            text += (
+                f" In {record['layers_lost']:.0%} of the volume no unbroken reflection leads to a "
+                "well, and it is blurred."
+            )
         text += (
-            f". Unbroken reflections join {joined:.0%} of the volume to a well. "
-            f"{record['trend_at_constant_time']:.0%} of the logs' trend is taken as compaction, "
-            "and stays at constant time."
+            f" {record['trend_at_constant_time']:.0%} of the logs' trend is taken as compaction."
         )
         if survey.velocity is not None:
             power = record["velocity_power"]
             text += f" Fitted at the wells, it varies as the velocities to the power {power:.2f}."
-        notes.append(Note(text, "warning" if follow < 0.5 else "info", "background"))
+        notes.append(Note(text, "warning" if share < 0.5 else "info", "background"))
     return notes
 
 

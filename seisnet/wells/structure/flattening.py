@@ -24,11 +24,10 @@ from seisnet.wells.structure.links import MOST_DOUBT, Links
 _STIFFNESS = 1.0  # of a layer's thickness, against a link with a doubt of 1
 _OUTLIER = 0.4  # knots of misfit at which a link has half its weight
 _LEAST_DOUBT = 0.05
-_ROUNDS = 4
-_ITERATIONS = 30
+_ROUNDS = 3
+_ITERATIONS = 20
 _THINNEST = 0.1  # the least age that an interval between knots may span
 _COARSE_SIZE, _COARSE_TIMES = 1200, 20
-_SETTLE = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,16 +76,12 @@ def flatten(links: Equations, shape: tuple[int, int, int], picks: Equations | No
             coarse = _coarse_solver(rows, weights, _stiffness(thickness), shape)
         ages = _solved(rows, weights, ages, thickness, coarse)
         rates = np.pad(np.diff(ages), ((0, 0), (0, 1)), mode="edge")
-        thickness = np.maximum(gaussian_filter1d(rates, _SETTLE, mode="nearest"), _TH2)
+        thickness = np.maximum(gaussian_filter1d(rates, 1.0, mode="nearest"), 2 * _THINNEST)
         scale = thickness.ravel()[first]  # turns a misfit in age into one in time
         misfit = links.rows @ ages.ravel()
         weights[:count] = links.weights / (scale**2 + (misfit / _OUTLIER) ** 2)
     ramp = _THINNEST * np.arange(shape[2], dtype=np.float32)
     return rising(ages - ramp) + ramp
-
-
-_TH2 = 0.2
-_KEEP = 1.0
 
 
 def _stiffness(thickness: Array) -> Array:
@@ -117,7 +112,7 @@ def _solved(
     size = (ages.size, ages.size)
     change, _ = cg(
         LinearOperator(size, normal, dtype=np.float32),
-        pulled(stiffness * thickness.ravel()[:-1] ** _KEEP) - normal(ages.ravel()),
+        pulled(stiffness * thickness.ravel()[:-1]) - normal(ages.ravel()),
         M=LinearOperator(size, lambda r: spttrs(*factors, r)[0] + coarse(r), dtype=np.float32),
         rtol=1e-3,
         atol=1e-3,

@@ -7,23 +7,19 @@ from typing import Any, TypeVar
 
 import numpy as np
 from scipy import sparse
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter
 from scipy.sparse.csgraph import dijkstra
 
 from seisnet.core import Array, Horizon, Survey, TimeAxis
 from seisnet.core.time_axis import interpolate
-from seisnet.wells.lazy_volume import sample_rows
+from seisnet.wells.structure.breaks import bridged, link_breaks
 from seisnet.wells.structure.flattening import Equations, flatten
 from seisnet.wells.structure.horizons import horizon_equations
-from seisnet.wells.structure.links import MOST_DOUBT, Links, link_nodes
-from seisnet.wells.structure.nodes import KNOT_STEP, NodeGrid
+from seisnet.wells.structure.links import Links, link_nodes
+from seisnet.wells.structure.nodes import NodeGrid
 
 _LEVEL_PERIODS = 2  # dominant periods from one level to the next
 _MAX_LEVELS = 48
-_SMOOTH = 2.0
-_MISFIT = 0.5
-_POWER = 1.0
-_OUTSIDE = 30.0
 _REMEMBERED = 4  # results: the links of one survey, and its layers with a few sets of horizons
 
 T = TypeVar("T")
@@ -38,14 +34,14 @@ class Layers:
         ages: (nodes, knots) in seconds, rising down each node.
         levels: a few ages, which divide the volume evenly.
         pairs: (2, links) nodes that are linked.
-        doubts: (links, levels) how unsure each link is of each level.
+        breaks: (links, levels) as `link_breaks` gives them.
     """
 
     grid: NodeGrid
     ages: Array
     levels: Array
     pairs: Array
-    doubts: Array
+    breaks: Array
 
     @classmethod
     def of(cls, survey: Survey, horizons: Sequence[Horizon] = ()) -> "Layers":
@@ -56,10 +52,10 @@ class Layers:
         links = _remembered(content, lambda: link_nodes(seismic, grid.period))
         picks = horizon_equations(horizons, grid)
         content += [picks.rows.data, picks.rows.indices] if picks else [np.zeros(1)]
-        ages, levels, doubts = _remembered(content, lambda: _solved(links, picks, grid))
+        ages, levels, breaks = _remembered(content, lambda: _solved(links, picks, grid, seismic))
         start, interval = grid.knots.start, grid.knots.interval
         pairs = np.stack([links.start, links.end])
-        return cls(grid, start + interval * ages, start + interval * levels, pairs, doubts)
+        return cls(grid, start + interval * ages, start + interval * levels, pairs, breaks)
 
     @property
     def period(self) -> float:
@@ -78,7 +74,7 @@ class Layers:
         return self.at(cells, axis)[which, np.arange(axis.count)]
 
     def separations(self, sites: Array) -> Array:
-        """(nodes, levels, wells) the least doubt that adds up on the way to (wells, levels) cells.
+        """(nodes, levels, wells) the least sum of breaks on the way to (wells, levels) cells.
 
         It is small within a fault block, and large across a break that the links did not bridge.
         """
@@ -86,33 +82,35 @@ class Layers:
         start, end = (side[:, None] + offsets for side in self.pairs)
         edges = np.concatenate([start, end]).ravel(), np.concatenate([end, start]).ravel()
         size = nodes * len(offsets)
-        graph = sparse.csr_array((np.tile(self.doubts.ravel(), 2), edges), (size, size), np.float64)
+        graph = sparse.csr_array((np.tile(self.breaks.ravel(), 2), edges), (size, size), np.float64)
         found = np.empty((nodes, len(offsets), len(sites)), np.float16)
         for well, cells in enumerate(sites):
             around, shares = np.array(self.grid.corners(cells)).swapaxes(0, 1)
             nearest = around[shares.argmax(axis=0), np.arange(len(cells))].astype(int)
             distances = dijkstra(graph, indices=nearest + offsets, min_only=True)
-            found[..., well] = np.minimum(distances, 1e4).reshape(-1, nodes).T
+            # A path through noise wanders, which would show as streaks.
+            sheets = np.log1p(np.minimum(distances, 1e4)).reshape(-1, *self.grid.shape)
+            sheets = np.minimum(gaussian_filter(sheets, (0, 1.5, 1.5), mode="nearest"), 3 * sheets)
+            found[..., well] = np.expm1(sheets).reshape(-1, nodes).T
         return found
 
 
-def _solved(links: Links, picks: Equations | None, grid: NodeGrid) -> tuple[Array, Array, Array]:
-    """Ages, levels and doubts, with ages counted in knots."""
+def forget_layers() -> None:
+    """Free the results that `Layers.of` remembers."""
+    _memory.clear()
+
+
+def _solved(
+    links: Links, picks: Equations | None, grid: NodeGrid, seismic: Array
+) -> tuple[Array, Array, Array]:
+    """Ages, levels and breaks, with ages counted in knots."""
     shape = (*grid.shape, grid.knots.count)
     ages = flatten(Equations.of(links, shape), shape, picks)
-    period = grid.period / KNOT_STEP
-    count = int(np.clip(shape[2] / (_LEVEL_PERIODS * period), 2, _MAX_LEVELS))
+    count = int(np.clip(grid.axis.count / (_LEVEL_PERIODS * grid.period), 2, _MAX_LEVELS))
     levels = np.quantile(ages, (np.arange(count) + 0.5) / count)
-    knots = np.arange(shape[2], dtype=np.float32)
-    places = np.array([np.interp(levels, node, knots, -1, -1) for node in ages], np.float32)
-
-    used = links.reached.shape[1]
-    misfit = sample_rows(ages[links.end], links.reached) - ages[links.start, :used]
-    misfit /= gaussian_filter1d(np.gradient(ages, axis=1), 1.0)[links.start, :used]
-    doubts = np.minimum(links.doubt + (misfit / _MISFIT) ** 2, MOST_DOUBT) + 0.01
-    doubts = np.exp(_POWER * gaussian_filter1d(np.log(doubts), _SMOOTH * period, mode="nearest"))
-    inside = (places[links.start] >= 0) & (places[links.end] >= 0)
-    return ages, levels, np.where(inside, sample_rows(doubts, places[links.start]), _OUTSIDE)
+    pairs = np.stack([links.start, links.end])
+    breaks = link_breaks(seismic, ages, count, pairs, grid)
+    return ages, levels, breaks if picks is None else bridged(breaks, ages, levels, pairs, picks)
 
 
 def _remembered(content: list[Array], make: Callable[[], T]) -> T:

@@ -19,16 +19,21 @@ from seisnet.wells.structure.nodes import FINE, KNOT_STEP
 # Lengths in time are in dominant periods, and costs in units of a trace's mean square.
 _DIP_LAG = 2.0  # the most from one node to the next
 _FAR_LAG = 4.0  # the most by which a long link departs from its prediction
-_DIP_COST = 0.15  # for each sample and period of lag
-_FAR_COST = 0.5
+_DIP_COSTS = (
+    0.05,
+    0.6,
+)  # for each sample and period of lag: from level, then from the regional dip
+_REGION = (6.0, 2.0)  # nodes and periods over which the regional dip is averaged
+_FAR_COST = 0.5  # the same, where the prediction is sure
 _DIP_BEND = 1.5  # for each sample by which the lag changes
 _FAR_BEND = 3.0
 _RELAX = 0.3  # over which whole lags are smoothed
 _WINDOW = 0.7  # over which the fraction of a sample is fitted
 _JUDGED = 1.5  # over which a match is judged
 _CHANCE = 0.4  # the correlation that warping finds in unrelated traces
-_LOOSE = 5.0
-MOST_DOUBT = 300.0
+_LOOSE = 5.0  # the doubt at which a prediction holds half as firmly
+_HELPERS = {0: 2.0, -1: 1.5, 1: 1.5, -2: 1.0, 2: 1.0}  # the share of the pairs beside, in a dip
+MOST_DOUBT = 300.0  # that of a link with nothing to go by
 _CHUNK = 2**17
 
 
@@ -62,8 +67,9 @@ def link_nodes(seismic: Array, period: float) -> Links:
     nodes = np.arange(seismic.shape[0] * seismic.shape[1]).reshape(seismic.shape[:2])
     traces = seismic.reshape(nodes.size, -1)
     found: list[Links] = []
-    for lines in (nodes, nodes.T):
-        steps = _dips(traces, lines, period)
+    dips = [_dips(traces, lines, period) for lines in (nodes, nodes.T)]
+    traces = _stacked(traces, dips)
+    for steps in dips:
         found.append(_thinned(steps))
         while steps.start.shape[1] > 1:
             leaps = _leaps(traces, steps, period)
@@ -72,6 +78,21 @@ def link_nodes(seismic: Array, period: float) -> Links:
             steps = Links.joined([leaps[:, ::2], steps[:, steps.start.shape[1] - odd :]], axis=1)
             steps = steps[np.unique([*range(0, len(steps.start), 2), len(steps.start) - 1])]
     return Links.joined(found)
+
+
+def _stacked(traces: Array, dips: list[Links]) -> Array:
+    """Each trace averaged with its neighbours along the dips, which takes out much of the noise."""
+    total, count = traces.copy(), np.ones(traces.shape, np.float32)
+    fine = np.arange(traces.shape[1], dtype=np.float32)
+    for steps in dips:
+        for line in (steps[k] for k in range(len(steps.start)) if steps.start.size):
+            where = np.broadcast_to(fine / FINE, (len(line.start), len(fine)))
+            lags = FINE * sample_rows(line.reached - fine[: line.reached.shape[1]], where)
+            shares = 1 / (1 + sample_rows(line.doubt, where) / _LOOSE)
+            for here, there, sign in ((line.start, line.end, 1), (line.end, line.start, -1)):
+                total[here] += shares * sample_rows(traces[there], fine + sign * lags)
+                count[here] += shares
+    return total / count
 
 
 def _thinned(links: Links) -> Links:
@@ -85,11 +106,24 @@ def _dips(traces: Array, lines: Array, period: float) -> Links:
     start, end = lines[:, :-1], lines[:, 1:]
     samples = np.arange(traces.shape[1] // FINE, dtype=np.float32)
     guesses = np.broadcast_to(samples, (start.size, len(samples)))
-    around = [np.clip(np.arange(start.shape[1]) + k, 0, start.shape[1] - 1) for k in (0, -1, 1)]
+    around = [np.clip(np.arange(start.shape[1]) + k, 0, start.shape[1] - 1) for k in _HELPERS]
     groups = [np.stack([side[:, k].ravel() for k in around], 1) for side in (start, end)]
-    firmness = np.broadcast_to(np.float32(_DIP_COST), guesses.shape)
-    found = _matched(traces, *groups, guesses, firmness, period, _DIP_LAG, _DIP_BEND)
-    return Links(start, end, *(part.reshape(*start.shape, len(samples)) for part in found))
+    shape = (*start.shape, len(samples))
+    for cost in _DIP_COSTS:
+        firmness = np.broadcast_to(np.float32(cost), guesses.shape)
+        found = _matched(traces, *groups, guesses, firmness, period, _DIP_LAG, _DIP_BEND)
+        dips = Links(start, end, *(part.reshape(shape) for part in found))
+        guesses = samples + _regional(dips, period).reshape(guesses.shape)
+    return dips
+
+
+def _regional(dips: Links, period: float) -> Array:
+    """The lags that the sure links nearby suggest. They carry a dip on where reflections fade."""
+    sure = 1 / (dips.doubt + 1) ** 2 - 1 / (MOST_DOUBT + 1) ** 2
+    sums = np.stack([sure * (dips.reached - np.arange(sure.shape[-1], dtype=np.float32)), sure])
+    if sums.size:
+        sums = _smoothed(_smoothed(sums, _REGION[1] * period), _REGION[0], axis=-2)
+    return sums[0] / (np.maximum(sums[1], 0) + 1e-4)
 
 
 def _leaps(traces: Array, steps: Links, period: float) -> Links:
@@ -128,7 +162,7 @@ def _matched(
     half = int(most * period * FINE)
     periods = np.abs(np.arange(-half, half + 1, dtype=np.float32)) / np.float32(period * FINE)
     costs = np.minimum(periods, np.sqrt(periods))
-    shares = np.float32([2, 1, 1][: start.shape[1]])[:, None]
+    shares = np.array([*_HELPERS.values()], np.float32)[: start.shape[1], None]
     shares /= shares.sum()
     reached, doubt = np.empty((2, *guesses.shape), np.float32)
     size = max(_CHUNK // guesses.shape[1], 1)
@@ -157,7 +191,9 @@ def _polished(references: Array, traces: Array, found: Array, period: float) -> 
     return rising(found + step), np.where(inside, doubt, MOST_DOUBT)
 
 
-def _smoothed(values: Array, sigma: float) -> Array:
-    """Two running means along the last axis, which cost the same whatever `sigma`."""
+def _smoothed(values: Array, sigma: float, axis: int = -1) -> Array:
+    """Two running means, which cost the same whatever `sigma`."""
     width = 2 * round((np.sqrt(6 * sigma**2 + 1) - 1) / 2) + 1
-    return uniform_filter1d(uniform_filter1d(values, width, mode="nearest"), width, mode="nearest")
+    for _ in range(2):
+        values = uniform_filter1d(values, width, axis, mode="nearest")
+    return values

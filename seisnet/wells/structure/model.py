@@ -5,31 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from seisnet.core import Array, Geometry, Horizon, InputError, Note, Survey, TimeAxis, Traces, Well
-from seisnet.core.time_axis import interpolate
+from seisnet.core import Array, Geometry, Horizon, InputError, Note, Survey, TimeAxis, Traces
 from seisnet.wells.lazy_volume import LazyVolume, rising, sample_rows
+from seisnet.wells.structure.carrier import Carrier, WellMap, separations_between
 from seisnet.wells.structure.layers import Layers
 from seisnet.wells.structure.markers import checked_horizons, top_misties
-from seisnet.wells.structure.spreading import Profile, continued, estimate, faded, memory_of
-from seisnet.wells.structure.weights import Kriging, joined, pruned, row_spacing, sureness
-
-_CHUNK_WEIGHTS = 2**19
-
-
-@dataclass(frozen=True, eq=False)
-class WellMap:
-    """One well in the layers.
-
-    Attributes:
-        cells: (levels,) the cell of the grid in which it cuts each of the layers' levels.
-        separations: (nodes, levels) as `Layers.separations` gives them.
-        unaided: (knots,) what its ages would differ by, had its own tops not been used.
-    """
-
-    well: Well
-    cells: Array
-    separations: Array
-    unaided: Array
+from seisnet.wells.structure.weights import lost, row_spacing
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +97,7 @@ class Structure:
         series, wells = self._checked(series, axis, reach)
         level = float(np.nanmean(series)) if reach is None else 0.0
         parts = [
-            (share, _Carrier(self, axis, wells, reach, along).completing(series[wells] - level))
+            (share, self._carrier(wells, axis, reach, along).completing(series[wells] - level))
             for share, along in ((follow, True), (1 - follow, False))
             if share
         ]
@@ -134,23 +115,34 @@ class Structure:
         total, cover = np.zeros((2, len(wells), axis.count))
         for share, along in ((follow, True), (1 - follow, False)):
             if share:
-                part = _Carrier(self, axis, wells, reach, along).left_out(series[wells])
+                part = self._carrier(wells, axis, reach, along).left_out(series[wells])
                 total += share * np.nan_to_num(part)
                 cover += share * np.isfinite(part)
         estimates[wells] = total / np.where(cover > 0, cover if reach is None else 1, np.nan)
         return estimates
 
-    def joined_share(self) -> float:
-        """The share of the volume from which the reflections lead without a break to some well."""
+    def lost(self, axis: TimeAxis) -> Traces:
+        """A lazy (traces, axis.count) volume: 0 where reflections lead unbroken to a well, to 1."""
         nearest = np.min([one.separations for one in self.maps], axis=0)
-        present = self.geometry.grid.ravel()[self.layers.grid.cells] >= 0
-        return float(np.mean(sureness(nearest[present if present.any() else ...]) > 0.2))
+        return LazyVolume(
+            (self.geometry.count, axis.count), _Lost(self.layers, axis, lost(nearest))
+        )
+
+    def lost_without(self, axis: TimeAxis) -> Array:
+        """(wells, axis.count) what `lost` would be along each well, were that well not there."""
+        apart = separations_between(self.layers, self.maps)
+        others = np.where(np.eye(len(apart), dtype=bool)[:, None], np.inf, apart).min(axis=2)
+        pairs = zip(self.ages(axis), lost(others), strict=True)
+        return np.array([np.interp(ages, self.layers.levels, share) for ages, share in pairs])
+
+    def _carrier(self, wells: Array, axis: TimeAxis, reach: float | None, along: bool) -> Carrier:
+        return Carrier(self.layers, [self.maps[k] for k in wells], self.aspect, axis, reach, along)
 
     def _corrected(self, misties: Array) -> "Structure":
         """With the (wells, knots) errors of age at the wells spread out, and taken off."""
         layers, knots = self.layers, self.axis
         wells = np.flatnonzero(np.isfinite(misties).any(axis=1))
-        carried = _Carrier(self, knots, wells, None, True).completing(misties[wells])
+        carried = self._carrier(wells, knots, None, True).completing(misties[wells])
         ramp = 0.05 * knots.times
         ages = rising(layers.ages - carried(layers.grid.cells) - ramp) + ramp
         own = np.nan_to_num(misties) - np.nan_to_num(self.left_out(misties, knots))
@@ -173,111 +165,11 @@ class Structure:
         return series, np.flatnonzero(np.isfinite(series).any(axis=1))
 
 
-class _Carrier:
-    """Some of the wells, placed on geological time if `along`, and else on plain time."""
-
-    def __init__(
-        self, structure: Structure, axis: TimeAxis, wells: Array, reach: float | None, along: bool
-    ) -> None:
-        self.structure, self.axis, self.along, self.whole = structure, axis, along, reach is None
-        self.maps = [structure.maps[k] for k in wells]
-        layers, cells = structure.layers, structure.geometry.cells
-        self.paths = np.array([cells[one.well.traces_on(axis)] for one in self.maps])
-        if along:
-            self.ages, self.levels = structure.ages(axis)[wells], layers.levels
-            self.span = float(layers.ages.min()), float(layers.ages.max())
-            self.cuts = np.array([one.cells for one in self.maps])
-        else:
-            samples = np.unique(np.linspace(0, axis.count - 1, len(layers.levels)).astype(int))
-            self.ages, self.levels = np.tile(axis.times, (len(wells), 1)), axis.times[samples]
-            self.span, self.cuts = (axis.start, axis.end), self.paths[:, samples]
-        self.kriging = Kriging.fit(self._places(self.cuts.T), reach)
-        self.curves: list[tuple[Array, Array]] = []
-
-    def left_out(self, series: Array) -> Array:
-        """(wells, samples) estimate of each of `series` from the others."""
-        ages = self.ages
-        if self.along:
-            unaided = np.array([one.unaided for one in self.maps])
-            ages = ages + interpolate(unaided, self.structure.axis, self.axis)
-        return np.array(self._from_others(series, list(ages)))
-
-    def completing(self, series: Array) -> "_Carrier":
-        """Take `series` to carry, each filled from the others where it is not logged."""
-        grids = [continued(*pair, self.span) for pair in zip(self.ages, series, strict=True)]
-        length = memory_of(series, self.axis) * self.axis.interval
-        others = self._from_others(series, [ages for ages, _ in grids])
-        for (ages, own), other in zip(grids, others, strict=True):
-            other = faded(other, ages, length)
-            self.curves.append((ages, other + faded(own - other, ages, length)))
-        return self
-
-    def __call__(self, cells: Array) -> Array:
-        """(n, samples) at `cells` of the grid."""
-        parts = -(-len(cells) * len(self.levels) * len(self.maps) // _CHUNK_WEIGHTS)
-        return np.concatenate([self._carried(part) for part in np.array_split(cells, parts)])
-
-    def _carried(self, cells: Array) -> Array:
-        layers, places, axis = self.structure.layers, self._places(cells), self.axis
-        weights = self.kriging.weights(places)
-        if self.along:
-            ages = layers.at(cells, axis)
-            apart = [layers.grid.at(one.separations, cells) for one in self.maps]
-            weights = joined(weights, np.stack(apart, axis=-1))
-        else:
-            ages = np.broadcast_to(axis.times, (len(cells), axis.count))
-        weights = pruned(weights)
-        level = np.interp(ages, self.levels, np.arange(len(self.levels)))
-        total, cover = np.zeros((2, *ages.shape))
-        for k, curve in enumerate(self.curves):
-            near = np.flatnonzero(weights[..., k].any(axis=1))
-            share = sample_rows(weights[near, :, k], level[near])
-            if self.whole and len(self.kriging.sites) > 1:
-                share += self._on_track(k, places[near], ages[near])
-            total[near] += share * np.interp(ages[near], *curve)
-            cover[near] += share
-        return total / cover if self.whole else total
-
-    def _on_track(self, k: int, places: Array, ages: Array) -> Array | float:
-        """Further weight right beside well `k`, where it runs sideways between two levels."""
-        step = np.linalg.norm(np.diff(self.kriging.sites[:, k], axis=0), axis=1).max()
-        if not step:
-            return 0.0
-        order = np.argsort(self.ages[k], kind="stable")
-        track = self._places(self.paths[k, order])
-        apart = sum(
-            (np.interp(ages, self.ages[k, order], track[:, side]) - places[:, side, None]) ** 2
-            for side in range(2)
-        )
-        return (step**2 / 16 / (apart + 1e-3)) ** 2
-
-    def _from_others(self, series: Array, ages: list[Array]) -> list[Array]:
-        if len(series) < 2:
-            return [np.full(len(ages[0]), np.nan)]
-        ramp = memory_of(series, self.axis)
-        profiles = [Profile.of(*pair, ramp) for pair in zip(self.ages, series, strict=True)]
-        shape = (len(series), len(self.levels), len(series))
-        weights = np.broadcast_to(self.kriging.left_out(), shape)
-        if self.along:
-            level = np.tile(np.arange(shape[1]), shape[0])
-            corners = self.structure.layers.grid.corners(self.cuts.ravel())
-            apart = [sum(m.separations[n, level] * s for n, s in corners) for m in self.maps]
-            weights = joined(weights, np.stack(apart, axis=-1).reshape(shape))
-        return [
-            estimate(profiles, weight, self.levels, where, self.whole)
-            for weight, where in zip(weights, ages, strict=True)
-        ]
-
-    def _places(self, cells: Array) -> Array:
-        row, column = np.divmod(cells, self.structure.geometry.grid.shape[1])
-        return np.stack([row * self.structure.aspect, column], axis=-1)
-
-
 @dataclass(frozen=True, eq=False)
 class _Spread:
     geometry: Geometry
     level: float
-    parts: list[tuple[float, _Carrier]]
+    parts: list[tuple[float, Carrier]]
 
     def __call__(self, traces: Array) -> Array:
         cells = self.geometry.cells[traces]
@@ -291,3 +183,15 @@ class _Ages:
 
     def __call__(self, traces: Array) -> Array:
         return self.layers.at(self.layers.grid.geometry.cells[traces], self.axis)
+
+
+@dataclass(frozen=True, eq=False)
+class _Lost:
+    layers: Layers
+    axis: TimeAxis
+    shares: Array  # (nodes, levels)
+
+    def __call__(self, traces: Array) -> Array:
+        layers, cells = self.layers, self.layers.grid.geometry.cells[traces]
+        level = np.interp(layers.at(cells, self.axis), layers.levels, np.arange(len(layers.levels)))
+        return sample_rows(layers.grid.at(self.shares, cells), level)

@@ -8,8 +8,8 @@ from seisnet.core import Array, Geometry
 
 _NEGLIGIBLE = 0.005  # weights fade to nothing below this, so that far wells cost no time
 _SCREENED = 0.03  # the share left for wells behind others, which count where those cannot
-_SURE = 3.0  # the separation at which a well's weight begins to fall
-_FALL = 1.0
+_FALL = 2.0  # the power of its separation by which a well's weight falls
+_LOST = (0.5, 2.2)  # ln(1 + separation) at which the layers begin to be lost, and are lost
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +73,15 @@ class Kriging:
 
 def joined(weights: Array, separations: Array) -> Array:
     """(..., wells) `weights` moved to the wells that the layers join most surely; same sum."""
-    return _scaled(weights * sureness(separations), weights.sum(axis=-1, keepdims=True))
+    return _scaled(
+        weights * (1 + separations.astype(np.float32)) ** -_FALL,
+        weights.sum(axis=-1, keepdims=True),
+    )
 
 
-def sureness(separations: Array) -> Array:
-    """From 1, where a layer can be followed all the way to a well, towards 0."""
-    return (1 + separations.astype(np.float32) / _SURE) ** -_FALL
+def lost(separations: Array) -> Array:
+    """From 0, where a layer can be followed all the way to a well, to 1 where it cannot."""
+    return np.interp(np.log1p(separations.astype(np.float32)), _LOST, (0, 1))
 
 
 def pruned(weights: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Carrying series from the wells along a coordinate: geological time, or plain time."""
+"""A well's series against age, and its continuation where the well was not logged."""
 
 from dataclasses import dataclass
 
