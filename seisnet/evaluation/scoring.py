@@ -143,11 +143,12 @@ def known_mean(values: Array) -> float:
 
 
 def _section_scores(result: Result, survey: Survey, truth: Truth, band: Band) -> dict[str, Row]:
-    blind, axis = np.ones(survey.geometry.count, bool), result.axis
-    blind[[well.trace for well in survey.wells]] = False
+    axis, wells = result.axis, {well.trace for well in survey.wells}
     scored = _within(axis, truth.window)
-    if truth.axis is None or not blind.any() or not scored.any():
+    if truth.axis is None or len(wells) == survey.geometry.count or not scored.any():
         return {}
+    blind = np.ones(survey.geometry.count, bool)
+    blind[list(wells)] = False
     true_axis = truth.axis
 
     def true_volume(values: Array) -> Array:

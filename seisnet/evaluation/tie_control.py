@@ -68,7 +68,7 @@ def _stand_in(raw: Survey, wells: list[Well], seismic: list[Array]) -> Survey:
         np.stack(seismic),
         raw.axis,
         Geometry.line(len(wells)),
-        tuple(replace(well, trace=k, path=None) for k, well in enumerate(wells)),
+        tuple(replace(well, trace=k, path=None, tops={}) for k, well in enumerate(wells)),
         raw.wavelets,
         angles=raw.angles,
         target_name=raw.target_name,

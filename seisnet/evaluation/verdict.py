@@ -255,7 +255,7 @@ def _blind_wells(scores: _BlindScores | None, survey: Survey, misplaced: bool) -
 def _intervals(scores: _BlindScores | None, survey: Survey, result: Result) -> _Parts:
     if not any(name.endswith("_std") for name in result.volumes):
         if survey.wells and survey.target.reflects:
-            yield _Advice(5, "For intervals, use seisnet train or seisnet invert solver=bayesian.")
+            yield _Advice(5, "For intervals, invert with solver=bayesian or train model=default.")
         yield Finding("Intervals", "untested", "This method gives none.")
         return
     key = "pooled_coverage" if scores and scores.wells else "coverage"

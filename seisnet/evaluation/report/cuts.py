@@ -154,7 +154,7 @@ def _route(tracks: Sequence[Array], geometry: Geometry) -> tuple[Array, Array]:
     """
     shape = np.array(geometry.grid.shape)
     if not tracks:
-        filled = (geometry.grid >= 0).sum(axis=1) - np.abs(np.linspace(-0.5, 0.5, shape[0]))
+        filled = geometry.row_counts - np.abs(np.linspace(-0.5, 0.5, shape[0]))
         return np.array([[filled.argmax(), 0], [filled.argmax(), shape[1] - 1]]), np.empty(0)
     spread = np.ptp(np.concatenate(tracks), axis=0)
     direction = int(spread[1] >= spread[0])  # the axis along which the wells are most spread

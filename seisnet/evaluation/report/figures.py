@@ -16,6 +16,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from scipy.ndimage import gaussian_filter1d
 
 from seisnet.core import Array
 from seisnet.core.target import title_of, unit_of
@@ -62,6 +63,17 @@ class Scale:
         low, high = _percentiles(values, (1, 98.5))
         margin = 0 if high > low else 0.01 * abs(low) or 1
         return cls(_colours(colours), Normalize(low - margin, high + margin), label)
+
+    @classmethod
+    def of_property(cls, values: Sequence[Array], label: str) -> "Scale":
+        """Colours crowd where the values do, so that one hard layer does not wash out the rest."""
+        plain = cls.spanning(values, label)
+        pooled = np.concatenate([np.ravel(part)[:: 1 + part.size // 50_000] for part in values])
+        shares = np.asarray(plain.norm(pooled[np.isfinite(pooled)]))
+        counts = gaussian_filter1d(np.histogram(shares, 256, (0, 1))[0].astype(float), 12)
+        steps = np.cumsum(counts + 0.5 * counts.mean() + 1e-9)
+        colours = ListedColormap(plain.colours((steps - steps[0]) / np.ptp(steps)))
+        return cls(colours.with_extremes(bad=plain.colours.get_bad()), plain.norm, label)
 
     @classmethod
     def centred(

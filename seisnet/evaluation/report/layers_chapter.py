@@ -16,7 +16,7 @@ _MOST_HORIZONS = 12
 _BELOW = 0.02  # s under a horizon, over which a property is averaged
 
 
-def layers(volumes: Volumes, notes: Sequence[Note]) -> Chapter:
+def layers(volumes: Volumes) -> Chapter:
     """Lines of equal geological time, if the run used it, and the horizons that it was given."""
     survey, cut = volumes.survey, None
     if volumes.named("layers"):
@@ -32,10 +32,14 @@ def layers(volumes: Volumes, notes: Sequence[Note]) -> Chapter:
     picture = volumes.plotter.section(
         stack.without_slice(),
         Scale.centred([stack.section], "Amplitude", "gray_r"),
-        caption if cut else "The horizons that were given.",
+        caption + " Diamonds mark the wells' tops." * any(w.tops for w in volumes.view.wells)
+        if cut
+        else "The horizons that were given.",
         horizons=survey.horizons,
         layers=cut,
     )
+    # A method that was given no background makes its own, and says how.
+    notes = map(Note.of, (*survey.notes, *(() if survey.background else volumes.result.notes)))
     about = [note for note in notes if note.topic in ("structure", "background") and not note.well]
     return Chapter("Layers", [picture], notes=about)
 

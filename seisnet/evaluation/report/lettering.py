@@ -27,10 +27,11 @@ AROUND = tuple((side, row) for row in (-1, 1, -2, 2, -3, 3) for side in (0.65, -
 
 @dataclass
 class _Spellings:
-    """The fonts that a page's names need, and the numbers of the names that none can show."""
+    """Names that no font can show, numbered through a page; and what the next picture needs."""
 
-    families: list[str] = field(default_factory=lambda: [_OWN_FONT])
     numbers: dict[str, str] = field(default_factory=dict)
+    used: dict[str, str] = field(default_factory=dict)
+    families: list[str] = field(default_factory=lambda: [_OWN_FONT])
 
 
 _SPELLINGS: ContextVar[_Spellings] = ContextVar("spellings")
@@ -52,7 +53,8 @@ def shortened(text: str, length: int = 22) -> str:
     spellings = _SPELLINGS.get(_Spellings())
     families = [_family_with(letter) for letter in text]
     if None in families:
-        return spellings.numbers.setdefault(text, f"[{len(spellings.numbers) + 1}]")
+        number = spellings.numbers.setdefault(text, f"[{len(spellings.numbers) + 1}]")
+        return spellings.used.setdefault(text, number)
     if added := sorted({family for family in families if family} - set(spellings.families)):
         spellings.families += added
     return text if len(text) <= length else f"{text[: length - 8]}…{text[-7:]}"
@@ -61,13 +63,11 @@ def shortened(text: str, length: int = 22) -> str:
 def spell_out(figure: Figure) -> str:
     """Give the figure's text the fonts that it needs. Returns the key to its stand-ins."""
     spellings = _SPELLINGS.get(_Spellings())
-    if len(spellings.families) == 1 and not spellings.numbers:
-        return ""
-    texts = figure.findobj(Text)
-    for text in texts:
+    for text in figure.findobj(Text) if len(spellings.families) > 1 else ():
         text.set_fontfamily(spellings.families)
-    shown = "\n".join(text.get_text() for text in texts)
-    return "".join(f" {n} is {name}." for name, n in spellings.numbers.items() if n in shown)
+    key = "".join(f" {number} is {name}." for name, number in spellings.used.items())
+    spellings.used, spellings.families = {}, [_OWN_FONT]
+    return key
 
 
 def place_labels(

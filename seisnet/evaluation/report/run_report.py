@@ -66,7 +66,7 @@ def write_report(
             well_chapters.ties(survey),
             _spectra(volumes),
             volume_chapters.seismic(volumes),
-            layers(volumes, notes),
+            layers(volumes),
             volume_chapters.properties(volumes),
             along_horizons(volumes),
             volume_chapters.uncertainty(volumes),
@@ -98,7 +98,7 @@ def write_comparison(
                 traces = np.arange(0, volume.shape[0], -(-volume.shape[0] // 700))
                 shown[label] = (traces + 1, volume[traces], axis)
             if shown:
-                scale = Scale.spanning([next(iter(shown.values()))[1]], "")
+                scale = Scale.of_property([next(iter(shown.values()))[1]], "")
                 chapters.append(Chapter(case, [gallery(shown, scale, "Trace", f"{case}.")]))
     write_page(path, title, chapters)
 

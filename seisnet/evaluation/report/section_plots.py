@@ -134,6 +134,10 @@ class SectionPlotter:
             levels = np.unique(np.quantile(known, (np.arange(_LAYER_LINES) + 0.5) / _LAYER_LINES))
             grid = self.view.along, 1e3 * layers.axis.times, layers.section.T
             axes.contour(*grid, levels, colors=(ORANGE, "#00b8e6"), linewidths=0.8, linestyles="-")
+        for well, x in zip(self.view.wells, self.view.courses_on(layers.axis), strict=True):
+            tops = np.array(list(well.tops.values()))
+            places = np.interp(tops, layers.axis.times, x)
+            axes.plot(places, 1e3 * tops, "D", color="white", mec="black", ms=4, zorder=3)
 
     def _draw_arrows(self, axes: Axes, across: Cut, down: Cut) -> None:
         """An arrow at the fastest point of each block: motion shows only at thin edges."""

@@ -26,16 +26,17 @@ def properties(volumes: Volumes) -> Chapter:
         members = [name for name in names if family_of(name) == family]
         cuts = [cut for name in members for cut in _versions(volumes, name, family)]
         label = ("Relative " + family) if survey.relative else label_of(family)
-        scale = Scale.spanning([cut.section for cut, _, _ in cuts], label)
+        scale = Scale.of_property([cut.section for cut, _, _ in cuts], label)
         pictures += [plotter.section(cut, scale, text, curve=curve) for cut, curve, text in cuts]
-    for kind, label, meaning in (
-        ("relative", "Relative", ": what the seismic adds to the low frequencies"),
-        ("reflectivity", "Reflection coefficient", ""),
-    ):
-        for name in volumes.named(kind):
-            cut = volumes.cut(name)
-            scale = Scale.centred([cut.section], label, clip=99.5)
-            pictures.append(plotter.section(cut, scale, f"{title_of(name)}{meaning}."))
+    for name in volumes.named("relative"):
+        cut, curve = volumes.cut(name), volumes.property_of(name)
+        scale = Scale.centred([cut.section], f"Relative {label_of(curve).lower()}", clip=95)
+        caption = f"Relative {title_of(curve).lower()}: the result without its low frequencies."
+        pictures.append(plotter.section(cut, scale, caption))
+    for name in volumes.named("reflectivity"):
+        cut = volumes.cut(name)
+        scale = Scale.centred([cut.section], "Reflection coefficient", clip=99.5)
+        pictures.append(plotter.section(cut, scale, f"{title_of(name)}."))
     return Chapter("Result" if volumes.result.volumes else "Background", pictures)
 
 
@@ -49,7 +50,7 @@ def uncertainty(volumes: Volumes) -> Chapter:
         for curve in dict.fromkeys(map(volumes.property_of, volumes.named(kind))):
             names = [name for name in volumes.named(kind) if volumes.property_of(name) == curve]
             cuts = {title_of(n): volumes.cut(n, sliced=False) for n in names[:_MOST_REALISATIONS]}
-            scale = Scale.spanning([cut.section for cut in cuts.values()], label_of(curve))
+            scale = Scale.of_property([cut.section for cut in cuts.values()], label_of(curve))
             meaning = "the truth should lie below P10 a tenth of the time, and as often above P90"
             if kind == "realisation":
                 meaning = f"{len(cuts)} of {len(names)} realisations, each as likely as the others"

@@ -35,7 +35,7 @@ _KINDS = {
     "bound": r"(.*_)?p[19]0(_.*)?",
     "realisation": r"(.*_)?realisation_\d+(_.*)?",
 }
-_QUALIFIER = r"background|p[19]0|realisation_\d+"
+_QUALIFIER = r"relative|background|p[19]0|realisation_\d+"
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +86,8 @@ class Volumes:
         """The same for a volume of the result."""
         volume, kind = self.result.volumes[name], self._kind_of(name)
         # Files hold zeros where there is no estimate, and no rock has a property of zero.
-        rock = (
-            kind != "uncertainty" and unit_of(self.property_of(name)) and not self.survey.relative
-        )
+        rock = kind not in ("uncertainty", "relative") and not self.survey.relative
+        rock = rock and bool(unit_of(self.property_of(name)))
 
         def read(traces: Array) -> Array:
             values = volume[traces]
@@ -100,8 +99,8 @@ class Volumes:
         return [name for name in self.result.volumes if self._kind_of(name) == kind]
 
     def property_of(self, name: str) -> str:
-        """The property that a background, bound or realisation is of; any other name itself."""
-        if self._kind_of(name) not in ("background", "bound", "realisation"):
+        """The property that a background, realisation or the like is of; any other name itself."""
+        if self._kind_of(name) not in ("relative", "background", "bound", "realisation"):
             return name
         rest = re.sub(_QUALIFIER, "", name).replace("__", "_").strip("_")
         if not rest or rest.isdigit():
