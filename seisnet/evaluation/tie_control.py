@@ -21,8 +21,8 @@ def wrong_trace_ties(survey: Survey) -> dict[str, Any]:
     from the right one, and it is then reversed in time.
 
     Returns:
-        `correlation`, the median of the `draws`, and how many traces were `reversed`; nothing if
-        no well is tied.
+        `correlation`, the median of the `draws`, and the share of the traces that were
+        `reversed`; nothing if no well is tied.
     """
     ties = {tie.well: tie for tie in survey.ties[:: len(survey.ties) // _MOST_WELLS + 1]}
     if not ties:
@@ -46,7 +46,8 @@ def wrong_trace_ties(survey: Survey) -> dict[str, Any]:
         pass
     if not found:
         return {}
-    return {"correlation": float(np.median(found)), "draws": found, "reversed": reversals}
+    share = reversals / (_DRAWS * len(wells))
+    return {"correlation": float(np.median(found)), "draws": found, "reversed": share}
 
 
 def _unlike(trace: Array, tie: Tie) -> Array:

@@ -126,6 +126,8 @@ def _ties(survey: Survey, control: Metrics) -> _Parts:
     elif mean < _GOOD_TIE or mean - chance < _CLEAR_LEAD:
         grade = "mixed"
         text += ". So they are weak evidence"
+    if grade != "poor" and control.get("reversed", 0) > 0.5:
+        text += ". Distant traces look much the same here, so a tie cannot confirm a position"
     if grade != "poor" and poor:
         grade = "mixed"
         yield _Advice(

@@ -125,12 +125,12 @@ def _spaced(count: int, most: int) -> Array:
 
 
 def _loudest_time(survey: Survey, wells: Sequence[Well]) -> float:
-    """Where the seismic is strongest, in the middle half of the logged times or of the window."""
+    """Where the seismic varies most, in the middle half of the logged times or of the window."""
     axis = survey.axis
     logged = np.any([w.valid(curve, axis) for w in wells for curve in w.curves], axis=0)
     samples = np.flatnonzero(logged) if logged.any() else np.arange(axis.count)
     samples = samples[len(samples) // 4 : len(samples) - len(samples) // 4]
-    strength = np.abs(survey.seismic[survey.sample_traces(200)][:, 0]).mean(axis=0)
+    strength = survey.seismic[survey.sample_traces(200)][:, 0].std(axis=0)
     return float(axis.times[samples[strength[samples].argmax()]])
 
 

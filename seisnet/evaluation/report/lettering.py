@@ -1,5 +1,6 @@
 """Users' names in pictures: in a font that has their letters, and clear of each other."""
 
+import logging
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -41,9 +42,15 @@ _SPELLINGS: ContextVar[_Spellings] = ContextVar("spellings")
 def lettering() -> Iterator[None]:
     """Within this, a name keeps its stand-in from one picture to the next."""
     token = _SPELLINGS.set(_Spellings())
+    finder = logging.getLogger(
+        font_manager.__name__
+    )  # it warns of every font with no normal weight
+    level = finder.level
+    finder.setLevel(logging.ERROR)
     try:
         yield
     finally:
+        finder.setLevel(level)
         _SPELLINGS.reset(token)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import gaussian_filter1d
 
 from seisnet.core import Array, Well
@@ -78,6 +79,8 @@ class MapPlotter:
             cells = cells_of(view.geometry, np.array([well.trace for well in wells], int))
             axes.plot(*view.numbered(cells).T[::-1], marker, color="white", mec="black", ms=5)
         axes.set(xlim=extent[:2], ylim=extent[:1:-1], xlabel="Crossline", ylabel="Inline")
+        for side in (axes.xaxis, axes.yaxis):
+            side.set_major_locator(MaxNLocator(4, integer=True))
 
 
 def horizon_maps(
@@ -93,7 +96,6 @@ def horizon_maps(
         axes = figure.add_axes((left, bottom + 0.31 / rows, width - 0.025, 0.61 / rows))
         plotter.draw(axes, [(image, scale, 1.0)])
         axes.set_title(title)
-        axes.locator_params(nbins=4)
         if column:
             axes.set(ylabel="", yticklabels=[])
         key = figure.add_axes((left + 0.02, bottom + 0.13 / rows, width - 0.065, 0.035 / rows))

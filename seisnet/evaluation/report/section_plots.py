@@ -82,7 +82,6 @@ class SectionPlotter:
             above = figure.add_axes((0.645, 0.12, right - 0.645, 0.78))
             slices = [(c.time_slice, s, a) for c, s, a in images if c.time_slice is not None]
             self.maps.draw(above, slices)
-            above.locator_params(nbins=5)
             above.set_title(f"Time slice at {1e3 * self.view.time:g} ms")
         draw_key(figure.add_axes((right + 0.012, 0.12, 0.014, 0.78)), scale)
         return picture(figure, caption, photographic=over is not None or not scale.names)
