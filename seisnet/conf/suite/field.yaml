@@ -5,7 +5,9 @@ cases:
   field:
     keys: validate=leave_one_out
     methods:
+      coloured: invert solver=coloured
       least_squares: invert solver=least_squares
       tv: invert solver=tv
+      structural: invert solver=structural
       default: train
       gru_cnn: train model=gru_cnn

@@ -7,8 +7,11 @@ cases:
     keys: data=f3 validate=leave_one_out
     methods: &every_method
       default: train
+      coloured: invert solver=coloured
       least_squares: invert solver=least_squares
       tv: invert solver=tv
+      sparse_spike: invert solver=sparse_spike
+      structural: invert solver=structural
       joint: invert solver=joint
       fuzzy: invert solver=fuzzy
   volve:
@@ -25,6 +28,7 @@ cases:
       default: train seed=0
       least_squares: invert solver=least_squares
       tv: invert solver=tv
+      structural: invert solver=structural
   marmousi2_rough:
     keys: data=marmousi2_rough data.seed={seed}
     methods: *every_method
