@@ -67,6 +67,8 @@ def standard(log):
         "DEPT.M,DT.US/F,RHOB.G/C3\n" + ROWS,
         "Exported logs\n\nDepth,Sonic,Density\nm,us/ft,g/cm3\n" + ROWS,
         "DEPTH (m),DT (edited) (us/ft),RHOB (g/cc)\nm,-,-\n" + ROWS,
+        "Depth SS (m),Depth KB (m),P-wave velocity (m/s),Bulk density\n"
+        "470,500,3048,2\n471,501,3810,\n472,502,,2.5",
         "md_m,dt_us_ft,rhob_g/cc\n" + ROWS,
         "TVD [m];RHOB [kg/m3];DT [µs/ft];MD [m];Rock\n"
         "9;2500;;502;a\n8;;80,0;501;b\n7;2000;100;500;c",
@@ -178,3 +180,12 @@ def test_a_log_on_a_sheet_of_a_workbook(tmp_path):
     for name in ("a.xlsx", "a.xlsx#Logs"):
         expected = [[500, 501], [2500, 4000], [2, np.nan]]
         np.testing.assert_allclose(standard(read_log(tmp_path / name)), expected)
+
+
+@pytest.mark.parametrize("line", ["EKB.FT 98.5", "EKB. 98.5 FT", "EKB. 98.5'", "EKB.M 98,5 ft"])
+def test_a_unit_may_follow_a_header_value(tmp_path, line):
+    text = f"~W\nWELL. 12M :\n{line} : Kelly bushing\n~C\nDEPT.M :\nDT. :\n~A\n1 90\n2 91\n"
+    (tmp_path / "a.las").write_text(text)
+    log = read_log(tmp_path / "a.las")
+    assert (log.number("EKB"), log.items["EKB"][1].lower()) == (98.5, "ft")
+    assert (log.items["WELL"][0], log.descriptions["EKB"]) == ("12M", "Kelly bushing")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +41,7 @@ class LasFile:
         items: header mnemonics, each with a value and a unit.
         form: the format, such as `LAS 2.0`.
         title: the text above a table's headings.
+        descriptions: what a LAS header says that each of the `items` is.
     """
 
     path: Path
@@ -50,6 +51,7 @@ class LasFile:
     notes: tuple[str, ...]
     form: str = "LAS"
     title: str = ""
+    descriptions: dict[str, str] = field(default_factory=dict)
 
     @property
     def in_time(self) -> bool:

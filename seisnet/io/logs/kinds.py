@@ -81,7 +81,7 @@ class LogKind:
         stated = standard_unit(override or curve.unit)
         if stated in fitting or (override and stated in self.units):
             return stated
-        slow = re.match(r"DT|AC|SON|SLOW", curve.mnemonic)
+        slow = re.match(r"DT|AC(?!OUSTIC)|SON(?!.*VEL)|.*(SLOW|SONIC$|时差)", curve.mnemonic)
         fitting = [u for u in fitting if u in _USUAL and (self.units[u] < 0) == bool(slow)]
         if stated not in self.units and not override:
             if not slow and len(fitting) > 1 and metres(las.index.unit) != FOOT:
@@ -112,12 +112,37 @@ _SONIC = (
 _SHEAR = "DTSM DTS DTSH DT4S DTSD DTSHEAR ACS SHEAR VS VELS SVEL"
 _DENSITY = "RHOB RHOZ DEN DENS DENSITY ZDEN ZDNC RHO RHOM RHO8 DENB ROBB BDCM"
 _IMPEDANCE = "AI IP ZP IMP IMPEDANCE PIMP ACIMP AIMP PIMPEDANCE"
+# As the headings of tables spell them out.
+_P_WAVE = (
+    "P.?VEL(OCITY)? P.?WAVE(.?VEL(OCITY)?)? P.?(WAVE.?)?SONIC SONIC.?VEL(OCITY)? "
+    "COMPRESSIONAL(.?WAVE)?(.?SLOWNESS)? COMPRESSIONAL.?SONIC COMPRESSIONAL.?VEL(OCITY)? 声波时差"
+)
+_S_WAVE = (
+    "S.?VEL(OCITY)? S.?WAVE(.?VEL(OCITY)?)? S.?(WAVE.?)?SONIC SHEAR.?SLOWNESS SHEAR.?SONIC "
+    "SHEAR.?(WAVE.?)?VEL(OCITY)? 横波时差"
+)
+
+
+def _names(mnemonics: str, spelt_out: str) -> tuple[str, ...]:
+    return (*mnemonics.split(), *spelt_out.split())
+
+
 KINDS = {
-    "vp": LogKind("sonic", (*_SONIC.split(), "P.VEL(OCITY)?"), _SPEEDS, (1300, 7000), (600, 9000)),
-    "vs": LogKind("shear", (*_SHEAR.split(), "S.VEL(OCITY)?"), _SPEEDS, (150, 4200), (30, 5500)),
-    "density": LogKind("density", tuple(_DENSITY.split()), _DENSITIES, (1.2, 3.3), (0.9, 5)),
+    "vp": LogKind("sonic", _names(_SONIC, _P_WAVE), _SPEEDS, (1300, 7000), (600, 9000)),
+    "vs": LogKind("shear", _names(_SHEAR, _S_WAVE), _SPEEDS, (150, 4200), (30, 5500)),
+    "density": LogKind(
+        "density",
+        _names(_DENSITY, "BULK.?DENS(ITY)? DENSITY.?BULK ГГКП 密度"),
+        _DENSITIES,
+        (1.2, 3.3),
+        (0.9, 5),
+    ),
     "impedance": LogKind(
-        "impedance", (*_IMPEDANCE.split(), "P.IMP(EDANCE)?"), _IMPEDANCES, (1400, 22e3), (600, 45e3)
+        "impedance",
+        _names(_IMPEDANCE, "P.?(WAVE.?)?IMP(EDANCE)? ACOUSTIC.?IMP(EDANCE)?"),
+        _IMPEDANCES,
+        (1400, 22e3),
+        (600, 45e3),
     ),
 }
 

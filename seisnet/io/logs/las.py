@@ -4,6 +4,7 @@ import csv
 import re
 from array import array
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -57,7 +58,8 @@ def read_las(path: str | Path) -> LasFile:
     if len(tables) > 1:  # it is the last log's at best
         items.pop("STOP", None)
     notes = [Note(f"Its {', '.join(header.skipped)} are not read.", topic="logs")]
-    return merged([log_of(path, form, t, items) for t in tables], notes if header.skipped else [])
+    log = merged([log_of(path, form, t, items) for t in tables], notes if header.skipped else [])
+    return replace(log, descriptions=header.descriptions())
 
 
 def write_las(path: str | Path, well: Well) -> None:

@@ -7,12 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from seisnet.core import InputError
+from seisnet.io.units import metres
 
 _MAX_HEADER_LINES = 5000
 # LAS 3 names its sections, as in ~Log_Data[2] | Log_Definition[2]; earlier ones have only a letter.
 _NAMED = re.compile(r"(\w+?)_(PARAMETERS?|DEFINITION|DATA)\s*(\[\d+\])?")
 _LOG_NAMES = ("LOG", "CURVE", "ASCII", "WELL", "VERSION")
 _TRAILER = re.compile(r"\s*(\{[^}]*\})?\s*(\|.*)?$")  # the format and associations of LAS 3
+_MEASURE = re.compile(r"([+-]?\d+(?:[.,]\d*)?)\s*([A-Za-z]+\.?|')")
+_NAMES = ("WELL", "WN", "UWI", "API", "FLD")  # a well may be called 12M
 _TENTHS = re.compile(r"^([^.:]*?)\s*\.\s?0?\.1\s?IN\b", re.IGNORECASE)
 
 
@@ -56,10 +59,25 @@ class Header:
 
     def items(self) -> dict[str, tuple[str, str]]:
         """The value and unit of each mnemonic of the version, well and parameter sections."""
+        items = {}
+        for key, item in self._entries().items():
+            measure = _MEASURE.fullmatch(str(item.value))
+            unit = measure and {"'": "ft"}.get(measure[2], measure[2])
+            if measure and unit and metres(unit) and key not in _NAMES:  # as in EKB. 32 m
+                items[key] = (measure[1], unit)
+            else:
+                items[key] = (str(item.value), item.unit)
+        return items
+
+    def descriptions(self) -> dict[str, str]:
+        """What the header says that each of the `items` is."""
+        return {key: _TRAILER.sub("", str(item.descr)) for key, item in self._entries().items()}
+
+    def _entries(self) -> dict[str, Any]:
         las = self._parsed({kind: self._sections[kind] for kind in "VWP" if kind in self._sections})
         sections = {"P": las.params, "W": las.well, "V": las.version}
         return {
-            item.original_mnemonic.upper(): (str(item.value), item.unit)
+            item.original_mnemonic.upper(): item
             for kind, found in sections.items()
             for item in found
             if kind in self._sections

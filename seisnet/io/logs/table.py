@@ -11,20 +11,14 @@ from seisnet.core import InputError, Note
 from seisnet.io.logs.curves import Curve, LasFile, log_of
 from seisnet.io.logs.kinds import KINDS, standard_unit
 from seisnet.io.tables.by_well import name_key
+from seisnet.io.tables.depths import depth_meaning, time_meaning
 from seisnet.io.tables.read import read_table
 from seisnet.io.tables.table import Table
 from seisnet.io.text import MISSING, holds_words, is_number
 from seisnet.io.units import metres, seconds
 
-# The index, by preference: a table that has measured depth may have the others as curves.
-_INDICES = (
-    r"md\w*|measureddepth\w*",
-    r"dept\w*|tdep|глубина|深度|井深",
-    r"\w*tvd\w*|(true)?verticaldepth\w*",
-    r"twt\w*|owt|time\w*",
-)
 _COLUMNS = {
-    "index": "|".join(spelling for group in _INDICES for spelling in group.split("|")),
+    "index": r"md\w*|measureddepth\w*|dept\w*|\w*tvd\w*|twt\w*|owt|time\w*|z|elevation",
     "well": "wellname|wellid|uwi|wellbore",
     **{kind.key: "|".join(kind.mnemonics).lower() for kind in KINDS.values()},
 }
@@ -40,8 +34,8 @@ def read_log_table(path: Path, well: str | None = None) -> LasFile:
     table = read_table(path, _COLUMNS).numeric()
     table, units = _without_unit_row(table)
     headings = [_heading(text, unit) for text, unit in zip(table.header, units, strict=False)]
-    plain = [re.sub(r"[\W_]", "", mnemonic).lower() for mnemonic, _ in headings]
-    found = [k for group in _INDICES for k, name in enumerate(plain) if re.fullmatch(group, name)]
+    ranks = {k: _rank_as_index(mnemonic) for k, (mnemonic, _) in enumerate(headings)}
+    found = sorted((k for k, rank in ranks.items() if rank), key=lambda k: -ranks[k])
     if not found or len(headings) < 2:
         raise InputError(
             f"{path} is not a LAS file, nor a table with a column of depth or time. Check the "
@@ -80,7 +74,7 @@ def _heading(text: str, row_unit: str) -> tuple[str, str]:
     if bracketed := _BRACKETED.fullmatch(name):
         name, unit = bracketed[1], bracketed[2].strip()
         words = re.findall(r"[^\s,;()\[\]]+", unit)  # as in Depth (m TVDSS) or DT (edited) (us/m)
-        if not _is_unit(unit) and (_is_index(name) or any(map(_is_unit, words))):
+        if not _is_unit(unit) and (_rank_as_index(name) or any(map(_is_unit, words))):
             unit = next(filter(_is_unit, words), row_unit if _is_unit(row_unit) else "")
             name = "_".join([name, *(word for word in words if word != unit)])
     else:
@@ -92,8 +86,12 @@ def _heading(text: str, row_unit: str) -> tuple[str, str]:
     return re.sub(r"[\s.:]+", "_", name.strip()).upper(), unit
 
 
-def _is_index(name: str) -> bool:
-    return any(re.fullmatch(group, re.sub(r"[\W_]", "", name).lower()) for group in _INDICES)
+def _rank_as_index(name: str) -> int:
+    """Measured depth is the best index, then other depths, then time; 0 is none at all."""
+    depth, time = depth_meaning(name), time_meaning(name)
+    if depth and not depth.unknown:
+        return {False: 5, None: 4, True: 3}[depth.vertical]
+    return 2 if time and not time.unknown else int(bool(depth))
 
 
 def _is_unit(text: str) -> bool:
