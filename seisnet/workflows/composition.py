@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra._internal.utils import create_config_search_path
@@ -20,6 +19,7 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
 from seisnet.core import InputError
+from seisnet.workflows.user_files import search_path
 
 CONFIG_MODULE = "seisnet.conf"
 OUR_FOLDER = Path(__file__).parents[1] / "conf"
@@ -38,7 +38,7 @@ class Composer:
         setup_globals()
         search = create_config_search_path(f"pkg://{CONFIG_MODULE}")
         for folder in reversed(self.folders):
-            search.append("user", f"file://{folder}", anchor=SearchPathQuery("main"))
+            search.append("user", search_path(folder), anchor=SearchPathQuery("main"))
         self.loader = ConfigLoaderImpl(search)
 
     def options(self, group: str) -> list[str]:
@@ -53,7 +53,9 @@ class Composer:
             return self._composed(overrides)
         except (HydraException, OmegaConfBaseException) as error:
             raise InputError(self._explained(overrides, error)) from None
-        except (ValueError, yaml.YAMLError) as error:
+        except InputError:
+            raise
+        except ValueError as error:  # a defaults list that Hydra cannot follow
             reason = " ".join(str(error).split())
             raise InputError(f"Could not read the configuration: {reason}") from None
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,6 +16,7 @@ from seisnet.workflows.overrides import OPEN_GROUPS, checked_override, split_fol
 
 Settings = TypeVar("Settings")
 
+_GROUPS_OF_KEYS = ("headers", "logs", "tie", "picks", "trainer", "extraction", "label", "query")
 _ALSO_OPEN = {"benchmark": ("trainer",), "label": ("data",)}
 
 
@@ -64,6 +66,7 @@ def resolve(composer: Composer, overrides: Sequence[str], default_out: str | Non
     config.folders = composer.folders
     config.typed = frozenset(in_files.union(*map(composer.keys_of, overrides)))
     config.chosen = config.typed | in_experiments
+    _check_groups(composer.command, config)
     for key in ("overwrite", "resume", "report", "progress"):
         if not isinstance(config[key], bool):
             raise InputError(f"{key}={config[key]}: give true or false.")
@@ -123,6 +126,17 @@ def window_seconds(config: Config) -> list[float] | None:
     return [ms / 1e3 for ms in numbers(config, "window", "[start,end] in ms", 2)] or None
 
 
+def _check_groups(command: str, config: Config) -> None:
+    """A group that is left empty, as under a heading in a file, keeps its defaults."""
+    for key in sorted(key for key in config.typed if not isinstance(config.get(key, {}), dict)):
+        if key in _GROUPS_OF_KEYS and isinstance(default := _defaults(command).get(key), dict):
+            if config[key] is not None:
+                raise InputError(
+                    f"{key}={config[key]}: set its keys one by one, as in {key}.KEY=VALUE."
+                )
+            config[key] = deepcopy(default)
+
+
 @cache
 def _defaults(command: str) -> Any:
     return OmegaConf.to_container(Composer(command).compose([]))
@@ -141,6 +155,4 @@ def _refuse_unread(composer: Composer, composed: DictConfig) -> None:
             continue
         if any(f"${{{parent}}}" in referred for parent in parents):
             continue
-        if parents[-1] == "experiment":
-            raise InputError("An experiment's file must start with the line `# @package _global_`.")
         raise InputError(unknown_key(composer.command, key, known))

@@ -19,6 +19,7 @@ from seisnet.workflows.composition import CONFIG_MODULE, Composer
 from seisnet.workflows.config import Config, load_config, resolve
 from seisnet.workflows.extensions import check_names, import_plugins
 from seisnet.workflows.overrides import checked_override, quoted, split_folders
+from seisnet.workflows.user_files import search_path
 
 _SWEEP_FLAGS = ("-m", "--multirun")
 
@@ -74,7 +75,7 @@ def _sweep(command: str, arguments: Sequence[str]) -> None:
         folder = quoted(str(Path(str(composed.out)) / str(job.job.num)))
         _run(command, resolve(Composer(command, folders), [*job.overrides.task, f"out={folder}"]))
 
-    places = ",".join(quoted(f"file://{folder}") for folder in folders)
+    places = ",".join(quoted(search_path(folder)) for folder in folders)
     overrides += ["hydra.sweep.dir=${out}", "hydra.output_subdir=null"]
     overrides += ["hydra/job_logging=none", "hydra/hydra_logging=none", f"hydra.job.name={command}"]
     overrides += [f"hydra.searchpath=[{places}]"]

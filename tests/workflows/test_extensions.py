@@ -70,7 +70,7 @@ callbacks: {diary: {_target_: own_parts.Diary, path: "${out}/diary.txt"}}
 logger: csv
 """,
     "experiment/typo": "# @package _global_\ntrainer: {max_step: 3}\n",
-    "experiment/headless": "trainer: {max_steps: 3}\n",
+    "experiment/headless": "logs:\ntrainer: 3\n",
     "experiment/broken": "trainer: {max_steps: 3\n",
     "experiment/quick": "# @package _global_\nseed: 3\n",
     "suite/mine": "cases: {small: {keys: data=faulted, methods: {a: invert solver=level}}}",
@@ -84,7 +84,7 @@ def own(tmp_path_factory):
     (folder / "own_parts.py").write_text(MODULE)
     for name, text in FILES.items():
         (folder / name).parent.mkdir(exist_ok=True)
-        (folder / f"{name}.yaml").write_text(text)
+        (folder / f"{name}.yaml").write_text(text, "utf-8-sig", newline="\r\n")  # as Notepad
     yield "--config-dir", str(folder)
     SOLVERS.pop("level", None)
     network._REGISTRY.pop("filter", None)
@@ -126,7 +126,7 @@ def test_a_benchmark_hands_the_users_parts_to_its_runs(run, own, tmp_path, monke
         ("invert +solver.weight=3", "solver.weight is not a key"),
         ("train model.depth=3", "no option depth"),
         ("train experiment=typo", "Did you mean trainer.max_steps"),
-        ("train experiment=headless", "@package _global_"),
+        ("train experiment=headless", "trainer=3: set its keys"),
         ("train experiment=broken", "broken.yaml"),
         ("train experiment=quick", "Rename it"),
         ("train experiment=absent", "mine"),
