@@ -32,6 +32,7 @@ nav:
   - Look-up:
       - configuration.md
       - formats.md
+      - well-files.md
       - benchmarks.md
       - data.md
   - Developing:
