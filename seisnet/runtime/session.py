@@ -188,7 +188,8 @@ def _show_tables(tables: list[Table]) -> None:
 def _peak_megabytes() -> float | None:
     status = Path("/proc/self/status")
     if status.exists():  # unlike getrusage, this leaves out the process that started this one
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
+        peak = re.search(r"VmHWM:\s*(\d+)", status.read_text())  # WSL 1 and gVisor have none
+        return int(peak[1]) / 1024 if peak else None
     if sys.platform == "darwin":
         import resource
 

@@ -34,7 +34,7 @@ from seisnet.workflows.session import session
 
 _SURVEY_KEYS = (
     "seismic", "wells", "angles", "target", "window", "upsample", "wavelet", "background",
-    "horizons", "velocity", "velocity_kind", "picks", "headers", "logs", "tie",
+    "horizons", "velocity", "velocity_kind", "picks", "headers", "logs", "tie", "crs",
 )  # fmt: skip
 _CASE_KEYS = {"keys", "methods"}
 
