@@ -1,8 +1,10 @@
 """The same problems in PyLops and PyProximal, which are needed only here and in the tests."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import convolve1d
 
 from seisnet.core import Array, Survey
 
@@ -26,24 +28,38 @@ class PeerTotalVariation:
         self._gradient = pylops.Gradient((samples, traces), kind="forward", dtype="float32")
         self._variation = pyproximal.L21(ndim=2, sigma=TV_WEIGHT)
 
-    def solve(self, iterations: int = 100, inner: str = "legacy") -> Array:
-        """(traces, samples) impedance by `PrimalDual`: τ 1, μ 0.99/8, 20 warm inner steps each.
+    def solve(
+        self,
+        iterations: int = 100,
+        inner: str = "legacy",
+        inner_steps: int = 20,
+        step: float = 1.0,
+        watch: Callable[[Array], None] | None = None,
+    ) -> Array:
+        """(traces, samples) impedance by `PrimalDual`, with τ = `step` and μ = 0.99 / 8τ.
 
-        They are SciPy's LSQR (`legacy`), which promotes to float64, or PyLops' `cg`.
+        The warm inner steps are SciPy's LSQR (`legacy`), which promotes to float64, or PyLops'
+        `cg`. `watch` is given the impedance after each iteration.
         """
         import pyproximal
 
         start = self._start.ravel()
-        misfit = pyproximal.L2(Op=self._modelling, b=self._data, niter=20, x0=start, solver=inner)
+        misfit = pyproximal.L2(
+            Op=self._modelling, b=self._data, niter=inner_steps, x0=start, solver=inner
+        )
         model = pyproximal.optimization.primaldual.PrimalDual(
             misfit,
             self._variation,
             self._gradient,
             start,
-            tau=1.0,
-            mu=0.99 / 8,
+            tau=step,
+            mu=0.99 / 8 / step,
             niter=iterations,
+            callback=watch and (lambda model: watch(self._impedance(model))),
         )
+        return self._impedance(model)
+
+    def _impedance(self, model: Array) -> Array:
         return np.exp(model.reshape(self._start.shape).T)
 
     def objective(self, impedance: Array) -> float:
@@ -51,6 +67,43 @@ class PeerTotalVariation:
         model = np.log(impedance.astype(np.float64)).T.ravel()
         residual = self._data - self._modelling @ model
         return float(residual @ residual / 2 + self._variation(self._gradient @ model))
+
+
+class PeerSparseSpike:
+    """‖d - W r‖² / 2 + `weight` ‖r‖₁ for all traces of a line at once, in float32.
+
+    The wavelet is scaled to a peak of 1, and there is no reflection at the last sample.
+    """
+
+    def __init__(self, survey: Survey, weight: float, dense: bool) -> None:
+        import pylops
+
+        wavelet, count = survey.wavelets[0], survey.axis.count
+        peak, traces = np.abs(wavelet.samples).max(), survey.geometry.count
+        samples = (wavelet.samples / peak).astype(np.float32)
+        matrix = convolve1d(np.eye(count, dtype=np.float32), samples, 0, mode="constant")[:, :-1]
+        self._weight, self._step = weight, 1 / float(np.linalg.norm(matrix, 2)) ** 2
+        self._matrix, self._data = matrix, (survey.seismic[:][:, 0].T / peak).astype(np.float32)
+        self._operator = pylops.MatrixMult(matrix.copy(), otherdims=traces, dtype="float32")
+        if not dense:
+            self._operator = pylops.signalprocessing.Convolve1D(
+                (count, traces), samples, offset=wavelet.centre, axis=0, dtype="float32"
+            ) @ pylops.Pad((count - 1, traces), ((0, 1), (0, 0)), dtype="float32")
+
+    def solve(self, iterations: int) -> Array:
+        """(traces, samples - 1) reflectivity by `fista`, which is given its best step."""
+        from pylops.optimization.sparsity import fista
+
+        # Its threshold is half of eps times the step.
+        options = {"eps": 2 * self._weight, "alpha": self._step, "tol": 0}
+        spikes = fista(self._operator, self._data.ravel(), niter=iterations, **options)[0]
+        return np.asarray(spikes.reshape(self._matrix.shape[1], -1).T)
+
+    def objective(self, reflectivity: Array) -> float:
+        """Of (traces, samples - 1) reflectivity."""
+        spikes = reflectivity.astype(np.float64).T
+        residual = self._data - self._matrix @ spikes
+        return float(np.sum(residual**2) / 2 + self._weight * np.abs(spikes).sum())
 
 
 def peer_segmentation(

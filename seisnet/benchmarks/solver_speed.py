@@ -1,71 +1,137 @@
-"""The solvers' speed on `hess`, beside PyProximal and beside the machine's limits.
+"""The solvers' speed on `hess`, beside PyLops and PyProximal, and beside the machine's limits.
 
 Times are by the clock: processor time would count threads that only wait.
 """
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import TypeVar
 
 import numpy as np
 import torch
 
-from seisnet.benchmarks.peers import TV_WEIGHT, PeerTotalVariation, peer_segmentation
+from seisnet.benchmarks.peers import (
+    TV_WEIGHT,
+    PeerSparseSpike,
+    PeerTotalVariation,
+    peer_segmentation,
+)
 from seisnet.core import Array
 from seisnet.datasets.hess import hess
 from seisnet.evaluation.metrics import rmse
-from seisnet.kernels.total_variation import tv_sweep
-from seisnet.solvers import Segmentation, TotalVariation
+from seisnet.kernels.total_variation import gradient, tv_sweep
+from seisnet.solvers import Segmentation, SparseSpike, TotalVariation
 from seisnet.solvers.operators.data_term import DataProx, DataTerm
 from seisnet.solvers.problem import Problem
 
 _Value = TypeVar("_Value")
-_MATCHED = TotalVariation(
-    tv_weight=TV_WEIGHT,
-    background_weight=0,
-    lateral_weight=1,
-    step=1,
-    relaxation=1,
-    iterations=100,
-    tolerance=0,
-)
-_SEGMENT_ITERATIONS = 15
+# The steps that both sides may choose from, and the peer's numbers of inner steps.
+_STEPS, _INNER_STEPS = (0.5, 1.0, 2.0), (1, 2, 3, 5)
+_MOST_ITERATIONS, _SEGMENT_ITERATIONS = 400, 15
+_SPIKE_MARGIN = 1.001
+Rows = list[dict[str, str | float]]
 
 
-def tv_against_pyproximal() -> list[dict[str, str | float]]:
-    """PyProximal's runs, then the same objective and the defaults here, set-up included."""
+class _ArrivedError(Exception):
+    """Stops the peer, which has no rule of its own for that."""
+
+
+def tv_against_pyproximal() -> Rows:
+    """The time to the objective of PyProximal's usual run, each side at its fastest setting.
+
+    Ours includes reading the survey and factoring. The peer's operators are built beforehand.
+    """
     case = hess()
     peer = PeerTotalVariation(case.survey)
-    theirs, their_seconds = _timed(peer.solve)
-    runs: dict[str, tuple[Array, float]] = {
-        "PyProximal, LSQR": (theirs, their_seconds),
-        "PyProximal, conjugate gradients": _timed(partial(peer.solve, inner="cg")),
-    }
-    solvers = {
-        "same steps, 100 iterations": _MATCHED,
-        "same objective, over-relaxed, 60 iterations": replace(
-            _MATCHED, relaxation=1.9, iterations=60
-        ),
-        "defaults": TotalVariation(),
-    }
-    for name, solver in solvers.items():
-        result, seconds = _timed(partial(solver.solve, case.survey, device="cpu"), 3)
-        runs[name] = result.volumes["impedance"][:], seconds
+    runs = {"PyProximal, 100 iterations of 20 CG steps": _timed(partial(peer.solve, inner="cg"))}
+    goal = peer.objective(next(iter(runs.values()))[0])
+    trials = {}
+    for step, inner in product(_STEPS, _INNER_STEPS):
+        solve = partial(peer.solve, inner="cg", inner_steps=inner, step=step)
+        if count := _peer_iterations(peer, solve, goal):
+            trials[f"τ {step:g}, {count} iterations of {inner} CG steps"] = _timed(
+                partial(solve, count), 2
+            )
+    settings = {"PyProximal at its fastest": min(trials, key=lambda name: trials[name][1])}
+    runs["PyProximal at its fastest"] = trials[settings["PyProximal at its fastest"]]
+
+    defaults = TotalVariation().calibrated(case.survey)
+    matched = replace(
+        defaults,
+        tv_weight=TV_WEIGHT,
+        background_weight=0,
+        lateral_weight=1,
+        relaxation=1.9,
+        tolerance=0,
+    )
+
+    def ours(solver: TotalVariation) -> Array:
+        return solver.solve(case.survey, device="cpu").volumes["impedance"][:]
+
+    def fewest(solver: TotalVariation) -> TotalVariation:
+        count = _fewest(lambda n: peer.objective(ours(replace(solver, iterations=n))) <= goal)
+        return replace(solver, iterations=count)
+
+    best = min((fewest(replace(matched, step=s)) for s in _STEPS), key=lambda s: s.iterations)
+    settings["tv at its fastest"] = f"τ {best.step:g}, {best.iterations} iterations"
+    runs["tv at its fastest"] = _timed(partial(ours, best), 5)
+    runs["tv, defaults"] = _timed(partial(ours, TotalVariation()), 2)
     return [
         {
             "run": name,
+            "setting": settings.get(name, ""),
             "seconds": seconds,
-            "times faster": their_seconds / seconds,
-            "PyProximal's objective, ratio": peer.objective(impedance) / peer.objective(theirs),
+            "times faster": runs["PyProximal at its fastest"][1] / seconds,
+            "PyProximal's objective, ratio": peer.objective(impedance) / goal,
             "RMSE": rmse(impedance, case.truth.volumes["impedance"]),
         }
         for name, (impedance, seconds) in runs.items()
     ]
 
 
-def segmentation_against_pyproximal() -> list[dict[str, str | float]]:
+def sparse_spike_against_pylops() -> Rows:
+    """The time to come within 0.1% of the objective that FISTA settles at, with no background tie.
+
+    The peer inverts all traces at once, with the best fixed step, as a matrix and by FFT.
+    """
+    survey = hess().survey
+    solver = SparseSpike(background_weight=0, damping=0, tolerance=0).calibrated(survey)
+    assert solver.sparsity_weight
+    peer = PeerSparseSpike(survey, solver.sparsity_weight, dense=True)
+    least = peer.objective(peer.solve(1500))
+
+    def ours(iterations: int) -> Array:
+        result = replace(solver, iterations=iterations).solve(survey, device="cpu")
+        return result.volumes["reflectivity"][:][:, :-1]
+
+    def fewest(solve: Callable[[int], Array]) -> int:
+        return _fewest(lambda count: peer.objective(solve(count)) <= _SPIKE_MARGIN * least)
+
+    theirs, convolving = fewest(peer.solve), PeerSparseSpike(survey, solver.sparsity_weight, False)
+    runs = {
+        "PyLops FISTA, Convolve1D": (convolving.solve, theirs, 1),
+        "PyLops FISTA, MatrixMult": (peer.solve, theirs, 2),
+        "sparse_spike": (ours, fewest(ours), 5),
+    }
+    timed = {name: _timed(partial(solve, count), n) for name, (solve, count, n) in runs.items()}
+    fastest = min(seconds for name, (_, seconds) in timed.items() if name != "sparse_spike")
+    return [
+        {
+            "run": name,
+            "iterations": runs[name][1],
+            "seconds": seconds,
+            "times faster": fastest / seconds,
+            "over the least objective (%)": 100 * (peer.objective(spikes) / least - 1),
+        }
+        for name, (spikes, seconds) in timed.items()
+    ]
+
+
+def segmentation_against_pyproximal() -> Rows:
     """The same number of iterations on the same total-variation result and objective."""
     case = hess()
     impedance = TotalVariation().solve(case.survey, device="cpu").volumes["impedance"][:]
@@ -96,39 +162,63 @@ def segmentation_against_pyproximal() -> list[dict[str, str | float]]:
     ]
 
 
-def tv_iteration_limits() -> list[dict[str, str | float]]:
+def tv_iteration_limits() -> Rows:
     """Each half of an iteration, beside a large matrix product and a copy of as many bytes."""
     survey = hess().survey
     solver, problem = TotalVariation().calibrated(survey), Problem.of(survey, torch.device("cpu"))
-    assert solver.step and solver.tv_weight and solver.background_weight
+    assert solver.step and solver.background_weight
     prox = DataProx(DataTerm(problem, solver.background_weight), solver.step)
-    model, trial, out = (problem.background.clone() for _ in range(3))
-    dual, square = torch.zeros(2, *model.shape), torch.ones(1024, 1024)
-    numbers = (solver.tv_weight, 1.0, solver.step, 0.1, 1.8)
+    model, out, square = problem.background, problem.background.clone(), torch.ones(1024, 1024)
     operations = survey.geometry.count * prox.products[0].operations
     peak = 2 * len(square) ** 3 / _timed(lambda: square @ square, 5)[1]
-    # The sweep reads four volumes and writes four.
-    source, target = torch.ones(4, *model.shape), torch.ones(4, *model.shape)
     stages = {
-        ("data proximal step", "matrix product"): (lambda: prox(model, out), operations / peak),
-        ("fused TV sweep", "memory copy"): (
-            lambda: tv_sweep(model, trial, dual, out, *numbers, True),
-            _timed(lambda: target.copy_(source), 30)[1],
-        ),
+        "data proximal step": (_timed(lambda: prox(model, out), 30)[1], operations / peak),
+        "TV sweep of hess": _sweep_and_copy(model.shape),
+        "TV sweep of a tile": _sweep_and_copy((128, 128, 1, 470)),
     }
-    rows: list[dict[str, str | float]] = []
-    for (stage, limit), (work, least) in stages.items():
-        seconds = _timed(work, 30)[1]
-        rows.append(
-            {
-                "stage": stage,
-                "ms": 1e3 * seconds,
-                "limit": limit,
-                "ms at the limit": 1e3 * least,
-                "share of the limit": least / seconds,
-            }
-        )
-    return rows
+    return [
+        {
+            "stage": stage,
+            "ms": 1e3 * ours,
+            "ms at the limit": 1e3 * least,
+            "share of the limit": least / ours,
+        }
+        for stage, (ours, least) in stages.items()
+    ]
+
+
+def _sweep_and_copy(shape: tuple[int, ...]) -> tuple[float, float]:
+    """The sweep reads the model, the trial and the dual, and writes as much."""
+    model, trial, out = torch.randn(3, *shape, generator=torch.Generator().manual_seed(0))
+    dual = gradient(model)
+    source, target = torch.ones(2, 2 + len(dual), *shape)
+    sweep = partial(tv_sweep, model, trial, dual, out, 0.1, 1.0, 1.0, 0.08, 1.8, True)
+    return _timed(sweep, 30)[1], _timed(lambda: target.copy_(source), 30)[1]
+
+
+def _peer_iterations(peer: PeerTotalVariation, solve: Callable[..., Array], goal: float) -> int:
+    """How many `solve` takes to reach `goal`; 0 if it does not."""
+    objectives = []
+
+    def watch(impedance: Array) -> None:
+        objectives.append(peer.objective(impedance))
+        if not goal < objectives[-1] < 100 * goal:
+            raise _ArrivedError
+
+    with suppress(_ArrivedError):
+        solve(_MOST_ITERATIONS, watch=watch)
+    return len(objectives) if objectives[-1] <= goal else 0
+
+
+def _fewest(enough: Callable[[int], bool]) -> int:
+    """The fewest iterations that are `enough`, to within a twentieth."""
+    low, high = 0, 32
+    while not enough(high) and high < 8 * _MOST_ITERATIONS:
+        low, high = high, 2 * high
+    while high - low > max(high // 20, 1):
+        middle = (low + high) // 2
+        low, high = (low, middle) if enough(middle) else (middle, high)
+    return high
 
 
 def _timed(work: Callable[[], _Value], repeats: int = 1) -> tuple[_Value, float]:

@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import next_fast_len
-from scipy.ndimage import gaussian_filter1d
+from scipy.fft import dct, idct, next_fast_len
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.signal.windows import tukey
 
 from seisnet.core import Array, Survey, TimeAxis
+from seisnet.core.survey import along_path
+from seisnet.core.time_axis import interpolate
 from seisnet.physics.noise import require_finite
+from seisnet.solvers.problem import checked_background
+from seisnet.wells.background.build import is_from_wells, well_models
 
 USUAL_SLOPE = -0.75  # between white reflectivity's -1 and the bluest logs' -0.5
 LEAST_LOGGED = 32  # seismic samples
@@ -17,6 +21,8 @@ _TRACES, _MOST_FREQUENCIES = 400, 500
 _SMOOTHING = 1 / 16  # of the dominant frequency
 # Shares of the peak amplitude at which the band ends. Low frequencies are boosted most.
 _LOW_LEVEL, _HIGH_LEVEL, _WATER_LEVEL = 0.2, 0.1, 0.05
+_REWEIGHTINGS, _NOISE_PERIODS = 3, 1.5
+_SHARE_PRIOR = 0.01  # of the logs' energy in the band
 _USUAL_RELATIVE = 0.05  # RMS of ln(impedance) in a seismic band
 
 
@@ -61,15 +67,34 @@ class Shaping:
         return int(2 * next_fast_len((axis.count + self.reach(axis) + 1) // 2, real=True))
 
 
-def logs_and_traces(survey: Survey) -> list[tuple[Array, Array]]:
-    """ln(log) on the output axis, NaN in its gaps, and the seismic along it, for usable wells."""
-    pairs = []
-    for well in survey.wells:
-        log, trace = well.log(survey.target.curves[0], survey.output_axis), survey.seismic_at(well)
-        live = np.repeat(trace[0] != 0, survey.upsample)
-        if np.sum((log > 0) & live) >= LEAST_LOGGED * survey.upsample:
-            pairs.append((np.log(np.where(log > 0, log, np.nan)), trace[0].astype(np.float64)))
-    return pairs
+@dataclass(frozen=True, eq=False)
+class AtWell:
+    """ln(log), NaN in its gaps, and ln(background) on the output axis, and the seismic."""
+
+    log: Array
+    background: Array
+    trace: Array
+
+
+def usable_wells(survey: Survey) -> list[AtWell]:
+    """Those with enough log beside live seismic. No background holds its own well's log."""
+    curve, found = survey.target.curves[0], []
+    checked_background(survey, survey.sample_traces(8))
+    model, blind = survey.background[curve], None
+    if survey.wells and is_from_wells(model):
+        blind = well_models(survey)[curve].left_out
+    for index, well in enumerate(survey.wells):
+        log, trace = well.log(curve, survey.output_axis), survey.seismic_at(well)[0]
+        if (
+            np.sum((log > 0) & np.repeat(trace != 0, survey.upsample))
+            >= LEAST_LOGGED * survey.upsample
+        ):
+            level = (
+                along_path(model, well.traces_on(survey.axis)) if blind is None else blind[index]
+            )
+            level = interpolate(np.log(level), survey.axis, survey.output_axis)
+            found.append(AtWell(np.log(np.where(log > 0, log, np.nan)), level, trace.astype(float)))
+    return found
 
 
 def measured_spectra(survey: Survey, logs: list[Array]) -> Array:
@@ -99,7 +124,7 @@ def seismic_band(frequencies: Array, amplitude: Array) -> tuple[float, float]:
     low = int(np.argmax(amplitude >= max(_LOW_LEVEL * amplitude[peak], floor)))
     high = np.flatnonzero(amplitude >= max(_HIGH_LEVEL * amplitude[peak], floor))[-1]
     dominant = np.average(frequencies, weights=amplitude**4)
-    low_cut = float(np.clip(frequencies[low], dominant / 6, dominant / 2))
+    low_cut = float(np.clip(frequencies[low], dominant / 10, dominant / 2))
     return low_cut, float(max(frequencies[high], 2 * low_cut))
 
 
@@ -111,25 +136,43 @@ def fitted_slope(frequencies: Array, amplitude: Array, low_cut: float, high_cut:
 
 
 def fit_at_wells(
-    survey: Survey, shaping: Shaping, pairs: list[tuple[Array, Array]], phase: float | None
-) -> tuple[complex, float]:
-    """The factor on the operator that best gives the band-limited logs, and the correlation."""
-    size, step = shaping.size(survey.axis), survey.upsample
-    response = shaping.response(survey, size)
-    band = shaping.band(np.fft.rfftfreq(2 * survey.output_axis.count, survey.output_axis.interval))
-    columns, wanted = [], []
-    for log, trace in pairs:
-        known = np.isfinite(log) & np.repeat(trace != 0, step)
-        whole = _bridged(log)
-        wanted.append(np.fft.irfft(np.fft.rfft([*whole, *whole[::-1]]) * band)[: len(log)][known])
-        shaped = np.fft.rfft(trace, size) * response * np.array([[1], [1j]])
-        columns.append(step * np.fft.irfft(shaped, step * size)[:, : len(log)][:, known])
-    design, logs = np.hstack(columns).T, np.concatenate(wanted)
+    survey: Survey, shaping: Shaping, wells: list[AtWell], phase: float | None
+) -> tuple[complex, float, float]:
+    """The operator's factor, its correlation and the background's share that best give the logs.
+
+    All are within the band. Stretches that fit badly count for less, so that one washout or
+    mis-tied bed does not set them.
+    """
+    size, step, axis = shaping.size(survey.axis), survey.upsample, survey.output_axis
+    response = shaping.response(survey, size) * np.array([[1], [1j]])
+    band = shaping.band(np.arange(axis.count) / (2 * axis.count * axis.interval))
+    parts = []
+    for well in wells:
+        limited = idct(dct([_bridged(well.log), well.background]) * band)
+        shaped = step * np.fft.irfft(np.fft.rfft(well.trace, size) * response, step * size)
+        known = np.isfinite(well.log) & np.repeat(well.trace != 0, step)
+        parts.append(np.vstack([limited, shaped[:, : axis.count]])[:, known])
+    table = np.hstack(parts).T
+    logs, background, design = table[:, 0], table[:, 1], table[:, 2:]
     ways = np.eye(2)
     if phase is not None:
         ways = np.array([[np.cos(np.radians(phase))], [-np.sin(np.radians(phase))]])
-    factor = ways @ np.linalg.lstsq(design @ ways, logs)[0]
-    return complex(*factor), float(np.linalg.norm(design @ factor) / (np.linalg.norm(logs) + 1e-30))
+    window = _NOISE_PERIODS / (shaping.low_cut * survey.output_axis.interval)
+    misfit = np.ones(len(logs))
+    for _ in range(_REWEIGHTINGS):
+        weights = (misfit + 0.25 * np.median(misfit) + 1e-12) ** -0.5
+        rows, values = design * weights[:, None], logs * weights
+        factor = ways @ np.linalg.lstsq(rows @ ways, values)[0]
+        misfit = uniform_filter1d((logs - design @ factor) ** 2, max(round(window), 1)).clip(0)
+    energy, missed, background = (
+        values @ values + 1e-30,
+        values - rows @ factor,
+        background * weights,
+    )
+    unexplained, doubt = min(missed @ missed / energy, 1), _SHARE_PRIOR * energy
+    # Where the wells cannot judge the background, it stands in for what the seismic misses.
+    share = (background @ missed + doubt * unexplained) / (background @ background + doubt)
+    return complex(*factor), float(np.sqrt(1 - unexplained)), float(np.clip(share, 0, 1))
 
 
 def fit_without_wells(survey: Survey, shaping: Shaping) -> complex:

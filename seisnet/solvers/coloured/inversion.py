@@ -31,8 +31,9 @@ class ColouredInversion(Solver):
         slope: the exponent of the power law that impedance's amplitude spectrum follows.
         phase: of the seismic's wavelet, in degrees. The operator turns by -90 less this.
         scale: ln(impedance) for one unit of the shaped seismic.
-        correlation: of the shaped seismic and the band-limited logs. Its square is the share of
-            the background within the band that the seismic replaces; 0 simply adds the two.
+        background_share: 0 to 1, how much of the background above `low_cut` is kept; 1 simply
+            adds the two.
+        correlation: of the shaped seismic and the band-limited logs. It is only reported.
         spectra: rows of Hz, the seismic's amplitude, and the wells' if there are any.
 
     Example:
@@ -46,12 +47,14 @@ class ColouredInversion(Solver):
     slope: float | None = None
     phase: float | None = None
     scale: float | None = None
+    background_share: float | None = None
     correlation: float | None = None
     spectra: tuple[tuple[float, ...], ...] | None = None
 
     def __post_init__(self) -> None:
         self._check_numbers("low_cut", "high_cut", above=0)
-        self._check_numbers("scale", "correlation")
+        self._check_numbers("scale")
+        self._check_between("background_share", 0, 1)
         self._check_between("slope", -3, 1)
         self._check_between("phase", -360, 360)
         self._check_between("correlation", 0, 1)
@@ -81,8 +84,8 @@ class ColouredInversion(Solver):
             raise InputError(f"solver.low_cut={self.low_cut:g} Hz is past the Nyquist frequency.")
         if None not in vars(self).values():
             return self
-        pairs = design.logs_and_traces(survey)
-        spectra = np.array(self.spectra or design.measured_spectra(survey, [p[0] for p in pairs]))
+        wells = design.usable_wells(survey)
+        spectra = np.array(self.spectra or design.measured_spectra(survey, [w.log for w in wells]))
         if not spectra[1].any():
             raise InputError("The seismic is constant along time. Check seismic= and window=.")
         low_cut, high_cut = design.seismic_band(*spectra[:2])
@@ -92,14 +95,16 @@ class ColouredInversion(Solver):
         if len(spectra) > 2:
             slope = design.fitted_slope(spectra[0], spectra[2], solver.low_cut, solver.high_cut)
         solver = solver.filled(slope=slope)
-        if pairs:
-            factor, correlation = design.fit_at_wells(survey, solver._shaping, pairs, self.phase)
+        shaping = solver._shaping
+        if wells:
+            factor, correlation, share = design.fit_at_wells(survey, shaping, wells, self.phase)
         else:
-            factor, correlation = design.fit_without_wells(survey, solver._shaping), 1.0
+            factor, correlation, share = design.fit_without_wells(survey, shaping), 0.0, 0.0
         return solver.filled(
             phase=-float(np.degrees(np.angle(factor))),
             scale=abs(factor),
-            correlation=min(correlation, 1.0),
+            background_share=share,
+            correlation=correlation,
         )
 
     def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
@@ -109,6 +114,7 @@ class ColouredInversion(Solver):
         response = torch.from_numpy(step * self._response(survey, size)).to(torch.complex64)
         response, (modes, kept) = response.to(device), self._crossover(survey, device)
         relative, absolute = (np.empty((count, axis.count), np.float32) for _ in range(2))
+        replaced = np.float32(1 - (self.background_share or 0))
         block = max(_BLOCK_SAMPLES // axis.count, 64) if device.type == "cpu" else count
         for first in range(0, count, block):
             traces = slice(first, min(first + block, count))
@@ -118,7 +124,7 @@ class ColouredInversion(Solver):
             shaped = torch.fft.irfft(spectrum, step * size)[:, : axis.count]
             level = torch.from_numpy(checked_background(stack, traces)[:, 0]).to(device).log()
             # A dead trace has nothing to put in place of the background's detail.
-            share = torch.from_numpy(seismic.any(1)[:, None] * np.float32(self._replaced))
+            share = torch.from_numpy(seismic.any(1)[:, None] * replaced)
             level.lerp_(level @ modes.T @ kept, share.to(device))
             whole = (level + shaped).exp_()
             absolute[traces] = whole.cpu().numpy()
@@ -138,10 +144,6 @@ class ColouredInversion(Solver):
         assert self.spectra and self.low_cut and self.high_cut and self.slope is not None
         frequencies, seismic = np.array(self.spectra[:2])
         return design.Shaping(frequencies, seismic, self.low_cut, self.high_cut, self.slope)
-
-    @property
-    def _replaced(self) -> float:
-        return (self.correlation or 0.0) ** 2
 
     def _response(self, survey: Survey, size: int) -> Array:
         assert self.scale is not None and self.phase is not None
@@ -190,7 +192,7 @@ class ColouredInversion(Solver):
             )
             return Note(text, "warning", "solver")
         text += f" At the wells it was fitted to, it correlates {self.correlation:.2f}."
-        if poor := 0 < self.correlation < _POOR_FIT:
+        if poor := self.correlation < _POOR_FIT:
             text += " Its scale is small for that reason: check the ties."
         return Note(text, "warning" if poor else "info", "solver")
 
