@@ -30,8 +30,8 @@ from seisnet.solvers.problem import Problem
 
 _Value = TypeVar("_Value")
 # The steps that both sides may choose from, and the peer's numbers of inner steps.
-_STEPS, _INNER_STEPS = (0.5, 1.0, 2.0), (1, 2, 3, 5)
-_MOST_ITERATIONS, _SEGMENT_ITERATIONS = 400, 15
+_STEPS, _INNER_STEPS = (0.5, 0.7, 1.0), (1, 2, 4)
+_MOST_ITERATIONS, _SEGMENT_ITERATIONS = 250, 15
 _SPIKE_MARGIN = 1.001
 Rows = list[dict[str, str | float]]
 

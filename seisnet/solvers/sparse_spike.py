@@ -75,11 +75,13 @@ class SparseSpike(Inversion):
             self._check_bounds(survey)
         weight = self.sparsity_weight or 2 * trust_of(survey) * noise**2 / contrast
         ratio = (noise / contrast) ** 2 / survey.upsample
+        # Without a tie, errors no longer add up along the trace, and a lower penalty is faster.
+        pace = 0.35 if self.background_weight == 0 else 1.0
         return self.filled(
             sparsity_weight=weight,
             background_weight=0.02 * ratio,
             damping=mismatch_damping(survey) + 0.015 * ratio * elastic,
-            penalty=weight / contrast * survey.upsample**0.5,
+            penalty=pace * weight / contrast * survey.upsample**0.5,
         )
 
     def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:

@@ -13,8 +13,10 @@ from seisnet.kernels.total_variation import (
     gradient_adjoint,
     gradient_axes,
 )
+from seisnet.solvers.operators.shared_product import banded
 
 TIME = 3
+_MANY_TRACES = 64  # from here on, finding the band of a matrix costs less than it saves
 
 
 class Operator(Protocol):
@@ -29,6 +31,8 @@ def modelling_matrix(wavelet: Tensor, count: int, upsample: int = 1) -> Tensor:
     # Reflectivity k is half of m[k+1] - m[k], and there is none at the last sample.
     lag = upsample * torch.arange(count)[:, None] - torch.arange(samples) + len(wavelet) // 2
     inside = (lag >= 0) & (lag < len(wavelet))
+    # Tails far below rounding would become denormal numbers, which are slow.
+    wavelet = wavelet * (wavelet.abs() > 1e-12 * wavelet.abs().max())
     return difference_adjoint(wavelet[lag.clamp(0, len(wavelet) - 1)] * inside / 2, 1)
 
 
@@ -226,4 +230,10 @@ class Chain:
 
 def _times(volume: Tensor, matrix: Tensor, groups: int) -> Tensor:
     rows, columns = volume.shape[:2]
-    return (volume.reshape(rows * columns, -1) @ matrix).view(rows, columns, groups, -1)
+    traces = volume.reshape(rows * columns, -1)
+    if volume.device.type != "cpu" or len(traces) < _MANY_TRACES:
+        return (traces @ matrix).view(rows, columns, groups, -1)
+    out = traces.new_zeros(len(traces), matrix.shape[1])
+    for inputs, outputs, block in banded(matrix, 0.0):
+        out[:, outputs].addmm_(traces[:, inputs], block)
+    return out.view(rows, columns, groups, -1)

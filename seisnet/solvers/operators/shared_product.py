@@ -30,7 +30,7 @@ class SharedProduct:
         whole.diagonal().add_(keep)
         blocks = [(slice(None), slice(None), whole)]
         if whole.device.type == "cpu":
-            blocks = [_block(whole, first, _NEGLIGIBLE * keep) for first in range(0, size, _BLOCK)]
+            blocks = banded(whole, _NEGLIGIBLE * keep)
         if (operations := sum(2 * block.numel() for _, _, block in blocks)) < self.operations:
             self._blocks, self.operations = blocks, operations
 
@@ -52,10 +52,12 @@ class SharedProduct:
             out[:, outputs].addmm_(rows[:, inputs], block)
 
 
-def _block(whole: Tensor, first: int, floor: float) -> tuple[slice, slice, Tensor]:
-    outputs = slice(first, first + _BLOCK)
-    felt = whole[:, outputs].abs().amax(1) > floor
-    felt[outputs] = True
-    reached = felt.nonzero()
-    inputs = slice(int(reached[0]), int(reached[-1]) + 1)
-    return inputs, outputs, whole[inputs, outputs].contiguous()
+def banded(matrix: Tensor, floor: float) -> list[tuple[slice, slice, Tensor]]:
+    """Strips of columns, each cut to the rows that pass `floor`: (rows, columns, entries)."""
+    blocks = []
+    for first in range(0, matrix.shape[1], _BLOCK):
+        outputs = slice(first, first + _BLOCK)
+        reached = (matrix[:, outputs].abs().amax(1) > floor).nonzero()
+        inputs = slice(int(reached[0]), int(reached[-1]) + 1) if len(reached) else slice(0)
+        blocks.append((inputs, outputs, matrix[inputs, outputs].contiguous()))
+    return blocks
