@@ -64,7 +64,8 @@ COMMANDS = {
   seisnet invert solver=segment seismic=runs/line/impedance.sgy solver.classes=[4000,5500]""",
         f"""{_SURVEY_KEYS}
 {_METHOD_KEYS}
-  solver=tv             or least_squares, joint, segment, fuzzy, tvflow
+  solver=tv             or coloured, least_squares, sparse_spike, structural,
+                        joint, segment, fuzzy, tvflow
   solver.tv_weight=X    and the solver's other settings
 {_RUN_KEYS}
 {_OWN_KEYS}""",

@@ -8,6 +8,7 @@ cases:
       coloured: invert solver=coloured
       least_squares: invert solver=least_squares
       tv: invert solver=tv
+      sparse_spike: invert solver=sparse_spike
       structural: invert solver=structural
       default: train
       gru_cnn: train model=gru_cnn

@@ -8,5 +8,8 @@ studies:
   - solver_speed.tv_against_pyproximal
   - solver_speed.segmentation_against_pyproximal
   - solver_speed.tv_iteration_limits
+  - solver_speed.sparse_spike_against_pylops
+  - solver_methods.structural_against_tv
+  - solver_methods.coloured_against_rewriting
   - field.segy_speed
   - scale.start_up
