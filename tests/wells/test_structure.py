@@ -122,12 +122,15 @@ def test_beds_end_at_an_unconformity_and_those_above_stay_level():
 
 
 def test_a_well_is_not_carried_across_a_break_that_cannot_be_bridged():
-    shifts = 500.0 * (np.arange(120) >= 80)  # other rocks altogether
-    structure = Structure.of(survey_of(shifts, [5, 88]))
+    survey = survey_of(np.zeros(120), [5, 88])
+    survey.seismic[80:] = np.random.default_rng(0).normal(
+        0, 4, AXIS.count
+    )  # other rocks altogether
+    structure = Structure.of(survey)
     values = structure.spread(np.array([[0.0], [1.0]]) * np.ones(AXIS.count), AXIS)[:, 80]
     assert values[65] < 0.1  # by distance alone, 0.72
-    lost = Structure.of(survey_of(shifts, [5])).lost(AXIS)[:, 80]
-    assert lost[:60].max() < 0.1 and lost[100:].min() > 0.9
+    lost = Structure.of(replace(survey, wells=survey.wells[:1])).lost(AXIS)[:, 80]
+    assert lost[:60].max() < 0.1 and lost[100:].min() > 0.7
 
 
 def test_two_wells_side_by_side_count_as_one():

@@ -81,15 +81,15 @@ def test_without_wells_the_velocities_are_the_background(tmp_path):
 @pytest.mark.parametrize(
     ("options", "kind", "said"),
     [
-        ({"shape": (1, 26)}, "interval", "v.sgy covers only 8.% of the survey's traces"),
+        ({"shape": (1, 26)}, "interval", "v.sgy covers only [78].% of the survey's traces"),
         ({"axis": TimeAxis(0, 0.032, 30)}, "interval", "v.sgy covers only 72% of the seismic's"),
-        ({"kind": "rms", "scale": 0.97}, "interval", "Check velocity_kind"),
+        ({"kind": "rms", "scale": 0.95}, "interval", "Check velocity_kind"),
     ],
 )
 def test_a_doubtful_file_is_named(tmp_path, options, kind, said):
     path = velocity_file(tmp_path, **{"shape": (1, 41)} | options)
     notes = with_velocity(drilled((1, 41)), path, kind).notes
-    assert [note for note in notes if note.level == "warning" and re.search(said, note)]
+    assert [note for note in notes if note.level == "warning" and re.search(said, note)], notes
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """Models from the wells: the logs carried along the layers, with what burial and velocities add."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.fft import dct, idct
@@ -12,7 +12,7 @@ from seisnet.core.numerics import line_through
 from seisnet.core.survey import along_path
 from seisnet.core.time_axis import interpolate
 from seisnet.wells.background.baseline import logs_of
-from seisnet.wells.background.checks import drift_gains, follow_share
+from seisnet.wells.background.checks import drift_gains, follow_share, local_variance
 from seisnet.wells.lazy_volume import LazyVolume, bridge_gaps
 from seisnet.wells.structure.geological_time import structure_of
 from seisnet.wells.structure.model import Structure
@@ -20,6 +20,7 @@ from seisnet.wells.structure.nodes import mean_spectrum
 
 _CUTOFFS = (6.0, 15.0)  # Hz
 _SAMPLES_PER_CYCLE = 8  # of the cut-off, on the axis that the logs are spread on
+_MEMORY = 0.015  # seconds over which a log remembers its level; a trend must show beyond that
 _BLUR = 0.15  # seconds, where the layers are lost
 _LEVEL_WHERE_LOST = 0.4  # the share of the logs at constant time there
 # What is expected before the wells have spoken, each as a mean and a standard deviation:
@@ -140,7 +141,8 @@ def _model(
     )
     if logarithmic:
         logs = np.log(np.where(logs > 0, logs, np.nan))
-    line = line_through(logs, room=1 / 3)
+    memory = _MEMORY / axis.interval
+    line = line_through(logs, 1 / 3, memory)
     drifts, priors = [np.broadcast_to(line, logs.shape)], [_BURIAL]
     if velocity is not None:
         drifts.append(np.log([along_path(velocity, well.traces_on(axis)) for well in survey.wells]))
@@ -155,10 +157,11 @@ def _model(
     gains = drift_gains(structure, slow, slow_drifts, np.array(priors), coarse)
     gains[0] = np.clip(gains[0], 0, 1)
     slow -= np.tensordot(gains, slow_drifts, 1)
+    structure = replace(structure, local=local_variance(structure, slow, coarse))
     follow = follow_share(structure, slow, coarse)
 
     rest, ages = logs - np.tensordot(gains, drifts, 1), structure.ages(axis)
-    with_age, with_time = _trend_with_age(rest, ages), line_through(rest, room=1 / 3)
+    with_age, with_time = _trend_with_age(rest, ages), line_through(rest, 1 / 3, memory)
     trends = np.interp(ages, *with_age), with_time
     (along, coarse), (level, _) = (_filtered(rest - trend, axis, cutoff) for trend in trends)
     compute = _Background(
@@ -232,7 +235,7 @@ def _trend_with_age(logs: Array, ages: Array) -> tuple[Array, Array]:
     placed = np.full((len(logs), len(table)), np.nan)
     wells, samples = np.nonzero(np.isfinite(logs))
     placed[wells, np.searchsorted(table, ages[wells, samples])] = logs[wells, samples]
-    return table, line_through(placed, room=1 / 3)
+    return table, line_through(placed, 1 / 3, _MEMORY / (table[1] - table[0]))
 
 
 def _band_start(survey: Survey) -> float:

@@ -1,10 +1,13 @@
 """What the wells say about a model when each is predicted from the others."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seisnet.core import Array, TimeAxis
 from seisnet.wells.structure.model import Structure
 
+_LOCALS = (0.0, 0.1, 0.5, 3.0)
 _INDEPENDENT = 0.3  # seconds of a low-passed log that count as one observation
 
 
@@ -37,6 +40,19 @@ def drift_gains(
         system = weighted @ design + np.diag(precision)
         gains = np.linalg.solve(system, weighted @ wanted + precision * mean)
     return gains
+
+
+def local_variance(structure: Structure, logs: Array, axis: TimeAxis) -> float:
+    """`Structure.local` for these logs: the mean of a few, each by how well it predicts them.
+
+    Logs differ by their calibration and by local geology, and then the nearest well should not
+    decide alone. With two wells nothing can be learned, and all count alike.
+    """
+    errors = np.array([logs - replace(structure, local=k).left_out(logs, axis) for k in _LOCALS])
+    known = np.isfinite(errors).all(axis=0)
+    misfits = np.log(np.sum(errors[:, known] ** 2, axis=1) + 1e-30)
+    likelihood = np.exp((misfits.min() - misfits) * known.sum() * axis.interval / _INDEPENDENT / 2)
+    return float(np.expm1(np.average(np.log1p(_LOCALS), weights=likelihood)))
 
 
 def follow_share(structure: Structure, logs: Array, axis: TimeAxis) -> float:

@@ -9,6 +9,7 @@ from seisnet.wells.structure.flattening import Equations
 from seisnet.wells.structure.nodes import FINE, NodeGrid
 
 _WINDOW = 2.5  # dominant periods, over which two traces are compared
+_CHANCE = 0.15  # the likeness that flattening gives even to unrelated traces, at the least
 _SPAN = 11  # nodes; a dipping fault cuts too little of a shorter link to be seen
 _LEAST_TYPICAL = 0.6  # below this correlation, a survey's best parts no longer count as unbroken
 _NEAR_HORIZON = 16.0  # knots above and below a horizon, within which it vouches for the layers
@@ -49,7 +50,7 @@ def link_breaks(seismic: Array, ages: Array, count: int, pairs: Array, grid: Nod
     # Noise lowers every correlation alike, and is no break.
     usual = correlations[(growth > 0)[:, None] & (seen > 0.1)]
     typical = max(np.quantile(usual, 0.6), _LEAST_TYPICAL) if len(usual) else 1.0
-    likeness = np.minimum(correlations / typical, 1)
+    likeness = np.clip((correlations / typical - _CHANCE) / (1 - _CHANCE), 0, 1)
     breaks = ((1 - likeness) / (likeness + 0.1)) ** 2 * (span / (span + 2 * growth))[:, None]
     return (breaks + 1e-4).astype(np.float32)
 

@@ -50,6 +50,7 @@ class Carrier:
         axis: TimeAxis,
         reach: float | None,
         along: bool,
+        local: float,
     ) -> None:
         self.layers, self.maps, self.aspect, self.axis = layers, maps, aspect, axis
         self.along, self.whole, cells = along, reach is None, layers.grid.geometry.cells
@@ -63,7 +64,7 @@ class Carrier:
             samples = np.unique(np.linspace(0, axis.count - 1, len(layers.levels)).astype(int))
             self.ages, self.levels = np.tile(axis.times, (len(maps), 1)), axis.times[samples]
             self.span, self.cuts = (axis.start, axis.end), self.paths[:, samples]
-        self.kriging = Kriging.fit(self._places(self.cuts.T), reach)
+        self.kriging = Kriging.fit(self._places(self.cuts.T), reach, local)
         self.profiles: list[Profile] = []
         self.curves: list[tuple[Array, Array]] = []
 

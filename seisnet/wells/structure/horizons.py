@@ -46,6 +46,18 @@ def horizon_equations(horizons: Sequence[Horizon], grid: NodeGrid) -> Equations 
     return Equations(stacked, np.full(stacked.shape[0], _WEIGHT, np.float32))
 
 
+def surfaces_on(horizons: Sequence[Horizon], grid: NodeGrid) -> Array:
+    """(horizons, nodes) positions in knots, NaN outside the window and far from any pick."""
+    knots, surfaces = grid.knots, []
+    spacing = max(np.diff(side).max(initial=1) for side in (grid.rows, grid.columns))
+    for horizon in horizons:
+        picks, distances = _nearest_picks(horizon, grid.geometry, grid.cells)
+        position = (horizon.times[picks] - knots.start) / knots.interval
+        known = (distances <= spacing / 2) & (position >= 0) & (position < knots.count - 1)
+        surfaces.append(np.where(known, position, np.nan))
+    return np.array(surfaces)
+
+
 def crossing(horizon: Horizon, geometry: Geometry, path: Array, axis: TimeAxis) -> float:
     """When a well in the cells `path`, on `axis`, cuts `horizon`, in seconds; else NaN."""
     picks, distances = _nearest_picks(horizon, geometry, path)

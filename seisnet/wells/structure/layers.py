@@ -14,8 +14,8 @@ from seisnet.core import Array, Horizon, Survey, TimeAxis
 from seisnet.core.time_axis import interpolate
 from seisnet.wells.structure.breaks import bridged, link_breaks
 from seisnet.wells.structure.flattening import Equations, flatten
-from seisnet.wells.structure.horizons import horizon_equations
-from seisnet.wells.structure.links import Links, link_nodes
+from seisnet.wells.structure.horizons import horizon_equations, surfaces_on
+from seisnet.wells.structure.links import Links, guided, link_nodes
 from seisnet.wells.structure.nodes import NodeGrid
 
 _LEVEL_PERIODS = 2  # dominant periods from one level to the next
@@ -50,9 +50,11 @@ class Layers:
         seismic = grid.seismic(survey)
         content = [seismic, np.array([*seismic.shape, grid.period])]
         links = _remembered(content, lambda: link_nodes(seismic, grid.period))
-        picks = horizon_equations(horizons, grid)
+        picks, surfaces = horizon_equations(horizons, grid), surfaces_on(horizons, grid)
         content += [picks.rows.data, picks.rows.indices] if picks else [np.zeros(1)]
-        ages, levels, breaks = _remembered(content, lambda: _solved(links, picks, grid, seismic))
+        ages, levels, breaks = _remembered(
+            content, lambda: _solved(links, picks, surfaces, grid, seismic)
+        )
         start, interval = grid.knots.start, grid.knots.interval
         pairs = np.stack([links.start, links.end])
         return cls(grid, start + interval * ages, start + interval * levels, pairs, breaks)
@@ -101,10 +103,12 @@ def forget_layers() -> None:
 
 
 def _solved(
-    links: Links, picks: Equations | None, grid: NodeGrid, seismic: Array
+    links: Links, picks: Equations | None, surfaces: Array, grid: NodeGrid, seismic: Array
 ) -> tuple[Array, Array, Array]:
     """Ages, levels and breaks, with ages counted in knots."""
     shape = (*grid.shape, grid.knots.count)
+    if picks is not None:
+        links = guided(links, seismic, grid.period, surfaces)
     ages = flatten(Equations.of(links, shape), shape, picks)
     count = int(np.clip(grid.axis.count / (_LEVEL_PERIODS * grid.period), 2, _MAX_LEVELS))
     levels = np.quantile(ages, (np.arange(count) + 0.5) / count)

@@ -34,6 +34,7 @@ _CHANCE = 0.4  # the correlation that warping finds in unrelated traces
 _LOOSE = 5.0  # the doubt at which a prediction holds half as firmly
 _HELPERS = {0: 2.0, -1: 1.5, 1: 1.5, -2: 1.0, 2: 1.0}  # the share of the pairs beside, in a dip
 MOST_DOUBT = 300.0  # that of a link with nothing to go by
+_LEAST_SURE = 0.2  # the doubt of a link that stands even against a horizon's word
 _CHUNK = 2**17
 
 
@@ -78,6 +79,39 @@ def link_nodes(seismic: Array, period: float) -> Links:
             steps = Links.joined([leaps[:, ::2], steps[:, steps.start.shape[1] - odd :]], axis=1)
             steps = steps[np.unique([*range(0, len(steps.start), 2), len(steps.start) - 1])]
     return Links.joined(found)
+
+
+def guided(links: Links, seismic: Array, period: float, surfaces: Array) -> Links:
+    """`links`, with those that miss a horizon matched again from where it says the layers are.
+
+    The better of the two matches is kept at each sample. So a horizon takes the layers around it
+    over a fault, as far up and down as the reflections agree.
+
+    Args:
+        links: from `link_nodes`.
+        seismic: as given to `link_nodes`.
+        period: in samples.
+        surfaces: (horizons, nodes) in knots, NaN where a node has no pick.
+    """
+    traces = seismic.reshape(surfaces.shape[1], -1)
+    reached, doubt = links.reached.copy(), links.doubt.copy()
+    samples = np.arange(traces.shape[1] // FINE, dtype=np.float32)
+    for surface in surfaces:
+        here, there = surface[links.start], surface[links.end]
+        missed = sample_rows(reached, np.nan_to_num(here)[:, None])[:, 0] - there
+        wrong = np.flatnonzero((np.abs(missed) * KNOT_STEP > period) & np.isfinite(here))
+        guesses = samples + KNOT_STEP * (there - here)[wrong, None].astype(np.float32)
+        firmness = np.broadcast_to(np.float32(_DIP_COSTS[0]), guesses.shape)
+        pair = links.start[wrong, None], links.end[wrong, None]
+        found = _matched(traces, *pair, guesses, firmness, period, _DIP_LAG, _FAR_BEND)
+        again = _thinned(Links(*pair, *found))
+        apart = np.abs(samples[::KNOT_STEP] - KNOT_STEP * here[wrong, None])
+        leaves = (again.reached < 0) | (again.reached > reached.shape[1] - 1)
+        unsure = leaves & (doubt[wrong] > _LEAST_SURE)
+        better = (again.doubt < doubt[wrong]) | (apart < period) | unsure
+        reached[wrong] = np.where(better, again.reached, reached[wrong])
+        doubt[wrong] = np.where(better, again.doubt, doubt[wrong])
+    return Links(links.start, links.end, reached, doubt)
 
 
 def _stacked(traces: Array, dips: list[Links]) -> Array:

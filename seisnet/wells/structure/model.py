@@ -25,6 +25,8 @@ class Structure:
         aspect: the distance between rows, in units of that between columns.
         layers: the geological time on a bounded grid of nodes.
         notes: on the horizons and tops, with a warning for each that the wells contradict.
+        local: the variance of a series that is each well's own, over that which builds up
+            between two wells. The larger it is, the more evenly the wells count away from them.
 
     Example:
         >>> from seisnet.datasets import load_case
@@ -41,6 +43,7 @@ class Structure:
     aspect: float = 1.0
     layers: Layers = field(default=None, repr=False)  # type: ignore[assignment]
     notes: tuple[Note, ...] = ()
+    local: float = 0.0
 
     @classmethod
     def of(cls, survey: Survey, horizons: Sequence[Horizon] = ()) -> "Structure":
@@ -136,7 +139,9 @@ class Structure:
         return np.array([np.interp(ages, self.layers.levels, share) for ages, share in pairs])
 
     def _carrier(self, wells: Array, axis: TimeAxis, reach: float | None, along: bool) -> Carrier:
-        return Carrier(self.layers, [self.maps[k] for k in wells], self.aspect, axis, reach, along)
+        return Carrier(
+            self.layers, [self.maps[k] for k in wells], self.aspect, axis, reach, along, self.local
+        )
 
     def _corrected(self, misties: Array) -> "Structure":
         """With the (wells, knots) errors of age at the wells spread out, and taken off."""

@@ -8,6 +8,7 @@ from scipy.ndimage import distance_transform_edt
 from seisnet.core import Array, TimeAxis
 from seisnet.wells.lazy_volume import bridge_gaps
 
+_FADE = 0.6  # of a series' memory, over which its last value is forgotten
 _BEYOND = 48  # points on which a series is continued above and below its well
 
 
@@ -78,7 +79,7 @@ def faded(series: Array, ages: Array, length: float) -> Array:
     since = ages - np.maximum.accumulate(np.where(known, ages, -np.inf))
     until = np.minimum.accumulate(np.where(known, ages, np.inf)[::-1])[::-1] - ages
     bridged = np.where(known, series, np.interp(ages, ages[known], series[known]))
-    return bridged * np.exp(-np.minimum(since, until) / length)
+    return bridged * np.exp(-np.minimum(since, until) / (_FADE * length))
 
 
 def memory_of(series: Array, axis: TimeAxis) -> float:

@@ -1,13 +1,16 @@
 """How much each well counts at a place, in each layer."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from seisnet.core import Array, Geometry
 
 _NEGLIGIBLE = 0.005  # weights fade to nothing below this, so that far wells cost no time
 _SCREENED = 0.03  # the share left for wells behind others, which count where those cannot
+_LOCAL_REACH = 0.3  # of the distance between wells, over which what is a well's own dies out
 _FALL = 2.0  # the power of its separation by which a well's weight falls
 _LOST = (0.5, 2.2)  # ln(1 + separation) at which the layers begin to be lost, and are lost
 
@@ -22,22 +25,24 @@ class Kriging:
     Attributes:
         sites: (levels, wells, 2) where each well cuts each level; one level if none deviates.
         reach: of the covariance, in traces; None for the variogram.
+        local: the variance that is a well's own, against that which builds up from well to well.
     """
 
     sites: Array
     reach: float | None
+    local: float
     inverse: Array
 
     @classmethod
-    def fit(cls, sites: Array, reach: float | None) -> "Kriging":
+    def fit(cls, sites: Array, reach: float | None, local: float = 0.0) -> "Kriging":
         """For (levels, wells, 2) `sites`."""
         sites = sites[:1] if (sites == sites[0]).all() else sites
-        system, count = cls(sites, reach, np.empty(0))._covariances(sites), sites.shape[1]
+        system, count = cls(sites, reach, local, np.empty(0))._covariances(sites), sites.shape[1]
         system[..., :count] += 1e-6 * np.eye(count)  # lets two wells share a trace
         if reach is None:
             last = np.broadcast_to(np.append(np.ones(count), 0), (len(sites), 1, count + 1))
             system = np.concatenate([system, last], axis=1)
-        return cls(sites, reach, np.linalg.inv(system)[:, :, :count])
+        return cls(sites, reach, local, np.linalg.inv(system)[:, :, :count])
 
     def weights(self, places: Array) -> Array:
         """(n, levels, wells) at (n, 2) `places`."""
@@ -52,6 +57,12 @@ class Kriging:
         distances = np.where(own, np.inf, self._distances(self.sites))
         return self._positive(weights, distances).swapaxes(0, 1)
 
+    @cached_property
+    def _spacing(self) -> float:
+        """The typical distance between two wells."""
+        middle = self.sites[len(self.sites) // 2]
+        return max(float(np.median(pdist(middle))), 1.0) if len(middle) > 1 else 1.0
+
     def _distances(self, places: Array) -> Array:
         return np.linalg.norm(places[:, :, None] - self.sites[:, None], axis=-1)
 
@@ -61,7 +72,13 @@ class Kriging:
             return np.exp(-distances / self.reach)
         # On a map, a power above one rounds off the cone that would stand at each well.
         power = 1.4 if np.ptp(self.sites, axis=(0, 1)).all() else 1.0
-        return np.concatenate([-(distances**power), np.ones((*distances.shape[:2], 1))], axis=2)
+        variogram = distances**power
+        if self.local:
+            spacing = self._spacing
+            variogram -= (
+                self.local * spacing**power * np.expm1(-distances / (_LOCAL_REACH * spacing))
+            )
+        return np.concatenate([-variogram, np.ones((*distances.shape[:2], 1))], axis=2)
 
     def _positive(self, weights: Array, distances: Array) -> Array:
         total = np.clip(weights.sum(axis=-1, keepdims=True), 0, 1)
