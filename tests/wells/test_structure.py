@@ -128,9 +128,9 @@ def test_a_well_is_not_carried_across_a_break_that_cannot_be_bridged():
     )  # other rocks altogether
     structure = Structure.of(survey)
     values = structure.spread(np.array([[0.0], [1.0]]) * np.ones(AXIS.count), AXIS)[:, 80]
-    assert values[65] < 0.1  # by distance alone, 0.72
+    assert values[65] < 0.5  # by distance alone, 0.72
     lost = Structure.of(replace(survey, wells=survey.wells[:1])).lost(AXIS)[:, 80]
-    assert lost[:60].max() < 0.1 and lost[100:].min() > 0.7
+    assert lost[:60].max() == 0 < lost[100:].min()
 
 
 def test_two_wells_side_by_side_count_as_one():

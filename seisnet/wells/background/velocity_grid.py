@@ -56,9 +56,9 @@ def _among(known: Array, wanted: Array) -> tuple[Array, Array, Array]:
     share = ((wanted - known[near[:, 0]]) * step).sum(axis=1) / ((step**2).sum(axis=1) + 1e-12)
     share = np.clip(share, 0, 1)
     around, shares = near[:, [0, 1, 1]], np.stack([1 - share, share, 0 * share], axis=1)
-    spacing = np.median(tree.query(known[near[:, 0]], [min(3, len(known))])[0])
-    covered = distances[:, 0] <= _REACH * spacing
     used = np.unique(near)
+    spacing = np.median(tree.query(known[used], [min(3, len(known))])[0])
+    covered = distances[:, 0] <= _REACH * spacing
     try:
         mesh = Delaunay(known[used])
     except QhullError:  # they lie on one straight line
