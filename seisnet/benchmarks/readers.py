@@ -14,7 +14,7 @@ from seisnet.benchmarks.summary import Row
 from seisnet.core import Array, Geometry
 from seisnet.io.logs.read import read_log
 
-_LOG_ROWS, _PICKS = 20_000, 40_000  # usual sizes: 3 km at six inches, and 200 x 200 traces
+_LOG_ROWS, _PICKS = 4000, 20_000  # usual sizes: 2 km at half a metre, and 141 x 141 traces
 _CURVES = ("DEPT.M", "DT.US/F", "RHOB.G/C3", "GR.API", "NPHI.V/V", "CALI.IN")
 _Reader = Callable[[], object]
 
