@@ -39,10 +39,13 @@ def settle(page: Any) -> None:
     page.evaluate(
         """async () => {
             const frame = () => new Promise(requestAnimationFrame);
-            const start = performance.now();
-            do await frame();
-            while (document.body.ariaBusy !== "false" && performance.now() - start < 120000);
-            if (document.body.ariaBusy !== "false") throw new Error("The viewer is still busy.");
+            await frame();
+            await new Promise((done, fail) => {
+                const look = () => document.body.ariaBusy === "false" && done();
+                new MutationObserver(look).observe(document.body, { attributes: true });
+                setTimeout(() => fail(new Error("The viewer is still busy.")), 120000);
+                look();
+            });
             await frame();
         }"""
     )

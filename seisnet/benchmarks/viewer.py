@@ -79,7 +79,7 @@ def _measured(folder: Path) -> Row:
                 page.goto(address[0])
                 settle(page)
                 row: Row = {"first picture, s": time.perf_counter() - started, **_steps(page)}
-                if page.locator("#notes p").count() or page.locator(".plot image").count() < 2:
+                if page.locator("#notes p").count() or page.locator(".plot .xtick").count() < 2:
                     raise SeisnetError(f"The viewer drew too little. {page.inner_text('#notes')}")
                 row["server's peak MB"] = _megabytes(server.pid, "status", "VmHWM")
                 row["browser MB"] = _browser_megabytes(browser)

@@ -144,7 +144,7 @@ def trace_order(wanted: Geometry, found: Geometry) -> Array | None:
     return None if wanted.count == found.count else np.full(wanted.count, -1)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=6)
 def _slab(layer: Layer, lattice: Lattice, number: int) -> Array:
     return layer.read(lattice.traces, slice(number * _SLAB, (number + 1) * _SLAB))
 

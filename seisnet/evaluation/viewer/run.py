@@ -81,6 +81,11 @@ class Run:
         return self._first.axis
 
     @property
+    def has_record(self) -> bool:
+        """Whether its wells and horizons are at hand."""
+        return self._record is not None
+
+    @property
     def summary(self) -> str:
         """The command and its method, such as `invert, tv`."""
         groups = (self._config.get(group) for group in ("model", "solver"))

@@ -53,6 +53,7 @@ class Scene:
             "colours": colour_tables(),
             "panels": self._first_panels(),
             "notes": self.notes(),
+            "wells_recorded": all(run.has_record for run in self.runs),
         }
 
     def notes(self) -> list[str]:

@@ -70,10 +70,8 @@ def ranges(page):
     )
 
 
-def picture(page, panel, layer=0):
-    source = (
-        page.locator(".plot").nth(panel).evaluate(f"plot => plot.layout.images[{layer}].source")
-    )
+def picture(page, panel, script="panel => panel.querySelector('.values').toDataURL()"):
+    source = page.locator(".panel").nth(panel).evaluate(script)
     return np.asarray(Image.open(io.BytesIO(base64.b64decode(source.split(",")[1]))))
 
 
@@ -152,8 +150,14 @@ def test_two_runs_are_linked_and_subtracted(view, cube_runs, peer_cube):
     zoomed = ranges(page)[0]
     page.mouse.down()
     page.mouse.move(*pixel(page, 38, times[33]), steps=3)
+    moving = page.locator(".values").first.bounding_box()
     page.mouse.up()
     settle(page)
+    # The picture follows the drag, and lies where the axes say.
+    left, top = pixel(page, 30.5, times[0] - 2)
+    right, bottom = pixel(page, 44.5, times[-1] + 2)
+    box = {"x": left, "y": top, "width": right - left, "height": bottom - top}
+    assert moving == pytest.approx(box, abs=1) == page.locator(".values").first.bounding_box()
     assert ranges(page) == [ranges(page)[0]] * 3
     assert ranges(page)[0][0] == pytest.approx(zoomed[0] - 1, abs=0.1)
     assert values_at(page, 34, times[20])[:2] == pytest.approx([first, second], 1e-5)
@@ -181,7 +185,10 @@ def test_a_click_on_a_well_shows_its_logs_and_names_stay_text(view, cube_runs):
     )
     well = next(well for well in marks["wells"] if well["name"] == HOSTILE)
     x, time, value = well["x"][30], well["y"][30], well["curves"]["impedance"][30]
-    (left, right, bottom, top), ribbons = ranges(page)[1], picture(page, 1, 1)
+    (left, right, bottom, top), ribbons = (
+        ranges(page)[1],
+        picture(page, 1, "panel => panel.querySelector('.plot').layout.images[0].source"),
+    )
     row, column = (time - top) / (bottom - top), (x - left) / (right - left)
     low, high = (float(page.input_value(f".{end} >> nth=1")) for end in ("low", "high"))
     painted = ribbons[int(row * ribbons.shape[0]), int(column * ribbons.shape[1])]

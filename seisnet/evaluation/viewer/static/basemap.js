@@ -1,6 +1,6 @@
 // The base map: the survey's outline, the wells and where the slice lies.
 
-import { FONT, PLOT_CONFIG, brief, byId, onClick, plain } from "./shared.js";
+import { FONT, PLOT_CONFIG, brief, byId, onClick, plain, replot } from "./shared.js";
 
 const MARGIN = { l: 46, r: 6, t: 6, b: 34 };
 const REACH = 7; // pixels
@@ -50,6 +50,6 @@ export class BaseMap {
       xaxis: axis(labels[0]),
       yaxis: { ...axis(labels[1]), tickangle: -90, showticklabels: Boolean(labels[1]), ...(toScale && { scaleanchor: "x" }) },
     };
-    await Plotly.react(this.plot, traces, layout, PLOT_CONFIG);
+    await replot(this.plot, traces, layout, PLOT_CONFIG);
   }
 }

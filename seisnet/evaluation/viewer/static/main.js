@@ -263,4 +263,4 @@ survey.notes.forEach(showNote);
 survey.panels.forEach(addPanel);
 byId("stacked").checked = !survey.is_cube && panels.length < 3 && rulers.crossline.count > 2 * rulers.time.count;
 connectControls();
-busyWith(refresh().then(loadWells));
+busyWith(survey.wells_recorded ? loadWells() : refresh().then(loadWells));

@@ -17,9 +17,8 @@ export function colourOf(scale, value) {
   return `rgb(${scale.table.slice(at, at + 3).join()})`;
 }
 
-function canvasOf(width, height) {
-  const canvas = Object.assign(document.createElement("canvas"), { width, height });
-  return [canvas, canvas.getContext("2d", { willReadFrequently: true })];
+function contextOf(width, height, canvas = document.createElement("canvas")) {
+  return Object.assign(canvas, { width, height }).getContext("2d", { willReadFrequently: true });
 }
 
 function coloured(values, scale, width, height, upward) {
@@ -40,39 +39,30 @@ function coloured(values, scale, width, height, upward) {
   return image;
 }
 
-function placed(canvas, [left, right], [low, high], upward, more) {
-  return {
-    source: canvas.toDataURL(), xref: "x", yref: "y", sizing: "stretch", layer: "below",
-    x: left, y: upward ? high : low, sizex: right - left, sizey: high - low, ...more,
-  };
+function painted(slice, scale, canvas) {
+  const [width, height] = [slice.x.count, slice.y.count];
+  const context = contextOf(width, height, canvas);
+  context.putImageData(coloured(slice.values, scale, width, height, slice.is_map), 0, 0);
+  return context;
 }
 
-function sliceCanvas(slice, scale) {
-  const [canvas, context] = canvasOf(slice.x.count, slice.y.count);
-  context.putImageData(coloured(slice.values, scale, canvas.width, canvas.height, slice.is_map), 0, 0);
-  return [canvas, context];
+// A pixel for each value. `under` is null, or the {slice, scale} that shows through.
+export function paintSlice(canvas, slice, scale, under, opacity) {
+  const context = painted(slice, scale, canvas);
+  if (!under) return;
+  context.globalCompositeOperation = "destination-in";
+  context.fillStyle = `rgb(0 0 0 / ${opacity})`;
+  context.fillRect(0, 0, canvas.width, canvas.height);
+  // The seismic may have another window and sampling.
+  const [[left, right], [top, bottom]] = ["x", "y"].map((key) =>
+    edges(under.slice[key]).map((end) => (end - edges(slice[key])[0]) / slice[key].step));
+  context.globalCompositeOperation = "destination-over";
+  context.drawImage(painted(under.slice, under.scale).canvas, left, top, right - left, bottom - top);
 }
 
-// A Plotly layout image of a slice. `under` is null, or the {slice, scale} that shows through it.
-export function sliceImage(slice, scale, under, opacity) {
-  const [canvas, context] = sliceCanvas(slice, scale);
-  const [x, y] = [edges(slice.x), edges(slice.y)];
-  if (under) {
-    context.globalCompositeOperation = "destination-in";
-    context.fillStyle = `rgb(0 0 0 / ${opacity})`;
-    context.fillRect(0, 0, canvas.width, canvas.height);
-    // The seismic may have another window and sampling.
-    const [left, right] = edges(under.slice.x).map((end) => (end - x[0]) / slice.x.step);
-    const [top, bottom] = edges(under.slice.y).map((end) => (end - y[0]) / slice.y.step);
-    context.globalCompositeOperation = "destination-over";
-    context.drawImage(sliceCanvas(under.slice, under.scale)[0], left, top, right - left, bottom - top);
-  }
-  return placed(canvas, x, y, slice.is_map, {});
-}
-
-// The wells' logs as ribbons in the section's colours, drawn for the ranges that are in view.
+// A Plotly layout image of what is in view of the wells' logs, as ribbons in the section's colours.
 export function ribbonImage(wells, curve, scale, view, { width, height }) {
-  const [canvas, context] = canvasOf(Math.ceil(width), Math.ceil(height));
+  const context = contextOf(Math.ceil(width), Math.ceil(height));
   const across = (x) => ((x - view.x[0]) / (view.x[1] - view.x[0])) * width;
   const down = (y) => ((y - view.y[0]) / (view.y[1] - view.y[0])) * height;
   for (const rim of [1, 0]) {
@@ -90,7 +80,10 @@ export function ribbonImage(wells, curve, scale, view, { width, height }) {
       });
     }
   }
-  return placed(canvas, view.x, view.y, false, { layer: "above" });
+  return {
+    source: context.canvas.toDataURL(), xref: "x", yref: "y", sizing: "stretch", layer: "above",
+    x: view.x[0], y: view.y[0], sizex: view.x[1] - view.x[0], sizey: view.y[1] - view.y[0],
+  };
 }
 
 export function drawRamp(canvas, scale) {

@@ -1,10 +1,10 @@
 // One picture: a volume of a run, perhaps less another run's, perhaps over the seismic.
 
 import { horizonMarks, pixelOf, wellMarks, wellNear } from "./marks.js";
-import { ribbonImage, sliceImage } from "./paint.js";
+import { paintSlice, ribbonImage } from "./paint.js";
 import { ScaleBar } from "./scales.js";
 import {
-  FONT, PLOT_CONFIG, byId, getSlice, indexAt, onClick, setOptions, shortNumber, valueAt,
+  FONT, PLOT_CONFIG, byId, edges, getSlice, indexAt, onClick, replot, setOptions, shortNumber, valueAt,
 } from "./shared.js";
 
 const MARGIN = { l: 56, r: 8, t: 6, b: 38 };
@@ -76,15 +76,23 @@ export class Panel {
   }
 
   // Painted again only if the values or their colours have changed.
-  image(scale) {
-    const { slice, beneath, painted } = this;
+  paint(scale) {
+    const { slice, beneath } = this;
     const under = beneath && { slice: beneath, scale: this.page.scales.grey(beneath.style) };
     const opacity = this.part("opacity").valueAsNumber;
     const look = [slice, scale.low, scale.high, scale.table, beneath, under?.scale.low, under?.scale.high, opacity];
-    if (!painted || look.some((part, k) => part !== painted.look[k])) {
-      this.painted = { look, image: sliceImage(slice, scale, under, opacity) };
-    }
-    return { ...this.painted.image };
+    if (look.some((part, k) => part !== this.look?.[k])) paintSlice(this.part("values"), slice, scale, under, opacity);
+    this.look = look;
+  }
+
+  // Put the painted values behind Plotly's axes, which show `view`.
+  place(view, size) {
+    const { x, y, is_map: upward } = this.slice;
+    const corners = [0, 1].map((k) => pixelOf(edges(x)[k], edges(y)[upward ? 1 - k : k], view, size, upward));
+    const [[left, top], [right, bottom]] = corners;
+    const stretch = [(right - left) / x.count, (bottom - top) / y.count];
+    this.part("values").style.transform = `translate(${left}px, ${top}px) scale(${stretch})`;
+    setBox(this.part("frame"), { left: MARGIN.l, top: MARGIN.t, ...size });
   }
 
   async draw(view) {
@@ -93,7 +101,10 @@ export class Panel {
     if (size.width < 1 || size.height < 1) return;
     this.view = view;
     this.root.classList.toggle("blocky", Boolean(scale.classes));
-    const images = [this.image(scale)];
+    this.paint(scale);
+    this.place(view, size);
+    this.bar.show(scale);
+    const images = [];
     this.wells = byId("show-wells").checked ? this.marks.wells : [];
     const { curve } = slice.style;
     if (!slice.is_map && this.wells.some((well) => well.curves[curve])) {
@@ -109,25 +120,27 @@ export class Panel {
     });
     const layout = {
       width: this.plot.clientWidth, height: this.plot.clientHeight, margin: { ...MARGIN, autoexpand: false },
-      font: FONT, dragmode: "pan", hovermode: false, showlegend: false, plot_bgcolor: "#e4e4e4",
+      font: FONT, dragmode: "pan", hovermode: false, showlegend: false,
+      plot_bgcolor: "#0000", paper_bgcolor: "#0000",
       xaxis: axis(slice.labels[0], [...view.x]),
       yaxis: axis(slice.labels[1], slice.is_map ? [...view.y] : [...view.y].reverse()),
       images, annotations: marks.flatMap(({ labels }) => labels),
     };
     const first = !this.plot.on;
     const traces = [{ x: [], y: [] }, ...marks.flatMap((mark) => mark.traces)];
-    await Plotly.react(this.plot, traces, layout, { ...PLOT_CONFIG, doubleClick: false });
+    await replot(this.plot, traces, layout, { ...PLOT_CONFIG, doubleClick: false });
     if (first) this.listen();
-    this.bar.show(scale);
   }
 
   listen() {
     const { plot, page } = this;
-    plot.on("plotly_relayout", (changes) => {
-      if (!Object.keys(changes).length) return; // as after a double click
-      const rising = ({ range }) => [...range].sort((a, b) => a - b);
-      page.zoom({ x: rising(plot.layout.xaxis), y: rising(plot.layout.yaxis) });
-    });
+    const viewAfter = (changes) => {
+      const range = (key) => [0, 1].map((k) => changes[`${key}axis.range[${k}]`] ?? plot.layout[`${key}axis`].range[k]);
+      return { x: range("x").sort((a, b) => a - b), y: range("y").sort((a, b) => a - b) };
+    };
+    plot.on("plotly_relayouting", (changes) => this.place(viewAfter(changes), this.size()));
+    // A double click reports that nothing has changed.
+    plot.on("plotly_relayout", (changes) => Object.keys(changes).length && page.zoom(viewAfter(changes)));
     onClick(plot, (press) => {
       const point = this.pointAt(press);
       if (press.detail === 2) page.zoom(null);
@@ -160,9 +173,8 @@ export class Panel {
     if (!point || !this.view) return;
     const size = this.size();
     const [left, top] = pixelOf(...point, this.view, size, this.slice.is_map);
-    const px = (place) => Object.fromEntries(Object.entries(place).map(([k, v]) => [k, `${v}px`]));
-    Object.assign(across.style, px({ left: MARGIN.l, top: MARGIN.t + top, width: size.width }));
-    Object.assign(down.style, px({ left: MARGIN.l + left, top: MARGIN.t, height: size.height }));
+    setBox(across, { left: MARGIN.l, top: MARGIN.t + top, width: size.width });
+    setBox(down, { left: MARGIN.l + left, top: MARGIN.t, height: size.height });
     const texts = [this.slice, this.beneath].filter(Boolean).map((slice) => textAt(slice, point));
     value.textContent = texts.join(" over ");
   }
@@ -173,6 +185,10 @@ export class Panel {
     return values.filter((value, k) =>
       !Number.isNaN(value) && inside(x, k % x.count, view.x) && inside(y, Math.floor(k / x.count), view.y));
   }
+}
+
+function setBox({ style }, pixels) {
+  for (const [key, value] of Object.entries(pixels)) style[key] = `${value}px`;
 }
 
 function textAt({ x, y, values, style }, point) {

@@ -27,6 +27,17 @@ export function setOptions(select, options, chosen) {
   select.value = chosen;
 }
 
+// Plotly takes longer than all the rest of a step, so it is called only when there is a change.
+const plotted = new WeakMap();
+export async function replot(plot, traces, layout, config) {
+  const wanted = JSON.stringify([traces, layout]);
+  if (plotted.get(plot) === wanted) return;
+  const first = !plot.on;
+  plotted.set(plot, wanted);
+  await Plotly.react(plot, traces, layout, config);
+  if (first) plot.on("plotly_relayout", () => plotted.delete(plot));
+}
+
 // Plotly covers the page while a button is down, so the browser's own clicks never reach a plot.
 export function onClick(plot, clicked) {
   plot.addEventListener("mousedown", (press) => {
