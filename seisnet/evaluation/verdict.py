@@ -208,8 +208,8 @@ def _blind_wells(scores: _BlindScores | None, survey: Survey, misplaced: bool) -
         return
     keys = [key for key in _BLIND_SCORES if np.isfinite(scores.mean(key))]
     if not np.isfinite(scores.mean("rmse", FLOORS[0])):
-        figures = ", ".join(f"{_BLIND_SCORES[key]} {scores.mean(key):.3g}" for key in keys)
-        text = f"{scores.where}: {figures}. There are no training logs to compare with."
+        alone = ", ".join(f"{_BLIND_SCORES[key]} {scores.mean(key):.3g}" for key in keys)
+        text = f"{scores.where}: {alone}. There are no training logs to compare with."
         yield Finding("Blind wells", "untested", text)
         return
     won, figures = [], []

@@ -75,7 +75,7 @@ def tie_panels(survey: Survey, ties: Sequence[Tie]) -> Picture:
         log.set_xlabel("Impedance")
         for track in (log, shifts):
             track.tick_params(axis="x", labelsize=6.5)
-            track.xaxis.label.set_size(8)
+            track.xaxis.label.set_fontsize(8)
             track.grid()
     _fit_times(axes[0], times, [tie.synthetic for tie in ties])
     return picture(figure, "Each well's synthetic against the seismic along it, after the tie.")

@@ -27,6 +27,7 @@ TIME_LABEL = "Two-way time (ms)"
 # The Okabe-Ito colours, which colour-blind readers can tell apart.
 BLUE, RED, GREEN, ORANGE, GREY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#8a8a8a"
 PALETTE = (BLUE, ORANGE, GREEN, RED, "#56b4e9", "#cc79a7", "#f0e442", "#555555")
+_MISSING = "#e4e4e4"
 _STYLE = {
     "text.parse_math": False,  # a $ in a well's name is a $
     "font.size": 9,
@@ -73,7 +74,7 @@ class Scale:
         counts = gaussian_filter1d(np.histogram(shares, 256, (0, 1))[0].astype(float), 12)
         steps = np.cumsum(counts + 0.5 * counts.mean() + 1e-9)
         colours = ListedColormap(plain.colours((steps - steps[0]) / np.ptp(steps)))
-        return cls(colours.with_extremes(bad=plain.colours.get_bad()), plain.norm, label)
+        return cls(colours.with_extremes(bad=_MISSING), plain.norm, label)
 
     @classmethod
     def centred(
@@ -172,7 +173,7 @@ def label_of(volume: str) -> str:
 
 
 def _colours(name: str) -> Colormap:
-    return colormaps[name].with_extremes(bad="#e4e4e4")
+    return colormaps[name].with_extremes(bad=_MISSING)
 
 
 def _percentiles(values: Sequence[Array], levels: tuple[float, float]) -> tuple[float, float]:
