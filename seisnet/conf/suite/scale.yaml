@@ -6,5 +6,6 @@ studies:
   - scale.trace_index
   - scale.growth
   - scale.larger_than_memory
+  - background.structure_cost
   - viewer.response
   - readers.growth
