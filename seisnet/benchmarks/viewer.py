@@ -70,6 +70,7 @@ def _measured(folder: Path) -> Row:
     command = [sys.executable, "-m", "seisnet", "view", str(folder), "browser=false"]
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1600, "height": 900})
+        page.wait_for_timeout(3000)  # the browser is still starting its own parts
         started = time.perf_counter()
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
             try:
