@@ -96,7 +96,7 @@ def tv_against_pyproximal() -> Rows:
 def sparse_spike_against_pylops() -> Rows:
     """The time to come within 0.1% of the objective that FISTA settles at, with no background tie.
 
-    The peer inverts all traces at once, with the best fixed step, as a matrix and by FFT.
+    The peer inverts all traces at once, with the best fixed step, in each of two forms.
     """
     survey = hess().survey
     solver = SparseSpike(background_weight=0, damping=0, tolerance=0).calibrated(survey)

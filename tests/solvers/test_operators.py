@@ -132,3 +132,19 @@ def test_shared_products_equal_the_dense_one_for_less_work(rank):
     product(rows, offset, out)
     np.testing.assert_allclose(out, offset + rows + rows @ (vectors * gains) @ vectors.T, atol=2e-4)
     assert product.operations < 400**2
+
+
+@pytest.mark.parametrize("size", [70, 520])
+def test_a_product_made_from_its_whole_matrix_is_that_matrix(size):
+    generator = torch.Generator().manual_seed(0)
+    few, rows = (torch.randn(count, size, generator=generator) for count in (5, 3))
+    matrix, out = torch.eye(size) - few.T @ few / size, torch.empty_like(rows)
+    SharedProduct.of_matrix(matrix, 1e-5)(rows, rows, out)
+    torch.testing.assert_close(out, rows + rows @ matrix, atol=1e-4, rtol=1e-4)
+
+
+def test_many_traces_are_modelled_by_the_band_as_by_the_whole_matrix():
+    generator = torch.Generator().manual_seed(0)
+    matrix = modelling_matrix(torch.randn(21, generator=generator), 100, 2)
+    volume = torch.randn(8, 9, 1, 200, generator=generator)
+    torch.testing.assert_close(TraceMatrix(matrix)(volume), volume @ matrix.T)

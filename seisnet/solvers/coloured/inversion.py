@@ -124,7 +124,7 @@ class ColouredInversion(Solver):
             shaped = torch.fft.irfft(spectrum, step * size)[:, : axis.count]
             level = torch.from_numpy(checked_background(stack, traces)[:, 0]).to(device).log()
             # A dead trace has nothing to put in place of the background's detail.
-            share = torch.from_numpy(seismic.any(1)[:, None] * replaced)
+            share = torch.from_numpy(seismic.any(1, keepdims=True) * replaced)
             level.lerp_(level @ modes.T @ kept, share.to(device))
             whole = (level + shaped).exp_()
             absolute[traces] = whole.cpu().numpy()

@@ -6,6 +6,7 @@ from torch import Tensor
 _BLOCK = 64  # columns
 _NEGLIGIBLE = 3e-5  # of the multiple of the identity
 _LARGEST_DENSE = 4096
+_LARGEST_UNFACTORED = 512  # below this, finding a low rank costs more than it saves
 
 
 class SharedProduct:
@@ -37,6 +38,11 @@ class SharedProduct:
     @classmethod
     def of_matrix(cls, matrix: Tensor, negligible: float) -> "SharedProduct":
         """From the whole matrix, which is taken to be I where it is within `negligible` of that."""
+        if len(matrix) <= _LARGEST_UNFACTORED and matrix.device.type == "cpu":
+            product = cls(matrix[:, :0], matrix[0, :0], 1.0)
+            product._blocks = banded(matrix, _NEGLIGIBLE)
+            product.operations = sum(2 * block.numel() for _, _, block in product._blocks)
+            return product
         values, vectors = torch.linalg.eigh(matrix.cpu().double())
         kept = (values - 1).abs() > negligible
         return cls(vectors[:, kept].to(matrix), (values[kept] - 1).to(matrix), 1.0)

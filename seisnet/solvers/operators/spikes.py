@@ -56,7 +56,7 @@ class SpikeSplitting:
         dead = np.zeros((*model.shape[:TIME], 1), bool)
         for block in problem.blocks:
             live = problem.live[:, :, block.channels].any(2)
-            dead[:, :, block.parameters] = ~live[..., None, None]
+            dead[:, :, block.parameters] = ~np.expand_dims(live, (2, 3))
         model = torch.where(torch.from_numpy(dead).to(model.device), problem.background, model)
         return model if self._limits is None else model.clamp_(*self._limits)
 
