@@ -12,7 +12,7 @@ from seisnet.core.numerics import line_through
 from seisnet.core.survey import along_path
 from seisnet.core.time_axis import interpolate
 from seisnet.wells.background.baseline import logs_of
-from seisnet.wells.background.checks import drift_gains, follow_share, local_variance
+from seisnet.wells.background.checks import drift_gains, follow_share, local_variance, need_of_help
 from seisnet.wells.lazy_volume import LazyVolume, bridge_gaps
 from seisnet.wells.structure.geological_time import structure_of
 from seisnet.wells.structure.model import Structure
@@ -25,7 +25,7 @@ _BLUR = 0.15  # seconds, where the layers are lost
 _LEVEL_WHERE_LOST = 0.4  # the share of the logs at constant time there
 # What is expected before the wells have spoken, each as a mean and a standard deviation:
 _BURIAL = (0.45, 0.2)  # the share of the logs' rise with time that is due to compaction
-_BURIAL_BESIDE_VELOCITY = (0.0, 0.3)
+_VELOCITY_ERROR = 0.04  # relative; usual in interval velocities from processing
 _POWERS_OF_VELOCITY = {"vp": 1.0, "vs": 1.6, "density": 0.25}  # by Gardner and the mudrock line
 _POWER_FOR_IMPEDANCE = 1.25
 
@@ -143,16 +143,17 @@ def _model(
         logs = np.log(np.where(logs > 0, logs, np.nan))
     memory = _MEMORY / axis.interval
     line = line_through(logs, 1 / 3, memory)
-    drifts, priors = [np.broadcast_to(line, logs.shape)], [_BURIAL]
-    if velocity is not None:
-        drifts.append(np.log([along_path(velocity, well.traces_on(axis)) for well in survey.wells]))
-        power = _POWERS_OF_VELOCITY.get(curve, _POWER_FOR_IMPEDANCE)
-        unknown = (0.0, float(np.nanstd(logs) / (np.std(drifts[1]) + 1e-3)))
-        priors = [_BURIAL_BESIDE_VELOCITY, (0.8 * power, 0.3 * power) if logarithmic else unknown]
-
     # The wells are asked in the band of a background, whatever band is to be carried.
     slow, coarse = _filtered(logs - line, axis, band)
     slow += interpolate(line, axis, coarse)
+    drifts, priors = [np.broadcast_to(line, logs.shape)], [_BURIAL]
+    if velocity is not None:
+        drifts.append(np.log([along_path(velocity, well.traces_on(axis)) for well in survey.wells]))
+        priors = [_BURIAL, (0.0, float(np.nanstd(logs) / (np.std(drifts[1]) + 1e-3)))]
+        if logarithmic:
+            power = _POWERS_OF_VELOCITY.get(curve, _POWER_FOR_IMPEDANCE)
+            need = need_of_help(structure, slow, coarse, power * _VELOCITY_ERROR)
+            priors = [(_BURIAL[0] * (1 - need), 0.3), (need * power, 0.3 * power)]
     slow_drifts = interpolate(np.array(drifts), axis, coarse)
     gains = drift_gains(structure, slow, slow_drifts, np.array(priors), coarse)
     gains[0] = np.clip(gains[0], 0, 1)

@@ -42,6 +42,14 @@ def drift_gains(
     return gains
 
 
+def need_of_help(structure: Structure, logs: Array, axis: TimeAxis, error: float) -> float:
+    """0 to 1, the weight due to a guide with this RMS `error`, against that of the wells alone."""
+    misses = logs - structure.left_out(logs, axis)
+    if not np.isfinite(misses).any():
+        return 0.8  # one well says little of what lies far from it
+    return float(np.nanvar(misses) / (np.nanvar(misses) + error**2))
+
+
 def local_variance(structure: Structure, logs: Array, axis: TimeAxis) -> float:
     """`Structure.local` for these logs: the mean of a few, each by how well it predicts them.
 

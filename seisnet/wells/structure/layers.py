@@ -86,13 +86,16 @@ class Layers:
         size = nodes * len(offsets)
         graph = sparse.csr_array((np.tile(self.breaks.ravel(), 2), edges), (size, size), np.float64)
         found = np.empty((nodes, len(offsets), len(sites)), np.float16)
+        blur = max(1.5, 0.01 * max(self.grid.shape))
         for well, cells in enumerate(sites):
             around, shares = np.array(self.grid.corners(cells)).swapaxes(0, 1)
             nearest = around[shares.argmax(axis=0), np.arange(len(cells))].astype(int)
             distances = dijkstra(graph, indices=nearest + offsets, min_only=True)
             # A path through noise wanders, which would show as streaks.
             sheets = np.log1p(np.minimum(distances, 1e4)).reshape(-1, *self.grid.shape)
-            sheets = np.minimum(gaussian_filter(sheets, (0, 1.5, 1.5), mode="nearest"), 3 * sheets)
+            sheets = np.minimum(
+                gaussian_filter(sheets, (0, blur, blur), mode="nearest"), 3 * sheets
+            )
             found[..., well] = np.expm1(sheets).reshape(-1, nodes).T
         return found
 

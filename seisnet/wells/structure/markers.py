@@ -54,6 +54,7 @@ class _Logs:
         """(2, wells, wells) squared differences of logs lined up by a marker, and by the seismic.
 
         They are zero for two wells where marker and seismic agree, or that are not both logged.
+        At an unconformity only one side of a true marker matches, so its better side is taken.
         """
         found = np.zeros((2, len(self.values), len(self.values)))
         for i, j in ((i, j) for i in picks for j in picks if i != j):
@@ -68,8 +69,12 @@ class _Logs:
                 )
             ]
             both = np.isfinite(errors).all(axis=0)
-            if abs(seismic - picks[j]) > _DISPUTED * self.period and both.mean() > 0.5:
-                found[:, i, j] = np.mean(np.array(errors)[:, both] ** 2, axis=1)
+            sides = [both & side for side in (offsets < 0, offsets >= 0)]
+            squares = [
+                np.mean(np.array(errors)[:, s] ** 2, axis=1) for s in sides if s.mean() > 0.2
+            ]
+            if abs(seismic - picks[j]) > _DISPUTED * self.period and squares:
+                found[:, i, j] = min(squares, key=lambda pair: pair[0] / (pair[1] + 1e-12))
         return found + found.swapaxes(1, 2)
 
 
