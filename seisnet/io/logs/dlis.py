@@ -1,9 +1,11 @@
 """DLIS (RP66 version 1), through dlisio: the scalar channels of every frame indexed by depth."""
 
+import tempfile
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from seisnet.io.safe import opened
 from seisnet.io.tables.by_well import name_key
 
 MAX_DLIS_BYTES = 2**30
+_LABEL_BYTES, _LONGEST_RECORD, _RECORD_MARK = 80, 2**16 - 2, b"\xff\x01"
 _DEPTH_CHANNELS = ("TDEP", "DEPT", "DEPTH", "MD")
 
 
@@ -41,7 +44,7 @@ def read_dlis(path: Path, well: str | None = None) -> LasFile:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UnicodeWarning)  # such strings come as bytes
-            with dlis.load(str(path)) as files:
+            with _repacked(path) as source, dlis.load(str(source)) as files:
                 logs = list(_logs(path, _of_one_well(path, list(files), well), notes))
     except InputError:
         raise
@@ -51,6 +54,35 @@ def read_dlis(path: Path, well: str | None = None) -> LasFile:
     if not logs:
         raise InputError(f"{path} has no curves indexed by depth. Export the depth logs.")
     return merged(sorted(logs, key=_merit, reverse=True), list(dict.fromkeys(notes)))
+
+
+@contextmanager
+def _repacked(path: Path) -> Iterator[Path]:
+    """A temporary copy with few, long visible records; the file itself if it is irregular.
+
+    dlisio's time grows as the rows times the visible records, and some writers use one a row.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / "copy.dlis"
+        with path.open("rb") as source, copy.open("wb") as target:
+            regular = _join_records(source, target)
+        yield copy if regular else path
+
+
+def _join_records(source: BinaryIO, target: BinaryIO) -> bool:
+    target.write(source.read(_LABEL_BYTES))
+    joined = bytearray()
+    while True:
+        head = source.read(4)
+        size = int.from_bytes(head[:2]) - 4
+        if joined and (not head or 4 + len(joined) + size > _LONGEST_RECORD):
+            target.write((4 + len(joined)).to_bytes(2) + _RECORD_MARK + joined)
+            joined.clear()
+        if not head:
+            return True
+        if head[2:] != _RECORD_MARK or size <= 0 or len(body := source.read(size)) < size:
+            return False
+        joined += body
 
 
 def _of_one_well(path: Path, files: list[Any], well: str | None) -> list[Any]:
