@@ -73,7 +73,7 @@ class _Logs:
             squares = [
                 np.mean(np.array(errors)[:, s] ** 2, axis=1) for s in sides if s.mean() > 0.2
             ]
-            if abs(seismic - picks[j]) > _DISPUTED * self.period and squares:
+            if abs(seismic - picks[j]) > _DISPUTED * self.period and len(squares) == 2:
                 found[:, i, j] = min(squares, key=lambda pair: pair[0] / (pair[1] + 1e-12))
         return found + found.swapaxes(1, 2)
 
