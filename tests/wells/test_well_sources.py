@@ -223,3 +223,20 @@ def test_a_comment_mark_in_a_name(drilled, name):
     well = drilled.read({"td.txt": f"well,md,twt\nB,1,1\n{shots}"}, listed=listed)
     assert well.name == name.strip('"') and any("line 2" in note for note in well.notes)
     drilled.check(well)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "EKB. 98.425 : Kelly bushing elevation (ft)",
+        "ELEV.M 12 : Ground level\nKB.M 18 : KB above ground",
+        "PDAT. GL :\nEPD.M 12 :\nAPD.M 18 :",
+    ],
+)
+def test_the_kb_in_a_header(drilled, header):
+    log = drilled.las(index=("TVDSS.M :", drilled.tvd(drilled.md) - 30), header=header)
+    drilled.check(drilled.read({"a.las": log}, {"kb": None}))
+
+
+def test_line_and_trace_are_the_numbers_of_a_cube(drilled):
+    drilled.check(drilled.read(row=NO_XY | {"Line": 5, "Trace": 5}))

@@ -53,6 +53,10 @@ def checkshot_forms(w):
         + w.rows(md, t, **spaced),
         "Well,MD,TWT\nB-2,50,50\n,90,90\nA-1" + w.rows("", md, t),
         w.las({"TWT.ms": t}, ("DEPT.M :", md)),
+        "# Checkshot (TVDSS vs TWT)\n" + w.rows(ss, t, **spaced),
+        "Depth TWT\n" + w.rows(ss, t, **spaced) + "# depths are TVDSS\n",
+        "Depth,TWT/2,Depth type\n" + w.rows(ss, t / 2, "TVDSS"),
+        "WELLNAME B-2\n" + w.rows(md, t + 30, **spaced) + "[A-1]\n" + w.rows(md, t, **spaced),
     ]
 
 
@@ -106,7 +110,7 @@ def tops_forms(w):
     ]
 
 
-@pytest.mark.parametrize("form", range(14))
+@pytest.mark.parametrize("form", range(18))
 def test_checkshots_in_every_form(drilled, form):
     drilled.check(drilled.read({"td.txt": checkshot_forms(drilled)[form]}))
 
@@ -132,7 +136,7 @@ def test_depth_below_the_seismic_datum(drilled):
     table = "TVD SRD (m),TWT (ms)\n" + w.rows(w.tvd(w.shots) - 30, w.twt(w.shots))
     w.check(w.read({"td.txt": table}))
     w.check(w.read({"td.txt": table}, {"srd": 200}, datum=0))
-    w.check(w.read({"td.txt": f"Seismic datum: 656.17 ft\n{table}"}, datum=0))
+    w.check(w.read({"td.txt": f"Seismic datum: 656.17 ft\n{table}"}, datum=0), "taken to share")
     unsure = w.read({"td.txt": table}, datum=0)
     assert any(note.level == "warning" and "logs.datum" in note for note in unsure.notes)
 
@@ -187,6 +191,7 @@ def test_what_could_move_a_well_and_is_not_understood_is_refused(drilled):
             w.read(files)
         w.check(w.read(files, {key: value}))
     for text, cause in (
+        (w.rows(-ss, -t), "depths are negative"),
         ("TVD (GL),TWT\n" + w.rows(ss, t), "ground column"),
         (
             "Well,MD,TWT\n" + w.rows("B", md, t) + w.rows("C", md, t),

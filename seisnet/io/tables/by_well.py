@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from seisnet.core import InputError
-from seisnet.io.tables.cells import COMMENT
+from seisnet.io.tables.cells import COMMENT, uncommented
 from seisnet.io.tables.read import Line, parse_table, sheet_tables, text_lines
 from seisnet.io.tables.table import Table
 from seisnet.io.tables.title import well_named
@@ -24,6 +24,9 @@ WELL_HEADINGS = {
     "well": "wellname|wellid|welllabel|commonwellname|скважина|井名",
     "well_number": "wellno|wellnum|wellnr",
 }
+_REMARKS = 20  # lines
+_NAME_ALONE = re.compile(r"(?i)[\s#!%*]*(?:\[(.+)\]|(?:[a-z ]* )?well +(\S*\d\S*)|([^\s,;|]+))\s*")
+_SAYS_HOW = re.compile(r"(?i)datum|type|unit|reference|domain")
 _Key = tuple[str, ...]
 
 
@@ -92,7 +95,7 @@ def read_by_well(
     for sheet, table in blocks:
         titled = tuple(filter(None, map(well_named, table.title.splitlines())))
         for names, rows in _parted(table, keys, only_numbers):
-            parts.setdefault(names or (*titled[::-1], *sheet), []).append(rows)
+            parts.setdefault(names or (*titled[::-1], *sheet), []).append(_with_said_columns(rows))
     return WellsInTable([WellRows(names, _joined(tables)) for names, tables in parts.items()])
 
 
@@ -104,11 +107,14 @@ def _wanted(table: Table) -> int:
 
 def _blocks(path: Path, columns: Mapping[str, str], listed: Collection[str]) -> Iterator[Table]:
     """A table for each run of rows under a well's name; later ones may share the first's header."""
-    first = None
-    for count, lines in groupby(_numbered_blocks(text_lines(path)), key=lambda item: item[0]):
+    first, keys, remarks = None, {name_key(name) for name in listed}, dict[int, list[str]]()
+    for count, lines in groupby(
+        _numbered_blocks(text_lines(path), keys, remarks), key=lambda item: item[0]
+    ):
         if count > MAX_BLOCKS:
             raise InputError(f"{path} is past the limit of {MAX_BLOCKS} wells. Split it.")
         table = parse_table(path, (line for _, line in lines), columns, listed)
+        table = replace(table, title="\n".join([table.title, *remarks.pop(count, [])]))
         if first is None:
             first = table
         elif table.width == first.width:
@@ -127,15 +133,44 @@ def _blocks(path: Path, columns: Mapping[str, str], listed: Collection[str]) -> 
         raise InputError(f"{path} holds no rows of data. Check the path and the file.")
 
 
-def _numbered_blocks(lines: Iterable[Line]) -> Iterator[tuple[int, Line]]:
-    """Each line with its block's number. A well's name after rows of numbers starts a block."""
-    count, rows = 0, 0
+def _numbered_blocks(
+    lines: Iterable[Line], listed: set[_Key], remarks: dict[int, list[str]]
+) -> Iterator[tuple[int, Line]]:
+    """Each line with its block's number. A well's name after rows of numbers starts a block.
+
+    What a block says of its depths and units below its first row is added to `remarks`.
+    """
+    count, has_rows = 0, False
     for number, line in lines:
-        if well_named(line):
-            count, rows = count + bool(rows), 0
-        elif not rows and not COMMENT.match(line) and not re.search(r"[:=]", line):
-            rows = any(map(is_number, re.split(r"[\s,;|]+", line)))
+        if alone := _NAME_ALONE.fullmatch(line[:200]):
+            bare = alone[3] or ""
+            coded = has_rows and re.match(r"[^\W\d].*\d", bare)
+            if not bare or (not is_number(bare) and (coded or name_key(bare) in listed)):
+                line = f"Well: {alone[1] or alone[2] or bare}"
+        if name := well_named(line):
+            count, has_rows, line = (
+                count + has_rows,
+                False,
+                f"# Well: {name}" if alone or not COMMENT.match(line) else line,
+            )
+        elif not has_rows and not COMMENT.match(line) and not re.search(r"[:=]", line):
+            has_rows = any(map(is_number, re.split(r"[\s,;|]+", line)))
+        elif has_rows and not re.search(r"\d", line) and re.search(r"(?i)depths|times|unit", line):
+            said = remarks.setdefault(count, [])
+            said += [uncommented(line)] * (len(said) < _REMARKS)
         yield count, (number, line)
+
+
+def _with_said_columns(table: Table) -> Table:
+    """A column such as `Depth unit` says for its rows what a title would."""
+    said = [
+        f"{heading}: {cell}"
+        for k, heading in enumerate(table.header)
+        if _SAYS_HOW.search(heading) and not re.search(r"(?i)elev|strat", heading)
+        for cell in sorted(set(table.cells[:, k].tolist()))[:_REMARKS]
+        if not _is_value(cell)
+    ]
+    return replace(table, title="\n".join([table.title, *said]))
 
 
 def _parted(

@@ -15,8 +15,8 @@ DEPTH_HEADINGS = {
     "depth": ".*dept.*|tiefe|prof.*|глубина|深度|井深",
 }
 TIME_HEADINGS = {
-    "twt": ".*twt.*|.*twoway.*|.*2way.*",
-    "owt": ".*owt.*|.*oneway.*|.*1way.*",
+    "twt": ".*twt.*|.*twoway.*|.*2way.*|t2w",
+    "owt": ".*owt.*|.*oneway.*|.*1way.*|t1w",
     "time": "t|.*time.*|zeit|temps|tiempo|время|时间",
 }
 REFERENCES = {
@@ -31,8 +31,10 @@ REFERENCES = {
 _PHRASES = {
     r"sea.?(bed|floor|bottom)|mud.?line": "seabed",
     r"elev(ation)?\W*ref(erence)?|well.?datum": "welldatum",
-    r"(two|2).?way": "twt",
-    r"(one|1).?way": "owt",
+    r"twt\s*/\s*2|(one|1).?way|(\bt|(?<![a-z\d]))1w\b": "owt",
+    r"(two|2).?way|(\bt|(?<![a-z\d]))2w\b": "twt",
+    r"(?<=depth)\W+(m )?ahd": " australianheight",  # or along hole: it depends on the country
+    r"(?<=[a-z])\s?'$": " ft",
     r"along.?hole": "md",
     r"sub.?sea": "subsea",
     r"(positive|\+ve).?up(wards?)?|(negative|-ve).?down(wards?)?": "above",

@@ -53,15 +53,16 @@ def find_columns(header: Sequence[str], patterns: Patterns) -> dict[str, int]:
     return found
 
 
-def with_second_row(header: Sequence[str], row: Sequence[str]) -> tuple[list[str], list[str]]:
-    """The headings and units, when the row under the header holds units or more words."""
+def with_second_row(
+    header: Sequence[str], known: Sequence[str], row: Sequence[str]
+) -> tuple[list[str], list[str]]:
+    """The headings and their `known` units, with a further row of units or words added."""
     headings, units = [], []
-    for heading, cell in zip(header, [*row, *[""] * len(header)], strict=False):
+    for heading, unit, cell in zip(header, known, [*row, *[""] * len(header)], strict=False):
         cell = cell.strip("()[]- ")
-        unit = split_heading(heading)[1]
         if cell and (unit or not re.fullmatch(rf"{UNIT}|\S+/\S+", cell.lower())):
             heading = f"{heading} ({cell})"
-            unit = split_heading(heading)[1]
+            unit = unit if re.fullmatch(UNIT, unit) else split_heading(heading)[1]
         headings.append(heading)
         units.append(unit or cell.lower())
     return headings, units

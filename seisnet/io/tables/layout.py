@@ -18,6 +18,7 @@ from seisnet.io.tables.headings import UNIT, Patterns, find_columns, split_headi
 from seisnet.io.text import MISSING, is_number
 
 RULE = re.compile(r"[\s\-=_+|:,;]*")
+_HEADER_ROWS = 4
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 
 
@@ -58,7 +59,8 @@ def detect_layout(
     if header_at is None and start and not any(map(is_number, rows[start - 1])):
         first = rows[min(start, len(rows) - 1)]
         fits = len(split_header(bare[start - 1], separator)) == len(first)
-        header_at = start - 1 if fits and not RULE.fullmatch(bare[start - 1]) else None
+        label = RULE.fullmatch(bare[start - 1]) or ":" in "".join(rows[start - 1][:1])
+        header_at = start - 1 if fits and not label else None
     title = "\n".join(bare[: start if header_at is None else header_at])
     if header_at is None:
         widths = Counter(
@@ -76,12 +78,15 @@ def detect_layout(
             break
         title += f"\n{bare[start]}"  # a remark here may give units or a datum, as a title does
         start += 1
-    following = [split_row(line, separator, len(header), header) for line in bare[start + 1 :][:5]]
-    if start < len(rows) and _is_second_row(rows[start], following, len(header), separator):
+    for _ in range(_HEADER_ROWS - 1):
+        later = bare[start + 1 : start + 8]
+        following = [split_row(line, separator, len(header), header) for line in later]
+        if start >= len(rows) or not _is_second_row(rows[start], following, len(header), separator):
+            break
         second = rows[start]
         if separator == " " and len(second) != len(header):
             second = _under_numbers(second, following, len(header))
-        header, units = with_second_row(header, second)
+        header, units = with_second_row(header, units, second)
         repeated.append(rows[start])
         start += 1
     return Layout(separator, start, len(header), header, units, title, marked, repeated)

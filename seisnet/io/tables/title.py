@@ -144,7 +144,7 @@ class Title:
                 if not re.search(r"depths?\b.*(datum|referenc|from|below|relative)", clause):
                     continue
             if re.search(
-                r"permanent|total depth|water depth|(source|gun|shot|hydrophone) ", clause
+                r"permanent|total depth|water depth|\b(source|gun|shot|hydrophone) ", clause
             ):
                 continue
             clause = _NO_DATUM.sub(" ", clause)

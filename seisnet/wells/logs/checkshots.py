@@ -30,8 +30,8 @@ from seisnet.wells.logs.depth_columns import (
     report_unused,
 )
 from seisnet.wells.logs.notes import Notes
-from seisnet.wells.logs.settings import LogSettings
-from seisnet.wells.logs.table_checks import check_depth_columns, disagreement
+from seisnet.wells.logs.settings import DEPTH_CHOICES, LogSettings
+from seisnet.wells.logs.table_checks import check_depth_columns, check_not_subsea, disagreement
 from seisnet.wells.logs.time_depth import Borehole, Checkshots
 
 CHECKSHOT_HEADINGS = DEPTH_HEADINGS | TIME_HEADINGS
@@ -53,6 +53,12 @@ def read_checkshots(
     columns, at, said = _columns(table, settings, notes)
     depth = chosen_depth(table, columns, "table", settings, notes)
     said = with_time_title(said, table, settings)
+    unsaid = depth.meaning.vertical is None and depth.meaning.reference is None
+    if unsaid and np.nanmedian(depth.values) < 0:
+        raise InputError(
+            f"{table.path}: its depths are negative, so they are not plain measured depths. Give "
+            f"it a header such as z (m),twt (ms), or set logs.table_depth to {DEPTH_CHOICES}."
+        )
     later = Notes()
     depths, times = _rising(table, depth, column_values(table, at), said.unit, later)
     own_datum = Title(table.title).heights(depth.meaning.unit or hole.depth_unit).get("seismic")
@@ -81,6 +87,8 @@ def read_checkshots(
         )
     notes.info(f"{name} is read as {label}.", _TOPIC)
     notes += later
+    if unsaid:
+        check_not_subsea(name, shots, hole, notes)
     checked = set() if alone else check_depth_columns(name, depth, columns, length, hole, notes)
     report_unused(table, {depth.index, at, *checked}, notes, _TOPIC)
     tied = bool(table.header) and "tied" in table.header[at].lower()

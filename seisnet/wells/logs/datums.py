@@ -1,5 +1,6 @@
 """The elevations of the levels that a well's depths and times count from."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
@@ -10,9 +11,10 @@ from seisnet.io.units import FOOT, metres
 from seisnet.wells.logs.notes import Notes
 
 SAME_LEVEL = 1.0  # m
+LISTED = "the wells list"
 _ITEMS = {
-    "kb": ("EKB", "KB", "EREF", "RKB", "KBE", "EDF", "DF", "ERT", "RT", "ELEV"),
-    "floor": ("EDF", "DF", "ERT", "RT"),
+    "kb": ("EKB", "KB", "EREF", "RKB", "KBE", "EDF", "DF", "ERT", "RT", "RTE", "ELZ", "ELEV"),
+    "floor": ("EDF", "DF", "ERT", "RT", "RTE"),
     "ground": ("EGL", "GL", "GLE"),
     "seismic": ("SRD", "ESRD"),
 }
@@ -42,6 +44,16 @@ class Datums:
                     height += heights.get("kb", given["kb"]) - given["kb"]
                 first = heights.setdefault(level, height)
                 giver = givers.setdefault(level, source)
+                if giver == source and level == "kb" and height < -SAME_LEVEL:
+                    notes.warn(
+                        f"{source} puts the rig {-height:g} m below sea level.", "time-depth"
+                    )
+                if giver == source != LISTED and level == "seismic" and abs(height) > SAME_LEVEL:
+                    notes.warn(
+                        f"{source} gives a seismic datum of {height:g} m, which the seismic is "
+                        "taken to share. logs.datum confirms or corrects that.",
+                        "time-depth",
+                    )
                 if abs(first - height) > SAME_LEVEL and level in ("kb", "ground"):
                     in_feet = abs(first * FOOT - height) < SAME_LEVEL
                     notes.warn(
@@ -100,12 +112,23 @@ def header_heights(log: LasFile, depth_unit: float) -> dict[str, float]:
         value = log.number(item)
         if not value or value == log.number("NULL") or value <= -999:  # zero is a blank form's
             return None
-        return value * (metres(log.items[item][1]) or depth_unit)
+        described = re.search(r"\b(ft|feet|m|met(er|re)s)\b", described_as(item))
+        return value * (metres(log.items[item][1] or (described and described[0])) or depth_unit)
 
-    heights = {}
-    for level, items in _ITEMS.items():
-        if value := next(filter(None, map(length, items)), None):
-            heights[level] = value
+    def described_as(item: str) -> str:
+        return log.descriptions.get(item, "").lower()
+
+    items = dict(_ITEMS)
+    if re.search(r"ground|\bgl\b", described_as("ELEV")) and "above" not in described_as("ELEV"):
+        items["kb"], items["ground"] = items["kb"][:-1], (*items["ground"], "ELEV")
+    heights: dict[str, float] = {}
+    for level in ("ground", "kb", "floor", "seismic"):
+        for item in items[level]:
+            value = length(item)
+            if value and re.search(r"(above|to|over) (the )?(ground|gl\b)", described_as(item)):
+                value = heights["ground"] + value if "ground" in heights else None
+            if value:
+                heights.setdefault(level, value)
     permanent = named_level(log, "PDAT")
     base = length("EPD") or {"sea": 0.0, **heights}.get(str(permanent))
     if permanent == "ground" and base:

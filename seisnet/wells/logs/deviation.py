@@ -16,6 +16,7 @@ class Track:
         kb: elevation of the depth reference above sea level, if the file implies it.
         start: the measured depth at which the file's stations start.
         true_north: the offsets come from azimuths that count from true north.
+        unit_stated: the file or a key gave the unit of its depths.
     """
 
     md: Array
@@ -25,6 +26,7 @@ class Track:
     kb: float | None = None
     start: float = 0.0
     true_north: bool = False
+    unit_stated: bool = True
 
     @classmethod
     def vertical(cls) -> "Track":

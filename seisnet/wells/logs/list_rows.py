@@ -12,7 +12,7 @@ from seisnet.io import Table, read_table
 from seisnet.io.tables.headings import split_heading
 from seisnet.io.tables.positions import POSITION_COLUMNS
 from seisnet.io.tables.title import Title
-from seisnet.io.text import MISSING
+from seisnet.io.text import MISSING, is_number
 from seisnet.io.units import metres
 from seisnet.wells.logs.file_names import find_file, listed_files
 from seisnet.wells.logs.notes import Notes
@@ -48,6 +48,8 @@ LIST_HEADINGS = {
     "longitude": "lon|long|lng|surfacelon.*|londd|longdd|londeg.*|longdeg.*",
     "uwi": "api|apinumber",
     **POSITION_COLUMNS,
+    "line": "",
+    "height_unit": "kbunits?|elev.*units?|zunits?|units?",
     **dict.fromkeys(WELL_KEYS, ""),
     **{key: f"{key}curve|{key}mnemonic|{key}name" for key in CURVE_KEYS},
     "crs": "epsg|epsgcode|coordinatesystem|projection",
@@ -57,7 +59,7 @@ _IF_FILES = {"track": "survey|surveyfile|surveypath|path", "time_depth": "td|vel
 _TABLES = ("time_depth", "track", "tops")
 _HEIGHTS = {"kb": "kb", "ground": "ground", "water_depth": "seabed", "seismic_datum": "seismic"}
 _BLIND = {"": False, "train": False, "training": False, "blind": True, "test": True}
-_COULD_MOVE = re.compile(r"elev|datum|height|shift|static|unit|east|north|coord|^[xyz]$")
+_COULD_MOVE = re.compile(r"elev|kb|datum|height|shift|static|unit|east|north|coord|^[xyz]$")
 _TICKS = ("yes", "no", "y", "n", "true", "false", "x")
 
 
@@ -75,8 +77,12 @@ def read_list(path: Path, logs: LogSettings, crs: str | int | None, unit: float)
     table = _with_file_columns(table)
     texts = {key: table.texts(key) for key in table.columns}
     numbers = {key: table.numbers(key) for key in ("trace", "inline", "crossline")}
+    if table.has("line", "trace") and all(map(is_number, texts["line"])):
+        numbers["line"] = table.numbers("line")
+    in_rows = [metres(cell) for cell in table.texts("height_unit")]
     in_title = min(Title(table.title).depth_units, default=1.0)
-    heights = {key: table.numbers(key) * (_unit(table, key) or in_title) for key in _HEIGHTS}
+    unstated = np.array([size or in_title for size in in_rows])
+    heights = {key: table.numbers(key) * (_unit(table, key) or unstated) for key in _HEIGHTS}
     heights["water_depth"] = -np.abs(heights["water_depth"])
     plane = np.stack([_coordinates(table, key) for key in "xy"], axis=1)
     wells: dict[str, WellFiles] = {}

@@ -1,12 +1,13 @@
 """A log's index as measured depth in metres, or as two-way seconds."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from seisnet.core import Array, InputError
-from seisnet.io.logs.curves import LasFile
+from seisnet.io.logs.curves import Curve, LasFile
 from seisnet.io.tables.depths import REFERENCES, DepthMeaning, depth_meaning, time_meaning
 from seisnet.io.tables.title import Title
 from seisnet.io.units import metres, seconds
@@ -23,6 +24,7 @@ from seisnet.wells.logs.settings import DEPTH_CHOICES, LogSettings
 from seisnet.wells.logs.time_depth import Borehole
 
 LATEST = 30.0  # s
+_TYPE_ITEM = re.compile(r"(DEPTH|INDEX|Z)_?(TYPE|MODE|DOMAIN)")
 
 
 def depth_unit(log: LasFile, settings: LogSettings) -> float:
@@ -45,16 +47,26 @@ def depth_unit(log: LasFile, settings: LogSettings) -> float:
     return unit
 
 
-def two_way_seconds(mnemonic: str, unit: str, values: Array) -> Array:
+def time_kind(curve: Curve) -> str | None:
+    """`twt` or `owt`, if its mnemonic or else its description says which."""
+    meanings = map(time_meaning, (curve.mnemonic, curve.description))
+    return next((said.kind for said in meanings if said and said.kind), None)
+
+
+def is_travel_time(curve: Curve) -> bool:
+    return bool(re.fullmatch(r"[TO]WTT?|TIME", curve.mnemonic) and time_kind(curve))
+
+
+def two_way_seconds(curve: Curve) -> Array:
     """A curve of travel time, of either sign."""
-    values, said = mostly_positive(values), time_meaning(mnemonic)
-    scale = seconds(unit) or (1e-3 if np.nanmax(values) > LATEST else 1.0)
-    return values * (scale * (2 if said and said.kind == "owt" else 1))
+    values = mostly_positive(curve.values)
+    scale = seconds(curve.unit) or (1e-3 if np.nanmax(values) > LATEST else 1.0)
+    return values * (scale * (2 if time_kind(curve) == "owt" else 1))
 
 
 def in_time(log: LasFile) -> LasFile:
     """A log that is indexed in time, with its index in rising two-way seconds."""
-    return _indexed(log, two_way_seconds(log.index.mnemonic, log.index.unit, log.index.values), "s")
+    return _indexed(log, two_way_seconds(log.index), "s")
 
 
 def in_measured_depth(
@@ -100,7 +112,13 @@ def in_measured_depth(
             f"{log.path}: its index {log.index.mnemonic} could be a depth or a height. Set "
             "logs.index_depth=tvdss if it is positive downward, or elevation if upward."
         )
-    if meaning.label != "MD" or sign < 0:
+    if sign < 0 and meaning.vertical and meaning.reference is None:
+        notes.warn(
+            f"the index of {name} is a negative TVD, and is taken to count from the rig. If it "
+            "counts from sea level, set logs.index_depth=elevation.",
+            "time-depth",
+        )
+    elif meaning.label != "MD" or sign < 0:
         upward = ", negative downward" * (sign < 0)
         notes.info(f"The index of {name} is read as {meaning.label}{upward}.", "time-depth")
     return read_with(sign)
@@ -120,7 +138,8 @@ def _meaning(log: LasFile, hole: Borehole, settings: LogSettings, notes: Notes) 
         if not described or described.unknown or described.vertical is None:
             raise InputError(not_understood(str(log.path), heading, meaning, "index"))
         meaning = described
-    title = Title(f"{log.title}\n{index.description}" if index.description else log.title)
+    typed = [f"depth: {log.items[item][0]}" for item in log.items if _TYPE_ITEM.fullmatch(item)]
+    title = Title("\n".join([log.title, index.description, *typed]))
     meaning = with_title(meaning, [], title, name, "index", notes)
     level = named_level(log, "LMF", "DREF")
     if meaning.reference is not None or level in (None, "well", "kb"):
@@ -134,6 +153,12 @@ def _meaning(log: LasFile, hole: Borehole, settings: LogSettings, notes: Notes) 
                 "time-depth",
             )
         return replace(meaning, reference=level)
+    if level != "ground":
+        raise InputError(
+            f"{log.path}: its header says that it is measured from {REFERENCES[str(level)]}, which "
+            "may just be its permanent datum. Set logs.index_depth=mdss if it is measured from sea "
+            "level, or md if from the rig."
+        )
     notes.warn(
         f"the header of {name} says that it is measured from {REFERENCES[str(level)]}; its tables "
         "are taken to share that zero. logs.index_depth changes that.",

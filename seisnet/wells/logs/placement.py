@@ -84,6 +84,16 @@ def place(
 
 
 def _numbered_trace(name: str, position: Mapping[str, float], geometry: Geometry) -> int | None:
+    line = position.get("line", position.get("inline"))
+    if (
+        geometry.is_cube
+        and line is not None
+        and "trace" in position
+        and "crossline" not in position
+    ):
+        # Kingdom calls the inline Line, and the crossline Trace.
+        others = {key: value for key, value in position.items() if key != "trace"}
+        position = others | {"inline": line, "crossline": position["trace"]}
     if "trace" in position:
         trace = position["trace"]
         if trace % 1 or not 1 <= trace <= geometry.count:

@@ -17,7 +17,7 @@ from seisnet.wells.logs.splicing import joined_files, span, spliced
 
 _FILL_METRES, _FILL_SECONDS = 15.0, 0.06
 _SPIKE_SIZES = {"vp": 0.2, "vs": 0.25, "density": 0.12, "impedance": 0.3}
-_RUN = re.compile(r"(.+?)[_\-.:]?[(\[]?(?:R|RUN)?_?\d{1,2}[A-Z]?[)\]]?")
+_RUN = r"[_\-.:]?[(\[]?(?:(?:R|RUN)?_?\d{1,2}[A-Z]?|[AB])[)\]]?"
 # Curves in the same units as the sonic or the density, that are something else.
 _OTHERS = {
     "vp": r"SHEAR|STONELEY|MUD|FLUID|MATRIX|CASING|^\w*(S|SM|SH|ST|MA|FL?)\d?\b",
@@ -65,7 +65,7 @@ def runs_of(log: LasFile, kind: LogKind, named: Sequence[str]) -> list[Curve]:
         if (curve.values > 0).any()
         and (
             kind.find(replace(log, curves=(curve,)))
-            or ((run := _RUN.fullmatch(curve.mnemonic)) and re.fullmatch(usual, run[1]))
+            or re.fullmatch(rf"(?:{usual}){_RUN}", curve.mnemonic)
         )
     ]
     return [best, *others] if best else others

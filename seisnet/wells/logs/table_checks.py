@@ -1,4 +1,4 @@
-"""Checking a time-depth table against the sonic, the track and its own other columns."""
+"""Checking a well's time-depth table, track and logs against each other."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from seisnet.wells.logs.notes import Notes
 from seisnet.wells.logs.time_depth import Borehole, Checkshots
 
 _SHORTEST_CHECK = 50.0  # m of sonic
+_PAST_THE_TRACK = 100.0  # m
 _DEPTH_TOLERANCE = 5.0  # m
 
 
@@ -35,6 +36,34 @@ def drift_scatter(shots: Checkshots, tvd: Array, vp: Array) -> float:
     tvd, vp = tvd[known], vp[known]
     sonic = np.append(0, np.cumsum(np.diff(tvd) * 2 / vp[1:]))
     return float(np.std(sonic - np.interp(tvd, shots.tvd, shots.times)))
+
+
+def check_track_length(hole: Borehole, notes: Notes) -> None:
+    """A track in the wrong unit ends far above the logs, or over three times as deep."""
+    if not hole.track.deviated:
+        return
+    logged = (hole.md if hole.vp is None else hole.md[np.isfinite(hole.vp)])[-1]
+    end, remedy = hole.track.md[-1], "Check the track's unit; logs.track_unit sets it."
+    if logged - end > _PAST_THE_TRACK:
+        beyond = f"{logged - end:.0f} m below its track, whose last direction is kept"
+        notes.warn(f"its logs go on for {beyond}. {remedy}")
+    elif end > 3.2 * logged and hole.depth_unit == 1 and not hole.track.unit_stated:
+        notes.warn(f"its track is {end / logged:.1f} times as long as its logs reach. {remedy}")
+
+
+def check_not_subsea(source: str, shots: Checkshots, hole: Borehole, notes: Notes) -> None:
+    """In a deviated well, the sonic can tell whether unnamed depths are vertical ones."""
+    if hole.vp is None or not hole.track.deviated:
+        return
+    tvd = hole.track.tvd_at(hole.md)
+    vertical = Checkshots(hole.track.md_at(shots.tvd) + (hole.datums.kb or 0), shots.times)
+    measured, other = (drift_scatter(one, tvd, hole.vp) for one in (shots, vertical))
+    if np.isfinite(measured) and measured > max(4 * other, 0.002):
+        notes.warn(
+            f"{source} is taken to be in measured depth, but as vertical depth it fits the sonic "
+            "far better. logs.table_depth settles that.",
+            "time-depth",
+        )
 
 
 def check_depth_columns(

@@ -40,6 +40,13 @@ def angles_of(table: Table) -> tuple[Array, Array]:
         stated = "" if re.match(r"deg|°", unit) else Title(table.title).text.lower()
         radians = unit.startswith("rad") or "radian" in stated
         both.append(np.degrees(table.numbers(name)) if radians else table.numbers(name))
+    inclination, azimuth = (np.nanmax(np.abs(angles), initial=0) for angles in both)
+    unstated = not table.unit("inclination") and "deg" not in table.title.lower()
+    if unstated and 0.05 < inclination <= np.pi and 0.1 < azimuth <= 2 * np.pi:
+        raise InputError(
+            f"{table.path}: its angles could be radians. Head them inclination (deg) and azimuth "
+            "(deg), or (rad)."
+        )
     return both[0], np.where((both[0] == 0) & np.isnan(both[1]), 0, both[1])
 
 

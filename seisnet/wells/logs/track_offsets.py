@@ -23,8 +23,8 @@ def _offset_spellings(axis: str, way: str, both: str, whole: str) -> str:
 
 
 MAP_HEADINGS = {
-    "dx": _offset_spellings("x", "east", "ew", "eastwest"),
-    "dy": _offset_spellings("y", "north", "ns", "northsouth"),
+    "dx": _offset_spellings("x", "east", "ew", "eastwest") + "|departure",
+    "dy": _offset_spellings("y", "north", "ns", "northsouth") + "|latitude",
     "x": f"{POSITION_COLUMNS['x']}|mapeast.*|grideast.*|utme.*|mapx|xutm|xpos.*|e",
     "y": f"{POSITION_COLUMNS['y']}|mapnorth.*|gridnorth.*|utmn.*|mapy|yutm|ypos.*|n",
 }

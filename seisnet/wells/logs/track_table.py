@@ -88,6 +88,11 @@ def read_track(
         track = replace(Track(md, tvd, offsets), head=head)
         form += f", with {placed}"
     elif not by_angles and np.ptp(md - track.tvd) > SAME_LEVEL:
+        if table.width - len(depth_columns(table)) > 1 + table.has("inclination"):
+            raise InputError(
+                f"{table.path} is deviated, and its columns of position are not understood. Give "
+                "it plain numbers under x and y, dx and dy, or inclination and azimuth."
+            )
         notes.warn(f"{name} is deviated, but gives no direction, so it stays under its head.")
     if track.head is None and (head_at := Title(table.title).head()):
         track = replace(track, head=frame.metres(np.array([head_at]), Title(table.title))[0])
@@ -97,7 +102,9 @@ def read_track(
     report_unused(table, used, notes, _TOPIC)
     true_north = by_angles and not across and from_true_north(table, notes)
     start = float(md[0]) if across else 0.0
-    return replace(_from_surface(track), kb=kb, start=start, true_north=true_north)
+    return replace(
+        _from_surface(track), kb=kb, start=start, true_north=true_north, unit_stated=bool(stated)
+    )
 
 
 def _depths(

@@ -15,13 +15,14 @@ from seisnet.io.logs.read import read_log
 from seisnet.io.tables.title import Title
 from seisnet.wells.logs.checkshots import read_checkshots
 from seisnet.wells.logs.curves import DEPTH_CURVE
-from seisnet.wells.logs.datums import SAME_LEVEL, Datums, header_heights, named_level
+from seisnet.wells.logs.datums import LISTED, SAME_LEVEL, Datums, header_heights, named_level
 from seisnet.wells.logs.deviation import Track, extended
 from seisnet.wells.logs.log_index import (
     LATEST,
     depth_unit,
     in_measured_depth,
     in_time,
+    is_travel_time,
     two_way_seconds,
 )
 from seisnet.wells.logs.notes import Notes
@@ -29,7 +30,7 @@ from seisnet.wells.logs.placement import listed_head, place
 from seisnet.wells.logs.projection import Projection
 from seisnet.wells.logs.settings import LogSettings
 from seisnet.wells.logs.standard import runs_of, standard_logs
-from seisnet.wells.logs.table_checks import drift_scatter
+from seisnet.wells.logs.table_checks import check_track_length, drift_scatter
 from seisnet.wells.logs.time_depth import (
     Borehole,
     Checkshots,
@@ -44,7 +45,6 @@ from seisnet.wells.logs.well_head import check_header, from_head, header_head
 from seisnet.wells.logs.well_tables import WellTables
 
 _USUAL_INTERVAL = 0.004  # s, for reading a well without its seismic
-_PAST_THE_TRACK = 100.0  # m
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ class WellReader:
             shots = self._checkshots(hole) or self._time_curve(logs, hole)
             (times, method), md = log_times(hole, shots, self.settings), index
             self.notes.append(method)
-            self._check_reach(hole)
+            check_track_length(hole, self.notes)
         timed = self._timed(times)
         times, curves = times[timed], {name: log[timed] for name, log in curves.items()}
         interval = self.survey.axis.interval if self.survey else _USUAL_INTERVAL
@@ -175,7 +175,7 @@ class WellReader:
         if named_level(first, "LMF", "DREF") == "ground" and "kb" not in {*heights, *files.heights}:
             ground = files.heights.get("ground", heights.get("ground"))
             heights |= {} if ground is None else {"kb": ground}
-        sources = [("the wells list", files.heights), (f"the header of {first.path.name}", heights)]
+        sources = [(LISTED, files.heights), (f"the header of {first.path.name}", heights)]
         for table in self.tables.values():
             title = Title(table.title)
             sources.append((table.path.name, title.heights(min(title.depth_units, default=unit))))
@@ -232,11 +232,11 @@ class WellReader:
         for log in logs:
             for curve in log.curves:
                 known = np.isfinite(curve.values)
-                if curve.mnemonic in ("TWT", "TWTT", "OWT", "OWTT") and known.sum() > 1:
+                if is_travel_time(curve) and known.sum() > 1:
                     self.notes.info(
                         f"Its times come from its {curve.mnemonic} curve.", "time-depth"
                     )
-                    times = two_way_seconds(curve.mnemonic, curve.unit, curve.values[known])
+                    times = two_way_seconds(curve)[known]
                     tvd = hole.track.tvd_at(log.index.values[known])
                     rising = _rising(tvd) & _rising(times)
                     return Checkshots(tvd[rising], times[rising])
@@ -257,15 +257,6 @@ class WellReader:
                 "place its track, or remove the track."
             )
         return None
-
-    def _check_reach(self, hole: Borehole) -> None:
-        logged = hole.md if hole.vp is None else hole.md[np.isfinite(hole.vp)]
-        beyond = logged[-1] - hole.track.md[-1]
-        if hole.track.deviated and beyond > _PAST_THE_TRACK:
-            self.notes.warn(
-                f"its logs go on for {beyond:.0f} m below its track, whose last direction is kept. "
-                "Check the track's unit; logs.track_unit sets it."
-            )
 
     def _timed(self, times: Array) -> Array:
         """The indices of the samples in which time rises."""

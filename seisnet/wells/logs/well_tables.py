@@ -15,6 +15,7 @@ from seisnet.io.tables.read import Line, parse_table
 from seisnet.io.tables.workbook import is_workbook
 from seisnet.wells.logs.checkshots import CHECKSHOT_HEADINGS
 from seisnet.wells.logs.datums import header_heights
+from seisnet.wells.logs.log_index import is_travel_time, time_kind
 from seisnet.wells.logs.notes import Notes
 from seisnet.wells.logs.tops import TOPS_HEADINGS
 from seisnet.wells.logs.track_table import TRACK_HEADINGS
@@ -89,7 +90,13 @@ def _las_lines(path: Path) -> Iterator[Line]:
         yield 0, f"# {log.index.description}"
     if datum := header_heights(log, 1.0).get("seismic"):
         yield 0, f"# Seismic datum: {datum:.3f} m"
-    yield 0, "\t".join(f"{c.mnemonic} ({c.unit})" if c.unit else c.mnemonic for c in curves)
+    names = (time_kind(c) if is_travel_time(c) else c.mnemonic for c in curves)
+    yield (
+        0,
+        "\t".join(
+            f"{name} ({c.unit})".removesuffix(" ()") for name, c in zip(names, curves, strict=True)
+        ),
+    )
     for number, row in enumerate(np.stack([curve.values for curve in curves], axis=1), 1):
         yield number, "\t".join(f"{value:.6f}" for value in row.tolist())
 
