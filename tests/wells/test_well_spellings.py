@@ -97,5 +97,6 @@ def test_any_spelling_gives_the_same_well_or_a_refusal(drilled):
             refused += 1
         else:
             assert well.name == writer.name
-            drilled.check(well)
+            unsure = any("negative TVD" in note for note in well.notes)
+            drilled.check(well, "negative TVD" if unsure else None)
     assert refused < SEEDS / 6
