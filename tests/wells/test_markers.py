@@ -77,3 +77,12 @@ def test_a_horizon_carries_the_layers_around_it_over_a_fault_too_large_to_find()
     assert spread_of_ages(Structure.of(survey), shifts) > 20
     held = Structure.of(survey, [Horizon("A", 0.72 + AXIS.interval * shifts)])
     assert spread_of_ages(held, shifts) < 2
+
+
+def test_a_horizon_that_cuts_the_reflections_has_one_age_and_leaves_those_far_from_it():
+    times = np.linspace(0.78, 0.86, 60)
+    ages = Structure.of(survey_of(np.zeros(60), []), [Horizon("H", times)]).geological_time(AXIS)[:]
+    on_it = [np.interp(time, AXIS.times, trace) for time, trace in zip(times, ages, strict=True)]
+    assert np.ptp(on_it) < 2 * AXIS.interval
+    assert np.ptp(ages[:, 10]) < AXIS.interval
+    assert (np.diff(ages) > 0).all()

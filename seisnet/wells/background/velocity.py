@@ -117,7 +117,9 @@ def _on_nodes(
             if np.mean(trace < 0) > 0.1:
                 raise InputError(f"{path} holds negative values, so it is not a velocity model.")
             if len(known := np.flatnonzero(trace > 0)):  # zeros pad a trace above and below
-                own = TimeAxis(source.axis.times[known[0]], source.axis.interval, np.ptp(known) + 1)
+                own = TimeAxis(
+                    source.axis.times[known[0]], source.axis.interval, int(np.ptp(known)) + 1
+                )
                 values = bridge_gaps(np.where(trace > 0, trace, np.nan)[known[0] : known[-1] + 1])
                 profiles[k] = interpolate(dix(values, own) if kind == "rms" else values, own, axis)
     which = which.reshape(around.shape)

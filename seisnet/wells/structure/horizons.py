@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
+from scipy.ndimage import distance_transform_edt
 from scipy.spatial import KDTree
 
 from seisnet.core import Array, Geometry, Horizon, InputError, TimeAxis
+from seisnet.wells.lazy_volume import rising, sample_rows
 from seisnet.wells.structure.flattening import Equations
 from seisnet.wells.structure.nodes import NodeGrid
 
@@ -56,6 +58,31 @@ def surfaces_on(horizons: Sequence[Horizon], grid: NodeGrid) -> Array:
         known = (distances <= spacing / 2) & (position >= 0) & (position < knots.count - 1)
         surfaces.append(np.where(known, position, np.nan))
     return np.array(surfaces)
+
+
+def snapped(ages: Array, surfaces: Array, shape: tuple[int, int]) -> Array:
+    """(nodes, knots) `ages` stretched around each horizon, so that it has one age after all.
+
+    Least squares falls short of that where a horizon cuts across clear reflections.
+    """
+    surfaces = surfaces[np.isfinite(surfaces).any(axis=1)]
+    found = sample_rows(ages, np.nan_to_num(surfaces.T)).T
+    found[np.isnan(surfaces)] = np.nan
+    common = np.nanmedian(found, axis=1, keepdims=True)
+    errors = found - common
+    for error in errors:  # what is left over dies out beyond the picks
+        gaps = np.isnan(error).reshape(shape)
+        apart, nearest = distance_transform_edt(gaps, return_indices=True)
+        error[:] = (error.reshape(shape)[tuple(nearest)] * np.exp(-apart / _NEAR)).ravel()
+    order = np.argsort(common[:, 0])
+    wanted, errors, ages = common[order, 0], errors[order], ages.copy()
+    for node in np.flatnonzero(np.abs(errors).max(axis=0) > 0.25):
+        has = np.maximum.accumulate(wanted + errors[:, node])
+        reach = 2 * np.abs(has - wanted).max() + 2
+        top, base = min(has[0], wanted[0]) - reach, max(has[-1], wanted[-1]) + reach
+        ages[node] -= np.interp(ages[node], [top, *has, base], [0, *(has - wanted), 0])
+    ramp = 0.02 * np.arange(ages.shape[1], dtype=np.float32)
+    return rising(ages - ramp) + ramp
 
 
 def crossing(horizon: Horizon, geometry: Geometry, path: Array, axis: TimeAxis) -> float:

@@ -14,7 +14,7 @@ from seisnet.core import Array, Horizon, Survey, TimeAxis
 from seisnet.core.time_axis import interpolate
 from seisnet.wells.structure.breaks import bridged, link_breaks
 from seisnet.wells.structure.flattening import Equations, flatten
-from seisnet.wells.structure.horizons import horizon_equations, surfaces_on
+from seisnet.wells.structure.horizons import horizon_equations, snapped, surfaces_on
 from seisnet.wells.structure.links import Links, guided, link_nodes
 from seisnet.wells.structure.nodes import NodeGrid
 
@@ -113,6 +113,8 @@ def _solved(
     if picks is not None:
         links = guided(links, seismic, grid.period, surfaces)
     ages = flatten(Equations.of(links, shape), shape, picks)
+    if picks is not None and np.isfinite(surfaces).any():
+        ages = snapped(ages, surfaces, grid.shape)
     count = int(np.clip(grid.axis.count / (_LEVEL_PERIODS * grid.period), 2, _MAX_LEVELS))
     levels = np.quantile(ages, (np.arange(count) + 0.5) / count)
     pairs = np.stack([links.start, links.end])

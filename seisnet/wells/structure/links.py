@@ -141,11 +141,11 @@ def _dips(traces: Array, lines: Array, period: float) -> Links:
     samples = np.arange(traces.shape[1] // FINE, dtype=np.float32)
     guesses = np.broadcast_to(samples, (start.size, len(samples)))
     around = [np.clip(np.arange(start.shape[1]) + k, 0, start.shape[1] - 1) for k in _HELPERS]
-    groups = [np.stack([side[:, k].ravel() for k in around], 1) for side in (start, end)]
+    here, there = (np.stack([side[:, k].ravel() for k in around], 1) for side in (start, end))
     shape = (*start.shape, len(samples))
     for cost in _DIP_COSTS:
         firmness = np.broadcast_to(np.float32(cost), guesses.shape)
-        found = _matched(traces, *groups, guesses, firmness, period, _DIP_LAG, _DIP_BEND)
+        found = _matched(traces, here, there, guesses, firmness, period, _DIP_LAG, _DIP_BEND)
         dips = Links(start, end, *(part.reshape(shape) for part in found))
         guesses = samples + _regional(dips, period).reshape(guesses.shape)
     return dips

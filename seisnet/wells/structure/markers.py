@@ -119,7 +119,7 @@ def top_misties(survey: Survey, layers: Layers) -> tuple[Array, tuple[Note, ...]
     knots, wells, axis = layers.grid.knots, survey.wells, survey.axis
     misties = np.full((len(wells), knots.count), np.nan)
     markers: dict[str, dict[int, float]] = {}
-    titles = {}
+    titles: dict[str, str] = {}
     for k, well in enumerate(wells):
         for name, time in well.tops.items():
             if axis.start <= time <= axis.end:
