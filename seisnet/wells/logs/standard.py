@@ -13,7 +13,7 @@ from seisnet.wells.logs.conditioning import bridge_short_gaps, spikes, straight_
 from seisnet.wells.logs.curves import fill_from_vp
 from seisnet.wells.logs.notes import Notes
 from seisnet.wells.logs.settings import LogSettings
-from seisnet.wells.logs.splicing import joined_files, span, spliced
+from seisnet.wells.logs.splicing import Run, joined_files, span, spliced
 
 _FILL_METRES, _FILL_SECONDS = 15.0, 0.06
 _SPIKE_SIZES = {"vp": 0.2, "vs": 0.25, "density": 0.12, "impedance": 0.3}
@@ -96,7 +96,7 @@ def _standard_log(
 ) -> Array | None:
     """A `spare` log, or a further run, is left out if its unit is wrong."""
     kind, index = KINDS[name], log.index.values
-    named, runs, logged = settings.mnemonics(kind.key), [], np.zeros(len(index), bool)
+    named, runs, logged = settings.mnemonics(kind.key), list[Run](), np.zeros(len(index), bool)
     for curve in runs_of(log, kind, named):
         if not (np.isfinite(curve.values) & ~logged).any():
             continue

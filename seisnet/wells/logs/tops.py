@@ -60,7 +60,7 @@ def read_tops(
     if depths and time_depth is not None:
         depth = chosen_depth(table, depths, "tops", settings, notes)
         md, label = _measured(table, depth, hole, time_depth, notes)
-        times, used = np.interp(md, *time_depth.T, left=np.nan, right=np.nan), depth.index
+        times, used = np.interp(md, time_depth[:, 0], time_depth[:, 1], np.nan, np.nan), depth.index
     elif clocks and not clocks[0][1].unknown:
         used, said = clocks[0]
         said = with_time_title(said, table, LogSettings())

@@ -101,7 +101,7 @@ class WellReader:
                 self.tables[kind] = rows
 
     def read(self) -> Well:
-        geometry = self.survey and self.survey.geometry
+        geometry = self.survey.geometry if self.survey else None
         hole, position = self._borehole(geometry)
         logs = [in_time(log) if self.in_time else self._in_depth(log, hole) for log in self.logs]
         needs_shear = bool(self.survey and self.survey.angles)

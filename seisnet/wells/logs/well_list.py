@@ -93,8 +93,6 @@ def write_wells(folder: str | Path, wells: Sequence[Well], blind: Sequence[Well]
     order = [0, 1, 2, 3, 4][: 4 + bool(tops)]
     if any(COMMENT.match(cell) for row in rows for cell in row[:1]):  # it would be a comment
         order[:2] = 1, 0
-    header, *rows = (
-        [row[k] for k in order] for row in [("name", "las", "trace", "role", "tops"), *rows]
-    )
-    write_csv(folder / "wells.csv", header, rows)
+    header = [("name", "las", "trace", "role", "tops")[k] for k in order]
+    write_csv(folder / "wells.csv", header, ([row[k] for k in order] for row in rows))
     return folder / "wells.csv"
