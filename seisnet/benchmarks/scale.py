@@ -54,13 +54,13 @@ def growth() -> list[Row]:
 def larger_than_memory() -> list[Row]:
     """A cube of over 4 GB, with the process's data limited to 2 GB by the operating system."""
     with _cube(1425) as cube:
-        keys = ("model=gru", "trainer.max_steps=200", "memory=2GB")
+        keys = ("model=default", "trainer.max_steps=200", "memory=2GB")
         train = _run(cube, "train", _wells(cube), *keys, python=_CAPPED)
         (cube.parent / "train" / "impedance.sgy").unlink()
         checkpoint = f"checkpoint={cube.parent / 'train' / 'model.ckpt'}"
         predict = _run(cube, "predict", checkpoint, "memory=2GB", python=_CAPPED)
         size = {"file GB": cube.stat().st_size / 2**30}
-    return [_row("train, gru", train) | size, _row("predict, gru", predict) | size]
+    return [_row("train, default", train) | size, _row("predict, default", predict) | size]
 
 
 def tiles_and_processes() -> list[Row]:

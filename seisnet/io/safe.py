@@ -5,6 +5,7 @@ import errno
 import os
 import re
 import secrets
+import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -14,6 +15,7 @@ from pathlib import Path
 from seisnet.core import InputError
 
 _RETRY_SECONDS = (0.05, 0.2, 0.5)  # a virus scanner or an indexer lets go within these
+_DEVICE_NAME = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.I)  # not files on Windows
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -79,7 +81,7 @@ def check_replaceable(paths: Iterable[Path]) -> None:
         for file in path.rglob("*") if path.is_dir() and not path.is_symlink() else [path]:
             if file.is_file():
                 move_over(file, file)
-                if os.name == "nt" and not os.access(file, os.W_OK):
+                if sys.platform == "win32" and not os.access(file, os.W_OK):
                     raise _in_use(file)
 
 
@@ -92,7 +94,8 @@ def _in_use(path: Path) -> InputError:
 
 def volume_file(name: str) -> str:
     """The file name of a volume, which may be called after any mnemonic."""
-    return re.sub(r"[^\w-]", "_", name) + ".sgy"
+    reserved = sys.platform == "win32" and _DEVICE_NAME.fullmatch(name)
+    return re.sub(r"[^\w-]", "_", name) + ("_.sgy" if reserved else ".sgy")
 
 
 def sync_path(path: Path) -> None:

@@ -114,7 +114,7 @@ class RunFolder:
         """Replace the earlier result, if any, with the staged files. Returns their names."""
         for path in sorted(self.logs.glob("[!.]*")):
             if path.name != METRICS and not self.staged(path.name).exists():
-                path.replace(self.staged(path.name))
+                move_over(path, self.staged(path.name))
         names = sorted(
             path.name.removesuffix(_SUFFIX) for path in self.work.glob(f"[!.]*{_SUFFIX}")
         )

@@ -100,6 +100,11 @@ def test_a_single_file_that_is_held_open_stays_whole(tmp_path, held):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old\n"]
 
 
+def test_a_curve_may_have_the_name_of_a_windows_device(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert [*map(seisnet.io.safe.volume_file, ("con", "cond"))] == ["con_.sgy", "cond.sgy"]
+
+
 @pytest.mark.parametrize("device", ["mps", "xpu", "xpu:1", "meta", "gpu", "0"])
 def test_other_devices_are_refused_at_once(line, tmp_path, capsys, device):
     assert main(["train", *line, f"device={device}", f"out={tmp_path / 'out'}"]) == 2
