@@ -13,6 +13,7 @@ from seisnet.training.losses import (
     SpreadLoss,
     Step,
     SynthesisLoss,
+    TeacherLoss,
     build_loss,
     register_loss,
 )
@@ -33,6 +34,7 @@ __all__ = [
     "SpreadLoss",
     "Step",
     "SynthesisLoss",
+    "TeacherLoss",
     "TrainSettings",
     "TrainedModel",
     "build_loss",

@@ -6,17 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 import torch
 from torch import Generator, Tensor
+from torch.nn.functional import avg_pool1d
 
 from seisnet.core import Array, Survey
+from seisnet.training.carried_logs import CarriedLogs
 from seisnet.training.patches import gather_patches, symmetries
 from seisnet.training.scaling import Scaling
 from seisnet.training.settings import TrainSettings
+from seisnet.training.simulation.backgrounds import draw_backgrounds
 from seisnet.training.simulation.noise_model import NoiseModel
 from seisnet.training.simulation.pseudo_wells import PseudoWells
 from seisnet.training.well_data import WellData
 
 Batch = dict[str, Tensor]
 _WINDOW = 320  # samples; longer traces are cut to this where no forward model needs them whole
+_CUT_EDGE = 16
+_STUDENT_NOISE = 0.7  # of the survey's own
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +31,18 @@ class Simulator:
     logs: PseudoWells
     modelling: Callable[[Tensor], Tensor]
     noise: NoiseModel
+    agreement: float | None = None
 
     @torch.no_grad()
-    def draw(self, batch: int, random: Generator) -> tuple[Tensor, Tensor]:
-        logs = self.logs.draw(batch, random)
-        return self.noise.record(self.modelling(logs), random), logs
+    def draw(self, batch: int, random: Generator) -> tuple[Tensor, Tensor, Tensor | None]:
+        """Seismic, logs and, given an `agreement`, their backgrounds on the seismic axis."""
+        logs, plain = self.logs.draw(batch, random)
+        seismic = self.noise.record(self.modelling(logs), random)
+        if self.agreement is None:
+            return seismic, logs, None
+        step = logs.shape[-1] // seismic.shape[-1]
+        coarse = avg_pool1d(plain, step | 1, step, step // 2, count_include_pad=False)
+        return seismic, logs, draw_backgrounds(coarse, self.agreement, random)
 
 
 class Batches:
@@ -42,6 +54,8 @@ class Batches:
         seismic (rows, channels, offsets, samples), context (rows, context, samples)
         logs, property_weights (rows, curves, output samples)
         seismic_weights, synthesis_weights (rows, 1, samples)
+        recorded (rows, channels, samples), the traces before any noise is added for a student
+        nodes, starts (rows, 1, 1), which of the teacher's traces, and the window's first sample
     """
 
     def __init__(
@@ -54,7 +68,12 @@ class Batches:
         settings: TrainSettings,
         seed: tuple[int, ...],
         whole_traces: bool,
+        carried: CarriedLogs | None = None,
+        taught: Array | None = None,
     ) -> None:
+        """`taught` holds the unlabelled traces to draw from, if a teacher labels them."""
+        self.carried, self.taught, self.unlabelled_from = carried, taught, 0
+        self._taught_logs: Tensor | None = None
         self.survey, self.scaling, self.offsets = survey, scaling, offsets
         self.wells, self.simulator, self.settings, self.seed = wells, simulator, settings, seed
         self._context = torch.from_numpy(scaling.context(survey.axis))
@@ -67,14 +86,15 @@ class Batches:
     def of_wells(self, wells: WellData) -> Batch:
         """Real wells as they are, to validate on."""
         weights = wells.known.float()
-        return self._rows(wells.patches, logs=wells.logs, property_weights=weights / weights.sum())
+        known = {"logs": wells.logs, "property_weights": weights / weights.sum()}
+        return self._rows(wells.patches, wells.backgrounds, **known)
 
     def batch(self, step: int) -> Batch:
         random = Generator().manual_seed(self.seed_of(step) + 1)
         makers = (
             (self._pseudo, self.settings.pseudo_wells if self.simulator else 0),
             (self._real, self.settings.wells),
-            (self._unlabelled, self.settings.unlabelled),
+            (self._unlabelled, self.settings.unlabelled if step >= self.unlabelled_from else 0),
         )
         parts = [make(count, random) for make, count in makers if count]
         batch = {name: torch.cat([part[name] for part in parts]) for name in parts[0]}
@@ -84,13 +104,15 @@ class Batches:
             batch[name] /= batch[name].sum().clamp_min(1)
         return batch
 
-    def _rows(self, seismic: Tensor, **known: Tensor) -> Batch:
+    def _rows(self, seismic: Tensor, backgrounds: Tensor | None, **known: Tensor) -> Batch:
         rows, samples = len(seismic), seismic.shape[-1]
         logs = torch.zeros(rows, *self.wells.logs.shape[1:])
-        none = torch.zeros(rows, 1, samples)
+        none, context = torch.zeros(rows, 1, samples), self._context.expand(rows, -1, -1)
         return {
             "seismic": seismic,
-            "context": self._context.expand(rows, -1, -1),
+            "recorded": seismic[:, :, self.wells.centre],
+            "nodes": torch.zeros(rows, 1, 1, dtype=torch.long),
+            "context": context if backgrounds is None else torch.cat([context, backgrounds], 1),
             "logs": logs,
             "property_weights": logs,
             "seismic_weights": none,
@@ -101,10 +123,12 @@ class Batches:
         assert self.simulator is not None
         # One long pseudo-well serves for several windows.
         uses = max(self.survey.axis.count // _WINDOW, 1) if self._windowed else 1
-        seismic, logs = self.simulator.draw(-(-count // uses), random)
+        seismic, logs, backgrounds = self.simulator.draw(-(-count // uses), random)
         rows = torch.arange(count) // uses
-        logs = logs[rows]
-        return self._rows(seismic[rows], logs=logs, property_weights=torch.ones_like(logs))
+        logs, backgrounds = logs[rows], None if backgrounds is None else backgrounds[rows]
+        return self._rows(
+            seismic[rows], backgrounds, logs=logs, property_weights=torch.ones_like(logs)
+        )
 
     def _real(self, count: int, random: Generator) -> Batch:
         chosen = torch.randperm(len(self.wells.logs), generator=random)[:count]
@@ -114,17 +138,33 @@ class Batches:
             seismic = seismic.gather(2, orders[:, None, :, None].expand_as(seismic))
         return self._rows(
             seismic,
+            None if self.wells.backgrounds is None else self.wells.backgrounds[chosen],
             logs=self.wells.logs[chosen],
             property_weights=self.wells.known[chosen].float(),
             synthesis_weights=self.wells.modelled[chosen, None].float(),
         )
 
     def _unlabelled(self, count: int, random: Generator) -> Batch:
-        traces = torch.randint(self.survey.geometry.count, (count,), generator=random).numpy()
+        pool = self.survey.geometry.count if self.taught is None else len(self.taught)
+        drawn = torch.randint(pool, (count,), generator=random)
+        traces = drawn.numpy() if self.taught is None else self.taught[drawn.numpy()]
         patches, live = gather_patches(self.survey, traces, self.offsets)
         seismic = torch.from_numpy(patches / self.scaling.rms[:, None, None]).float()
         weights = torch.from_numpy(live[:, self.wells.centre]).float()[:, None, None]
-        return self._rows(seismic, seismic_weights=weights.expand(-1, 1, seismic.shape[-1]))
+        known = {"seismic_weights": weights.expand(-1, 1, seismic.shape[-1])}
+        if self.taught is None:
+            backgrounds = torch.from_numpy(self.carried(traces)) if self.carried else None
+            return self._rows(seismic, backgrounds, **known)
+        # The student gets a harder view than its teacher had, so that it cannot merely copy.
+        known |= {"recorded": seismic[:, :, self.wells.centre], "nodes": drawn[:, None, None]}
+        if self.simulator:
+            seismic = seismic + _STUDENT_NOISE * self.simulator.noise.draw(count, random)
+        if self.carried is None:
+            return self._rows(seismic, None, **known)
+        if self._taught_logs is None:
+            self._taught_logs = torch.from_numpy(self.carried(self.taught))
+        fading = torch.rand(count, 1, 1, generator=random).sqrt()
+        return self._rows(seismic, self._taught_logs[drawn] * fading, **known)
 
     def _cut(self, batch: Batch, random: Generator) -> Batch:
         samples = self.survey.axis.count
@@ -137,7 +177,10 @@ class Batches:
             pairs = zip(rows, starts.clamp(0, samples - _WINDOW).tolist(), strict=True)
             return torch.stack([row.narrow(-1, rate * at, rate * _WINDOW) for row, at in pairs])
 
-        return {name: cut(rows) for name, rows in batch.items()}
+        batch = {name: rows if name == "nodes" else cut(rows) for name, rows in batch.items()}
+        # Near a cut, the seismic still hears the rock beyond it.
+        batch["seismic_weights"][..., :_CUT_EDGE] = batch["seismic_weights"][..., -_CUT_EDGE:] = 0
+        return batch | {"starts": starts.clamp(0, samples - _WINDOW)[:, None, None]}
 
 
 def share(batch: Batch, rank: int, world: int) -> Batch:

@@ -10,8 +10,8 @@ import torch
 from pytorch_lightning.loggers import TensorBoardLogger
 
 from seisnet.core import DivergenceError, Progress
+from seisnet.training.calibration.held_out import Trial
 from seisnet.training.inference.checkpoint import load_tensors, save_tensors
-from seisnet.training.inference.network_pass import run_network
 from seisnet.training.module import InversionModule
 
 CHECK_EVERY = 10  # steps
@@ -97,10 +97,11 @@ class SectionPictures(_AfterStep):
         if not (due and isinstance(logger, TensorBoardLogger) and trainer.is_global_zero):
             return
         survey, scaling = module._data._setup.survey, module._data._setup.scaling
-        row = survey.geometry.grid[survey.geometry.grid.shape[0] // 2]
+        row = survey.geometry.grid[int(survey.geometry.row_counts.argmax())]
         traces = row[row >= 0][:: max(len(row) // 200, 1)]
-        traces = traces if len(traces) else survey.sample_traces(200)
-        values = run_network(module.network, scaling, survey, traces).values[:, 0]
+        values = (
+            Trial(module._data._setup, module.network, module._data._held).at(traces).values[:, 0]
+        )
         module.train()
         section = values + (scaling.trend[0] - scaling.trend[0].mean()) / scaling.spread[0]
         picture = (section[:, :: scaling.upsample].T / 5 + 0.5).clip(0, 1)
@@ -120,6 +121,7 @@ class Snapshots(_AfterStep):
         state = load_tensors(self.path)
         module.load_state_dict(state["module"])
         module._optimizer_state, module._history = state["optimizer"], state["history"]
+        module._labels = state.get("labels")
         module._steps_done = module._data._resumed_steps = state["steps_done"]
         return bool(state["finished"] or state["steps_done"] >= module._steps)
 
@@ -139,6 +141,7 @@ class Snapshots(_AfterStep):
                 "steps_done": module._steps_done,
                 "history": module._history,
                 "finished": finished,
+                "labels": None if finished else module._labels,
             }
             save_tensors(self.path, state)
         self.saved_at = time.monotonic()

@@ -3,10 +3,12 @@
 import copy
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pytorch_lightning as pl
+import torch
 
 from seisnet.core import Array, Case, InputError, Survey
 from seisnet.training.batches import Batch, share
@@ -66,7 +68,10 @@ class InversionData(pl.LightningDataModule):
 
     def val_dataloader(self) -> "_Listed":
         """One batch of the held-out wells, or none."""
-        wells = self._setup.wells.subset(self._held)
+        setup, wells = self._setup, self._setup.wells.subset(self._held)
+        if len(self._held) and (carried := self._batches.carried):
+            along = [carried.along(setup.survey.wells[k]) for k in self._held]
+            wells = replace(wells, backgrounds=torch.from_numpy(np.stack(along)))
         return _Listed([self._batches.of_wells(wells)] if wells.known.any() else [])
 
     def _hold(self, held: Array, first_step: int) -> None:
@@ -82,6 +87,11 @@ class InversionData(pl.LightningDataModule):
         """The data of a further fit in the same run."""
         other = copy.copy(self)
         other._hold(held, first_step)
+        return other
+
+    def _for_folds(self) -> "InversionData":
+        other = copy.copy(self)
+        other._setup = self._setup.for_folds()
         return other
 
     def _in_order(self) -> Array:

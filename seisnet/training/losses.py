@@ -31,6 +31,7 @@ class Step:
         reconstruction: the network's copy of `batch["seismic"]`, or None.
         batch: also the network's inputs, `seismic` (rows, channels, offsets, samples), `context`.
         forward_model: from curves to seismic, or None with `forward=none`.
+        taught: like `estimate[unlabelled]`, a teacher's labels; None until there are any.
     """
 
     estimate: Tensor
@@ -46,12 +47,24 @@ class Step:
     network: Network
     forward_model: nn.Module | None
     scaling: Scaling
+    taught: Tensor | None = None
 
     def residual(self, curves: Tensor, rows: slice) -> Tensor:
         """(n, channels, samples) synthetic less recorded seismic, for `rows` of `curves`."""
         assert self.forward_model is not None
         with torch.autocast("cuda" if curves.is_cuda else "cpu", enabled=False):
-            return self.forward_model(curves[rows]) - self.seismic[rows]
+            if "starts" not in self.batch:
+                return self.forward_model(curves[rows]) - self.seismic[rows]
+            # Long traces come as windows, and the forward model takes them whole.
+            starts, rate, seismic = (
+                self.batch["starts"][rows],
+                self.scaling.upsample,
+                self.seismic[rows],
+            )
+            samples = torch.arange(self.scaling.axis.count * rate, device=curves.device)
+            inside = (samples - rate * starts).clamp(0, curves.shape[-1] - 1)
+            synthetic = self.forward_model(curves[rows].take_along_dim(inside, -1))
+            return synthetic.take_along_dim(starts + samples[: seismic.shape[-1]], -1) - seismic
 
 
 class Loss(nn.Module):
@@ -133,6 +146,19 @@ class SeismicLoss(Loss):
             return None
         residual = step.residual(step.estimate, step.unlabelled)
         return (step.seismic_weights[step.unlabelled] * residual.square()).mean(1).sum()
+
+
+@register_loss("teacher")
+class TeacherLoss(Loss):
+    """The mean squared error of the estimate against a teacher's, at the unlabelled traces."""
+
+    def forward(self, step: Step) -> Tensor | None:
+        """None until the teacher has given labels."""
+        if step.taught is None:
+            return None
+        squares = (step.estimate[step.unlabelled] - step.taught).square().mean(1, keepdim=True)
+        coarse = squares.unflatten(-1, (-1, step.scaling.upsample)).mean(-1)
+        return (step.seismic_weights[step.unlabelled] * coarse).sum()
 
 
 @register_loss("synthesis")

@@ -8,10 +8,11 @@ import pytorch_lightning as pl
 import torch
 from torch import Tensor, nn
 
-from seisnet.core import Horizon, InputError
+from seisnet.core import InputError
 from seisnet.training.batches import Batch
-from seisnet.training.calibration.calibrate import Fold
 from seisnet.training.calibration.finish import calibrated_model
+from seisnet.training.calibration.held_out import Trial
+from seisnet.training.calibration.teacher import LESSONS, labels_from
 from seisnet.training.data import InversionData
 from seisnet.training.inference.checkpoint import checkpoint_content
 from seisnet.training.inference.trained_model import TrainedModel
@@ -23,6 +24,7 @@ from seisnet.training.losses import (
     SpreadLoss,
     Step,
     SynthesisLoss,
+    TeacherLoss,
     build_loss,
     label_of,
 )
@@ -63,12 +65,13 @@ class InversionModule(pl.LightningModule):
         self.terms = nn.ModuleList(self._with_ours(losses))
         # Set by a run of several fits, and on resuming one.
         self._stage, self._steps, self._log_every = "train", 0, 1
-        self._folds: Sequence[Fold] = ()
-        self._horizons: Sequence[Horizon] = ()
+        self._folds: Sequence[Trial] = ()
         self._optimizer_state: dict[str, Any] | None = None
         self._history: dict[str, list[float]] = {}
         self._unread: list[dict[str, Tensor]] = []
         self._earlier_steps = self._steps_done = 0
+        self._labels: Tensor | None = None
+        self._only_ours = not losses
 
     def losses(self, batch: Batch) -> dict[str, Tensor]:
         """Each term of the loss for one batch, by name, and their weighted sum as `total`."""
@@ -90,7 +93,6 @@ class InversionModule(pl.LightningModule):
             self._data._setup,
             copy.deepcopy(self.network),
             self._folds,
-            self._horizons,
             self._earlier_steps + self._steps_done,
             copy.deepcopy(self._history),
         )
@@ -98,6 +100,8 @@ class InversionModule(pl.LightningModule):
     def training_step(self, batch: Batch, number: int) -> Tensor:
         """The total loss of one batch."""
         done, parts = self._steps_done, self.trainer.accumulate_grad_batches
+        if number % parts == 0 and done in self._lessons():
+            self._teach()
         torch.manual_seed(self._data._batches.seed_of(done * parts + number % parts))  # for dropout
         losses = self.losses(batch)
         total = losses.pop("total")
@@ -137,6 +141,10 @@ class InversionModule(pl.LightningModule):
             optimizer.load_state_dict(self._optimizer_state)
         resumed = self._data._resumed_steps
         self._steps, self._steps_done = resumed + self._trainer_steps(), resumed
+        if self.settings.teaches and self._only_ours and not self.settings.seismic_weight:
+            parts = self._trainer.accumulate_grad_batches if self._trainer else 1
+            # Nothing reads the unlabelled traces before the first lesson.
+            self._data._batches.unlabelled_from = parts * min(self._lessons(), default=self._steps)
         schedule = torch.optim.lr_scheduler.LambdaLR(optimizer, lambda k: self._share(resumed + k))
         return {"optimizer": optimizer, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
 
@@ -147,6 +155,27 @@ class InversionModule(pl.LightningModule):
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         """Make Lightning's file one that `seisnet predict` reads too."""
         checkpoint |= checkpoint_content(self.trained_model())
+
+    def _lessons(self) -> list[int]:
+        """The steps before which the teacher labels the unlabelled traces; none in a short fold."""
+        teaches = self.settings.teaches and self._stage == "train"
+        return [int(share * self._steps) for share in LESSONS] if teaches else []
+
+    def _teach(self) -> None:
+        with torch.autocast("cuda" if self.on_gpu else "cpu", enabled=False):
+            labels = labels_from(Trial(self._data._setup, self.network, self._data._held))
+        self._labels = torch.from_numpy(labels)
+        self.network.train()
+
+    def _taught(self, batch: Batch, rows: slice) -> Tensor | None:
+        if self._labels is None:
+            return None
+        self._labels = self._labels.to(batch["nodes"].device)
+        labels, rate = self._labels[batch["nodes"][rows, 0, 0]], self.network.layout.upsample
+        if "starts" not in batch:
+            return labels
+        samples = torch.arange(batch["logs"].shape[-1], device=labels.device)
+        return labels.take_along_dim(rate * batch["starts"][rows] + samples, -1)
 
     def _trainer_steps(self) -> int:
         if self._trainer is None or (
@@ -176,8 +205,10 @@ class InversionModule(pl.LightningModule):
         settings = self.settings
         ours: list[Loss] = [PropertyLoss(settings.property_weight), SpreadLoss()]
         ours.append(ReconstructionLoss(settings.reconstruction_weight))
-        if settings.unlabelled:
+        if settings.unlabelled and settings.seismic_weight:
             ours.append(SeismicLoss(settings.seismic_weight))
+        if settings.teaches:
+            ours.append(TeacherLoss(settings.teacher_weight))
         if is_trainable(self.modelling):
             ours.append(SynthesisLoss(settings.synthesis_weight))
         theirs = [build_loss(loss) if isinstance(loss, str) else loss for loss in losses]
@@ -195,13 +226,14 @@ class InversionModule(pl.LightningModule):
                 f"model={self._data._setup.name} gave an output of shape {tuple(output.shape)}, "
                 f"where (batch, outputs, samples x upsample) is {(rows, curves, samples)}."
             )
+        unlabelled = slice(max(rows - settings.unlabelled, 0), None)
         return Step(
             estimate=output[:, :curves].float(),
             logs=batch["logs"],
             log_weights=batch["property_weights"],
-            seismic=seismic[:, :, network.centre],
+            seismic=batch["recorded"],
             seismic_weights=batch["seismic_weights"],
-            unlabelled=slice(max(rows - settings.unlabelled, 0), None),
+            unlabelled=unlabelled,
             real=slice(max(rows - settings.unlabelled - settings.wells, 0), None),
             log_spread=output[:, curves:].float().clamp(-7, 3) if network.gives_spread else None,
             reconstruction=reconstruction,
@@ -209,4 +241,5 @@ class InversionModule(pl.LightningModule):
             network=network,
             forward_model=self.modelling,
             scaling=self._data._setup.scaling,
+            taught=self._taught(batch, unlabelled),
         )

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, cast
 
 import torch
 from torch import Tensor, nn
@@ -29,24 +29,33 @@ class Muon(torch.optim.AdamW):
         loss = closure() if closure else None
         group = self.param_groups[0]
         rate = _RATE_RATIO * group["lr"]
-        by_shape = defaultdict(list)
-        with torch.no_grad():
-            for weight in group["params"]:
-                if weight.grad is not None:
-                    momentum = self.state[weight].get("momentum", torch.zeros_like(weight))
-                    self.state[weight]["momentum"] = momentum.lerp_(weight.grad, 1 - _MOMENTUM)
-                    # AdamW expects this entry of every weight when it loads a state.
-                    self.state[weight].setdefault("step", torch.zeros(()))
-                    update = weight.grad.lerp(momentum, _MOMENTUM).flatten(1)
-                    by_shape[update.shape].append((weight, update))
-                    weight.grad = None  # hides it from AdamW
-            for pairs in by_shape.values():
-                updates = orthogonalise(torch.stack([update for _, update in pairs]))
-                for (weight, _), update in zip(pairs, updates, strict=True):
-                    weight.mul_(1 - 2 * rate * group["weight_decay"])
-                    weight.sub_(update.reshape(weight.shape), alpha=rate)
+        weights = [weight for weight in group["params"] if weight.grad is not None]
+        if weights:
+            self._step_matrices(weights, rate, group["weight_decay"])
         super().step()
         return loss
+
+    @torch.no_grad()
+    def _step_matrices(self, weights: list[Tensor], rate: float, decay: float) -> None:
+        gradients, momenta, by_shape = [], [], defaultdict(list)
+        for weight in weights:
+            if "momentum" not in (state := self.state[weight]):
+                # AdamW expects a step of every weight when it loads a state.
+                state.update(momentum=torch.zeros_like(weight), step=torch.zeros(()))
+            gradients.append(cast(Tensor, weight.grad))
+            momenta.append(state["momentum"])
+            weight.grad = None  # hides it from AdamW
+        torch._foreach_lerp_(momenta, gradients, 1 - _MOMENTUM)
+        torch._foreach_lerp_(gradients, momenta, _MOMENTUM)
+        torch._foreach_mul_(weights, 1 - 2 * rate * decay)
+        for weight, update in zip(weights, gradients, strict=True):
+            # The order of the columns does not matter, and this one copies no channels-last kernel.
+            matrix = update.movedim(1, -1).flatten(1)
+            by_shape[matrix.shape].append((weight.movedim(1, -1), matrix))
+        for pairs in by_shape.values():
+            updates = orthogonalise(torch.stack([matrix for _, matrix in pairs]))
+            for (weight, _), update in zip(pairs, updates, strict=True):
+                weight.sub_(update.reshape(weight.shape), alpha=rate)
 
 
 def orthogonalise(matrices: Tensor) -> Tensor:

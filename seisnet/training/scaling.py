@@ -10,7 +10,7 @@ from seisnet.core.numerics import line_through
 from seisnet.core.time_axis import interpolate
 from seisnet.wells.background.baseline import logs_of
 
-_TREND_SECONDS = 0.2
+_TREND_SECONDS, _MEMORY_SECONDS = 0.2, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +92,10 @@ def _trend(logs: Array, axis: TimeAxis) -> Array:
     """A straight line plus the smoothed mean departure from it, level beyond the logs."""
     known = np.isfinite(logs)
     first, last = np.flatnonzero(known.any(axis=0))[[0, -1]]
-    line, inside = line_through(logs), np.clip(np.arange(axis.count), first, last)
+    line, inside = (
+        line_through(logs, memory=_MEMORY_SECONDS / axis.interval),
+        np.clip(np.arange(axis.count), first, last),
+    )
     total, count = (
         gaussian_filter1d(series.sum(0, dtype=float), _TREND_SECONDS / axis.interval)
         for series in (np.where(known, logs - line, 0), known)

@@ -37,6 +37,9 @@ class TrainSettings:
         snapshot_seconds: how often the state is saved for `resume`.
         validation_wells: wells kept out of the last fit to give `val_loss`. With 0, a fifth are
             kept out if a callback monitors it, and otherwise none.
+        background_input: give the network the logs carried along the layers, to correct.
+        fit_seismic: end each prediction with a step that fits the seismic, within its band.
+        teacher_weight: of the loss against a teacher's labels at the unlabelled traces.
     """
 
     max_steps: int = 1000
@@ -60,6 +63,9 @@ class TrainSettings:
     precision: str = "32-true"
     snapshot_seconds: float = 10.0
     validation_wells: int = 0
+    background_input: bool = False
+    fit_seismic: bool = False
+    teacher_weight: float = 0.0
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -80,6 +86,11 @@ class TrainSettings:
             raise InputError(
                 "trainer.holdout_folds=1 would hold out every well: give 0, 2 or more."
             )
+
+    @property
+    def teaches(self) -> bool:
+        """Whether unlabelled traces get a teacher's labels."""
+        return bool(self.teacher_weight and self.unlabelled)
 
     @classmethod
     def for_model(cls, model: str, **overrides: Any) -> "TrainSettings":

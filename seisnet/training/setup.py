@@ -3,18 +3,23 @@
 import copy
 from collections.abc import Mapping
 from dataclasses import asdict, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import torch
+from scipy.spatial.distance import cdist
 from torch import nn
 
 from seisnet.core import Array, InputError, Note, Survey, Wavelet
 from seisnet.nets import Layout, Network, build_network
 from seisnet.nets.network import complete_options, name_of, options_of
 from seisnet.training.batches import Batches, Simulator
+from seisnet.training.carried_logs import CarriedLogs
+from seisnet.training.inference.survey_match import Nodes
 from seisnet.training.scaling import Scaling
 from seisnet.training.settings import TrainSettings
+from seisnet.training.simulation.backgrounds import agreement_of
 from seisnet.training.simulation.forward_models import (
     OwnModelling,
     PhysicalModelling,
@@ -33,6 +38,9 @@ ForwardSpec = str | type[nn.Module] | nn.Module
 SettingsSpec = TrainSettings | Mapping[str, Any] | None
 
 _MOST_REAL_WELLS = 16
+_AMPLE_PERIODS = 60
+_TAUGHT_NODES = 1100
+_LEAST_STRETCH = 16  # samples
 
 
 class Setup:
@@ -55,6 +63,7 @@ class Setup:
         seed: int,
     ) -> None:
         self.name, self.seed, self.notes = name_of(model), seed, list[Note]()
+        self._carried: dict[tuple[int, ...], CarriedLogs] = {}
         given = options_of(model) if isinstance(model, Network) else dict(options or {})
         self.options = complete_options(self.name, given)
         self.survey = survey = _with_usable_wells(survey)
@@ -63,15 +72,16 @@ class Setup:
             torch.manual_seed(seed)
             name, own = own_forward(survey, forward, forward_options or {})
             self.forward, drivers = choose_forward(survey, name, own)
+            self._drivers = len(drivers)
             curves = tuple(dict.fromkeys(drivers + survey.target.curves))
             self.scaling = Scaling.of(survey, curves, asked.trend)
-            self.network = self._network(model)
+            self.network = self._network(model, asked.background_input)
             self.wells = WellData.of(survey, self.scaling, self.network.offsets, len(drivers))
             if not self.wells.known.any():
                 raise InputError(
                     "Every training well is on a dead trace. Check the wells' positions."
                 )
-            self.wavelets = survey.wavelets
+            self.wavelets, self.restored = survey.wavelets, np.ones(survey.channels, np.float32)
             self.modelling = self._modelling(own, len(drivers), asked.refine_wavelet)
         self.settings = self._applied(asked)
         self._report_idle_settings(asked)
@@ -86,24 +96,93 @@ class Setup:
         if complete[held].any() and not complete[kept].any():
             # Pseudo-wells need a well with every curve, so this fit learns from real ones.
             settings = replace(settings, wells=min(len(kept), _MOST_REAL_WELLS), pseudo_wells=0)
+        wells, carried, agreement = self.wells.subset(kept), None, None
+        if settings.background_input:
+            carried = self.carried(held)
+            wells = replace(wells, backgrounds=torch.from_numpy(carried.left_out))
+            agreement = agreement_of(self.scaling.logs(survey, survey.axis)[kept], carried.left_out)
         if self.modelling is not None and settings.pseudo_wells:
             others = replace(survey, wells=tuple(survey.wells[k] for k in kept))
-            simulator = Simulator(PseudoWells(others, self.scaling), self.modelling, self.noise)
+            logs = PseudoWells(others, self.scaling, self.scarcity)
+            simulator = Simulator(logs, self.modelling, self.noise, agreement)
         return Batches(
             survey,
             self.scaling,
             self.network.offsets,
-            self.wells.subset(kept),
+            wells,
             simulator,
             settings,
             seed=(self.seed, first_step),
-            whole_traces=not isinstance(self.modelling, PhysicalModelling | None)
-            or settings.unlabelled > 0,
+            whole_traces=not isinstance(self.modelling, PhysicalModelling | None),
+            carried=carried,
+            taught=self.taught_nodes.traces if settings.teaches else None,
         )
 
-    def _network(self, model: ModelSpec) -> Network:
+    @cached_property
+    def frequency(self) -> float:
+        """The seismic's mean frequency in Hz."""
+        survey = self.survey
+        spectra = np.abs(np.fft.rfft(survey.seismic[survey.sample_traces(256)]))
+        frequencies = np.fft.rfftfreq(survey.axis.count, survey.axis.interval)
+        return float(np.average(frequencies[1:], weights=spectra.mean((0, 1))[1:] ** 2 + 1e-30))
+
+    @cached_property
+    def scarcity(self) -> float:
+        """From 0 with plenty of logs to 1 with none, counted in periods of the seismic."""
+        logged = float(self.wells.known.any(1).sum()) * self.survey.output_axis.interval
+        return 1 / (1 + logged * self.frequency / _AMPLE_PERIODS)
+
+    @property
+    def sites(self) -> Array:
+        """(wells, 2) rows and columns."""
+        return places(self.survey, np.array([well.trace for well in self.survey.wells]))
+
+    @cached_property
+    def spacing(self) -> float:
+        """The usual distance from a well to the next, in traces."""
+        apart = cdist(self.sites, self.sites)
+        gaps = np.where(np.eye(len(apart)), np.inf, apart).min(axis=1)
+        alone = max(self.survey.geometry.grid.shape) / 2
+        return max(float(np.median(gaps)) if len(apart) > 1 else alone, 1.0)
+
+    @cached_property
+    def taught_nodes(self) -> Nodes:
+        """The unlabelled traces that a teacher labels."""
+        return Nodes.of(self.survey, _TAUGHT_NODES)
+
+    def for_folds(self) -> "Setup":
+        """This setup, with a lone well cut into stretches that can be held out in turn."""
+        survey, count = self.survey, self.settings.holdout_folds
+        if len(survey.wells) > 1 or not count:
+            return self
+        well, other = survey.wells[0], copy.copy(self)
+        logged = survey.output_axis.times[self.wells.known[0].all(0).numpy()]
+        if len(logged) < _LEAST_STRETCH * survey.upsample * count:
+            return self
+        stretch = np.searchsorted(np.quantile(logged, np.arange(1, count) / count), well.axis.times)
+        pieces = tuple(
+            replace(
+                well,
+                curves={n: np.where(stretch == k, log, np.nan) for n, log in well.curves.items()},
+                tops={},
+            )
+            for k in range(count)
+        )
+        other.survey, other._carried = replace(survey, wells=pieces), {}
+        other.wells = WellData.of(other.survey, self.scaling, self.network.offsets, self._drivers)
+        return other
+
+    def carried(self, held: Array) -> CarriedLogs:
+        """The logs of all wells but the `held` ones, carried along the layers."""
+        kept = np.setdiff1d(np.arange(len(self.survey.wells)), held)
+        if (key := tuple(kept)) not in self._carried:
+            self._carried[key] = CarriedLogs.of(self.survey, self.scaling, kept)
+        return self._carried[key]
+
+    def _network(self, model: ModelSpec, background_input: bool) -> Network:
         survey, scaling = self.survey, self.scaling
-        sizes = (len(scaling.context(survey.axis)), len(scaling.curves), survey.upsample)
+        context = len(scaling.context(survey.axis)) + background_input * len(scaling.curves)
+        sizes = (context, len(scaling.curves), survey.upsample)
         layout = Layout(survey.channels, *sizes, survey.geometry.is_cube)
         if not isinstance(model, Network):
             return build_network(self.name, layout, **self.options)
@@ -122,8 +201,11 @@ class Setup:
         if self.forward == "none":
             return None
         modelling = PhysicalModelling(self.survey, self.scaling, self.forward, drivers)
+        before = self._strength(modelling)
         if refine and (left := refine_wavelets(modelling, self.wells)) < 1:
-            mean = modelling.wavelets[:, 0].numpy() * self.scaling.rms[:, None]
+            # Errors in the logs shrink a fitted wavelet, which would exaggerate every contrast.
+            self.restored = np.maximum(before / self._strength(modelling), 1)
+            mean = modelling.wavelets[:, 0].numpy() * (self.scaling.rms * self.restored)[:, None]
             self.wavelets = tuple(Wavelet(w, self.survey.output_axis.interval) for w in mean)
             how = "to vary with time" if len(modelling.envelopes) > 1 else "at the wells"
             text = (
@@ -132,6 +214,11 @@ class Setup:
             )
             self.notes.append(Note(text, "info", "wavelet"))
         return modelling
+
+    def _strength(self, modelling: nn.Module) -> Array:
+        """(channels,) of the synthetics at the wells."""
+        synthetic = modelling(self.wells.logs) * self.wells.modelled[:, None]
+        return np.asarray(synthetic.square().sum((0, 2)).sqrt().numpy() + 1e-12)
 
     @torch.no_grad()
     def _noise_model(self, modelling: nn.Module) -> NoiseModel:
@@ -153,7 +240,7 @@ class Setup:
         else:
             trusted = settings.seismic_weight * self.survey.physics_trust
             settings = replace(settings, seismic_weight=trusted)
-        folds = min(settings.holdout_folds, max(count, 2))
+        folds = min(settings.holdout_folds, count) if count > 1 else settings.holdout_folds
         return replace(settings, wells=min(settings.wells, count), holdout_folds=folds)
 
     def _report_idle_settings(self, asked: TrainSettings) -> None:
@@ -164,6 +251,7 @@ class Setup:
             "pseudo_wells": supervised,
             "unlabelled": supervised,
             "seismic_weight": supervised or (not applied.unlabelled and "trainer.unlabelled is 0"),
+            "teacher_weight": supervised or (not applied.unlabelled and "trainer.unlabelled is 0"),
             "synthesis_weight": not is_trainable(self.modelling)
             and f"forward={self.forward} has nothing to learn",
             "reconstruction_weight": type(network).with_reconstruction
@@ -174,12 +262,20 @@ class Setup:
             "refine_wavelet": asked.refine_wavelet
             and not isinstance(self.modelling, PhysicalModelling)
             and f"forward={self.forward} has no wavelet to refine",
+            "fit_seismic": asked.fit_seismic
+            and not isinstance(self.modelling, PhysicalModelling)
+            and f"forward={self.forward} is not physics that a checkpoint can hold",
         }
         defaults = asdict(TrainSettings.for_model(self.name))
         for key, reason in reasons.items():
             if reason and (value := getattr(asked, key)) != defaults[key]:
                 text = f"Warning: trainer.{key}={str(value).lower()} has no effect, as {reason}."
                 self.notes.append(Note(text, "warning", "settings"))
+
+
+def places(survey: Survey, traces: Array) -> Array:
+    """(n, 2) rows and columns."""
+    return np.stack(np.divmod(survey.geometry.cells[traces], survey.geometry.grid.shape[1]), axis=1)
 
 
 def _asked_settings(name: str, settings: SettingsSpec, survey: Survey) -> TrainSettings:

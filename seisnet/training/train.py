@@ -13,7 +13,7 @@ from pytorch_lightning.loggers import Logger
 
 from seisnet.core import Array, Horizon, InputError, Note, Progress, Survey
 from seisnet.core.device import resolve_device
-from seisnet.training.calibration.calibrate import Fold
+from seisnet.training.calibration.held_out import Trial
 from seisnet.training.callbacks import (
     CHECK_EVERY,
     SectionPictures,
@@ -28,7 +28,7 @@ from seisnet.training.losses import Loss
 from seisnet.training.module import InversionModule
 from seisnet.training.setup import ForwardSpec, ModelSpec, SettingsSpec
 
-_HOLDOUT_SHARE = 0.4  # of the steps; the last fold's network is trained on, so less is lost
+_HOLDOUT_SHARE = 0.3  # of the steps; the last fold's network is trained on, so less is lost
 _LAST_FIT_ONLY = ("max_time", "enable_checkpointing", "enable_model_summary", "profiler")
 
 
@@ -56,7 +56,7 @@ def train_model(
     Args:
         settings: `TrainSettings`, or a mapping of those that depart from the network's own.
         options: the network's sizes.
-        horizons: guide the background that the network is blended with.
+        horizons: guide the layers, in place of the survey's own.
         log_folder: receives what a named `logger` and a `ModelCheckpoint` write.
         snapshot_folder: receives the state of training, which continues from what is there.
         callbacks: act on the last fit, and not on the short held-out ones.
@@ -66,6 +66,8 @@ def train_model(
     check_trainer_options(lightning)
     if not all(isinstance(callback, pl.Callback) for callback in callbacks):
         raise InputError("Each callback must be an instance of pytorch_lightning.Callback.")
+    if horizons and tuple(horizons) != survey.horizons:
+        survey = replace(survey, horizons=tuple(horizons))
     writer = build_logger(logger, log_folder)
     data = InversionData(
         survey,
@@ -76,7 +78,7 @@ def train_model(
         forward_options=forward_options,
         seed=seed,
     )
-    applied, folds, done = data._setup.settings, list[Fold](), 0
+    applied, folds, done = data._setup.settings, list[Trial](), 0
 
     def run(
         module: InversionModule, name: str, steps: int, theirs: Sequence[pl.Callback] = ()
@@ -96,11 +98,12 @@ def train_model(
             module._log_every = min(CHECK_EVERY, steps - module._steps_done)  # no one reads more
         fit(module, where, [*ours, *theirs], writer, log_folder, kept)
 
-    for number, held in enumerate(_folds(data), 1):
+    tested = data._for_folds()
+    for number, held in enumerate(_folds(tested), 1):
         steps = int(_HOLDOUT_SHARE * applied.max_steps / applied.holdout_folds)
-        module = InversionModule(data._without(held, done), copy.deepcopy(losses))
+        module = InversionModule(tested._without(held, done), copy.deepcopy(losses))
         run(module, f"fold_{number}", steps)
-        folds.append((held, module.network.to(where)))
+        folds.append(Trial(tested._setup, module.network.to(where), held))
         done += steps
 
     held = data._held
@@ -108,8 +111,8 @@ def train_model(
         held = data._spread(max(len(data._setup.survey.wells) // 5, 1))
     module = InversionModule(data._without(held, done), losses)
     if folds and not len(held):  # a fold's network has seen the wells to validate on
-        module.network.load_state_dict(folds[-1][1].state_dict())
-    module._folds, module._horizons = folds, horizons
+        module.network.load_state_dict(folds[-1].network.state_dict())
+    module._folds = folds
     run(module, "train", applied.max_steps - done, [SectionPictures(), *callbacks])
 
     trained = module.to(where).trained_model()

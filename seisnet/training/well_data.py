@@ -24,6 +24,7 @@ class WellData:
         logs: (wells, curves, output samples), with gaps bridged so that they can be modelled.
         known: like `logs`, True where it was measured.
         modelled: (wells, samples), True where the logs can explain live seismic.
+        backgrounds: (wells, curves, samples) the other wells' logs, if the network reads them.
     """
 
     patches: Tensor
@@ -31,6 +32,7 @@ class WellData:
     logs: Tensor
     known: Tensor
     modelled: Tensor
+    backgrounds: Tensor | None = None
 
     @classmethod
     def of(cls, survey: Survey, scaling: Scaling, offsets: Array, drivers: int) -> "WellData":
@@ -67,4 +69,5 @@ class WellData:
             self.logs[wells],
             self.known[wells],
             self.modelled[wells],
+            None if self.backgrounds is None else self.backgrounds[wells],
         )

@@ -6,13 +6,16 @@ import torch
 from scipy.ndimage import gaussian_filter1d
 
 from seisnet.core import TimeAxis
+from seisnet.core.numerics import line_through
+from seisnet.kernels.layer_interpolation import along_layers
 from seisnet.nets import networks
 from seisnet.nets.network import square_offsets
 from seisnet.physics import ForwardModel, ricker
 from seisnet.training import TrainSettings
 from seisnet.training.batches import share
 from seisnet.training.calibration.low_frequencies import level
-from seisnet.training.calibration.weighing import best_weights, error_scale
+from seisnet.training.calibration.uncertainty import error_scale
+from seisnet.training.calibration.weighing import best_weights, retied
 from seisnet.training.data import InversionData
 from seisnet.training.module import InversionModule
 from seisnet.training.optimizers import orthogonalise
@@ -172,7 +175,39 @@ def test_levelling_removes_stripes_and_keeps_a_fault():
 def test_independent_errors_are_weighed_by_inverse_variance():
     errors = np.random.default_rng(0).standard_normal((3, 40, 500)) * [[[1]], [[2]], [[50]]]
     weights = best_weights(errors, np.array([10.0, 60.0]), TimeAxis(0, 0.004, 500))
-    np.testing.assert_allclose(weights.mean(axis=-1).T, [[0.8, 0.2, 0]] * 2, atol=0.03)
+    np.testing.assert_allclose(weights.T, [[0.8, 0.2, 0]] * 2, atol=0.03)
     assert error_scale(errors[1], np.ones(500), TimeAxis(0, 0.004, 500)) == pytest.approx(
         2, rel=0.04
     )
+
+
+def test_a_mistied_sharp_estimate_is_moved_back_before_it_is_judged():
+    logs = np.random.default_rng(0).standard_normal((2, 1, 200))
+    late = np.stack([np.roll(logs[0], 2, -1), np.roll(logs[1], -1, -1)])
+    np.testing.assert_array_equal(retied(late, logs, 2)[..., 3:-3], logs[..., 3:-3])
+    assert not np.allclose(retied(late, logs, 1)[0, :, 3:-3], logs[0, :, 3:-3])
+
+
+def test_a_window_of_a_long_trace_has_the_misfit_of_the_whole(small_case):
+    case = small_case(samples=600, traces=30, wavelet_given=True, snr_db=200)
+    module, batches = set_up(case.survey, wells=2, unlabelled=0)
+    step = module._step(batches.batch(0))
+    assert step.logs.shape[-1] == 320
+    inside = step.batch["synthesis_weights"][..., 30:-30] > 0
+    assert step.residual(step.logs, step.real)[..., 30:-30][inside].abs().max() < 0.05
+
+
+def test_nodes_are_interpolated_along_the_layers():
+    samples = np.arange(60, dtype="f4")
+    fields = np.stack([samples >= 20, samples >= 30]).astype("f4")[:, None]
+    lags = np.array([[5.0], [-5.0]], "f4") * np.ones(60, "f4")  # both steps are at the age of 25
+    halfway = along_layers(fields, lags, np.array([[0, 1]]), np.array([[0.5, 0.5]], "f4"))
+    np.testing.assert_array_equal(halfway[0, 0], samples >= 25)
+
+
+def test_a_slope_of_chance_is_not_extended():
+    rng = np.random.default_rng(0)
+    bump, ramp = np.exp(-(((np.arange(100) - 60) / 15) ** 2)), np.linspace(0, 1, 100)
+    assert np.ptp(line_through(bump[None], memory=25)) < 0.3 * np.ptp(line_through(bump[None]))
+    noisy = ramp + 0.02 * rng.standard_normal((1, 100))
+    np.testing.assert_allclose(line_through(noisy, memory=25), ramp, atol=0.02)

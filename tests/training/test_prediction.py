@@ -2,10 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import torch
 from scipy.signal import resample_poly
 
 import seisnet
 from seisnet.core import Geometry, InputError, TimeAxis
+from seisnet.training.inference import network_pass, predictor
 
 
 @pytest.fixture(scope="module")
@@ -66,3 +68,25 @@ def test_another_survey_with_the_same_numbers_is_not_given_our_wells(model, smal
     result = seisnet.predict(model, replace(other, seismic=1e4 * other.seismic))
     assert said(result, "not the survey") and said(result, "in RMS, and were scaled")
     assert result.volumes["impedance"].max() < 20000
+
+
+def test_intervals_widen_on_another_survey_and_a_warning_says_so(model, small_case):
+    other = small_case(seed=5)
+    result = seisnet.predict(model, replace(other.survey, geometry=Geometry.regular(1, 60)))
+    assert any(note.level == "warning" and "widened" in note for note in result.notes)
+    assert seisnet.score(result, other)["scores"]["impedance"]["coverage"] > 0.83
+
+
+def test_threads_give_the_result_of_one(model, small_case, monkeypatch):
+    monkeypatch.setattr(network_pass, "_BATCH_SAMPLES", 1)
+    monkeypatch.setattr(predictor, "_CHUNK_SAMPLES", 1000)
+    survey = small_case(traces=100).survey
+    alone = seisnet.predict(model, survey).volumes
+    torch.set_num_threads(2)
+    try:
+        shared = seisnet.predict(model, survey).volumes
+        assert torch.get_num_threads() == 2
+    finally:
+        torch.set_num_threads(1)
+    for name, volume in alone.items():
+        np.testing.assert_allclose(shared[name], volume, rtol=1e-5)

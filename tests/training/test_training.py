@@ -8,6 +8,10 @@ import torch
 import seisnet
 from seisnet.core import DivergenceError, InputError
 from seisnet.nets import networks
+from seisnet.training import InversionData
+from seisnet.training.calibration.held_out import NO_WELLS, Trial
+from seisnet.training.calibration.teacher import labels_from
+from seisnet.wells import TieSettings
 
 BRIEF = {"max_steps": 5, "pseudo_wells": 4}
 
@@ -106,19 +110,48 @@ def test_dead_traces_stay_out_of_the_statistics_and_are_less_certain(case):
     assert volumes["impedance_std"][dead].mean() > 1.1 * volumes["impedance_std"][:30].mean()
 
 
-def test_wells_that_the_seismic_contradicts_fall_back_to_the_background(case):
-    rng = np.random.default_rng(0)
-    survey = with_seismic(case.survey, lambda seismic: rng.standard_normal(seismic.shape, "f4"))
-    flat = [replace(w, curves=survey.wells[0].curves) for w in survey.wells]
-    result = inverted(replace(survey, wells=tuple(flat)), max_steps=40)
-    assert any("falls back toward the background" in note for note in result.notes)
-    log = flat[0].log("impedance", result.axis)
-    assert np.nanmedian(np.abs(result.volumes["impedance"] / log - 1)) < 0.01
+def test_weak_ties_scale_the_seismic_band_down_and_do_not_replace_it(case):
+    rolled = with_seismic(case.survey, lambda seismic: np.roll(seismic[::-1], 37, axis=-1))
+    survey = seisnet.prepare(rolled, tie=TieSettings(max_shift=0))
+    result = inverted(survey, max_steps=40)
+    assert any("contrasts scaled down" in note for note in result.notes)
+    assert seisnet.evaluation.seismic_match(result, survey)[0] > 0.8
 
 
-def test_one_well_trains_and_says_that_it_is_uncalibrated(case):
-    result = inverted(replace(case.survey, wells=case.survey.wells[:1]))
-    assert any("not calibrated" in note for note in result.notes)
+def test_the_last_step_fits_the_seismic_and_leaves_the_low_frequencies(case):
+    model = seisnet.train(case, **BRIEF)
+    results = [seisnet.predict(each, case) for each in (model, replace(model, data_fit=None))]
+    fitted, plain = (
+        seisnet.score(result, replace(case, survey=replace(case.survey, wavelets=model.wavelets)))
+        for result in results
+    )
+    assert fitted["data_misfit"] < 0.7 * plain["data_misfit"]
+    change = np.log(results[0].volumes["impedance"] / results[1].volumes["impedance"])
+    assert np.abs(change.mean(axis=1)).max() < 0.1 * change.std()
+
+
+def test_the_teacher_is_nearer_to_the_truth_than_its_student(case):
+    data = InversionData(case)
+    setup = data._setup
+    trial, traces = Trial(setup, setup.network, NO_WELLS), setup.taught_nodes.traces
+    truth = np.log(case.truth.volumes["impedance"][traces, None])
+    truth = setup.scaling.encode(truth, case.survey.axis)
+    student, teacher = (np.std(v - truth) for v in (trial.at(traces).values, labels_from(trial)))
+    assert teacher < 0.8 * student
+
+
+def test_the_unlabelled_traces_reach_the_default_network(case):
+    taught, alone = (seisnet.train(case, **BRIEF, unlabelled=count) for count in (6, 0))
+    assert "teacher loss" in taught.history and "teacher loss" not in alone.history
+    assert not np.allclose(taught.weights["stem.weight"], alone.weights["stem.weight"])
+
+
+def test_one_well_is_calibrated_on_stretches_of_its_log(case):
+    survey = replace(case.survey, wells=case.survey.wells[1:2])
+    result = inverted(survey, max_steps=40)
+    assert any("held-out stretches" in note for note in result.notes)
+    found = seisnet.score(result, replace(case, survey=survey))
+    assert 0.75 < found["scores"]["impedance"]["coverage"] < 0.99
 
 
 def test_long_traces_and_cubes(small_case):

@@ -1,13 +1,19 @@
 # @package _global_
 model:
   name: default
-  widths: [24, 32, 48, 64]
+  widths: [32, 48, 64]
   neighbours: [1, 2, 4]
   memory: 16
+  stride: 2
+  kernel: 3
 trainer:
-  max_steps: 1500
-  pseudo_wells: 16
+  max_steps: 1000
+  pseudo_wells: 14
   wells: 0
-  unlabelled: 0
+  unlabelled: 6
+  seismic_weight: 0.0
+  teacher_weight: 0.6
   level: true
   holdout_folds: 3
+  background_input: true
+  fit_seismic: true

@@ -10,6 +10,7 @@ weight_decay: 0.01
 schedule: one_cycle
 property_weight: 1.0
 seismic_weight: 0.05
+teacher_weight: 0.0
 synthesis_weight: 1.0
 reconstruction_weight: 0.5
 trend: true
@@ -21,3 +22,5 @@ stop_at_correlation: 0.0
 precision: 32-true
 snapshot_seconds: 10.0
 validation_wells: 0
+background_input: false
+fit_seismic: false

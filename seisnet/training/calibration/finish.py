@@ -4,41 +4,58 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from seisnet.core import Horizon, Note, Survey
+import numpy as np
+
+from seisnet.core import Array, Note, Survey
 from seisnet.nets import Network
-from seisnet.training.calibration.calibrate import Anchor, Anchoring, Fold
+from seisnet.training.calibration.calibrate import Calibration
+from seisnet.training.calibration.held_out import NO_WELLS, Trial
+from seisnet.training.calibration.seismic_fit import design_data_fit
+from seisnet.training.inference.anchor import Blend
+from seisnet.training.inference.data_fit import DataFit, DataFitter
 from seisnet.training.inference.survey_match import Footprint, Nodes
 from seisnet.training.inference.trained_model import TrainedModel
 from seisnet.training.setup import Setup
 from seisnet.wells.background.build import is_from_wells
+from seisnet.wells.structure.geological_time import structure_of
 
 _NODES, _NODE_VALUES = 8192, 2**22
+_SCALED_DOWN = 0.6  # of the seismic's amplitude; less is worth a warning
 
 
 def calibrated_model(
     setup: Setup,
     network: Network,
-    folds: Sequence[Fold],
-    horizons: Sequence[Horizon],
+    folds: Sequence[Trial],
     steps: int,
     history: dict[str, list[float]],
 ) -> TrainedModel:
     """`network` with what the wells, and the held-out `folds`, say of it."""
-    survey, settings = setup.survey, setup.settings
-    values = survey.axis.count * len(survey.target.curves)
+    survey, settings, scaling = setup.survey, setup.settings, setup.scaling
+    values = survey.axis.count * len(scaling.curves)
     nodes = Nodes.of(survey, min(_NODES, max(_NODE_VALUES // values, 64)))
     diagnostics: dict[str, Any] = {"model": setup.name, "forward": setup.forward, "steps": steps}
     diagnostics["trainer"] = asdict(settings)
-    anchor, notes = None, list(setup.notes)
+    anchor, carried, lags, notes = None, None, None, list(setup.notes)
+    if settings.background_input or settings.holdout_folds:
+        carried = np.concatenate([setup.carried(NO_WELLS)(part) for part in _parts(nodes)])
+        lags = _lags(survey, nodes)
     if not settings.holdout_folds and not all(map(is_from_wells, survey.background.values())):
         text = "The background given is not used: only trainer.holdout_folds can weigh it."
         notes.append(Note(text, "warning", "background"))
+    if fit := design_data_fit(setup):
+        diagnostics["least_amplitude_share"] = fit.least_gain
+        notes += _fit_notes(fit)
     if settings.level or settings.holdout_folds:
-        anchoring, blended = Anchoring(survey, setup.scaling, horizons), settings.holdout_folds > 0
-        anchor, report = anchoring.anchor(network, nodes, folds, settings.level, blended)
-        diagnostics |= report
-        texts = _anchor_notes(anchor, folds, survey, diagnostics)
-        notes += [Note(text, "warning", "training") for text in texts]
+        fitter = fit and DataFitter(fit, scaling, setup.forward, survey.angles, survey.axis)
+        calibration = Calibration(Trial(setup, network, NO_WELLS), folds, fitter)
+        anchor = calibration.anchor(nodes, carried if settings.holdout_folds else None)
+        diagnostics |= calibration.report
+        if anchor.blend:
+            targets = [scaling.curves.index(curve) for curve in survey.target.curves]
+            diagnostics |= _blend_record(anchor.blend, targets)
+            notes += _blend_notes(diagnostics["network_weights"], bool(folds), survey)
+    read = carried is not None and settings.background_input
     return TrainedModel(
         name=setup.name,
         options=setup.options,
@@ -48,35 +65,61 @@ def calibrated_model(
         angles=survey.angles,
         forward=setup.forward,
         wavelets=setup.wavelets,
-        scaling=setup.scaling,
+        scaling=scaling,
         footprint=Footprint.of(survey, nodes),
         anchor=anchor,
         diagnostics=diagnostics,
         history=history,
         notes=tuple(notes),
+        carried_logs=np.asarray(carried, np.float16) if read else None,
+        lags=lags,
+        data_fit=fit,
     )
 
 
-def _anchor_notes(
-    anchor: Anchor, folds: Sequence[Fold], survey: Survey, diagnostics: dict[str, Any]
-) -> list[str]:
-    if anchor.blend is None:
+def _parts(nodes: Nodes) -> list[Array]:
+    return np.array_split(nodes.traces, 1 + len(nodes.traces) // 1024)
+
+
+def _lags(survey: Survey, nodes: Nodes) -> Array:
+    """(nodes, samples) geological time less two-way time, in samples."""
+    ages = structure_of(survey).geological_time(survey.axis)[nodes.traces]
+    return np.asarray((ages - survey.axis.times) / survey.axis.interval, np.float32)
+
+
+def _blend_record(blend: Blend, curves: list[int]) -> dict[str, Any]:
+    network, background = blend.weights[..., 0][:, curves].tolist()
+    weights = {"network_weights": network, "background_weights": background}
+    return {"blend_frequencies_hz": blend.frequencies.tolist(), **weights}
+
+
+def _fit_notes(fit: DataFit) -> list[Note]:
+    if fit.least_gain >= _SCALED_DOWN:
         return []
-    blend, weights, notes = anchor.blend, anchor.blend.weights.mean(axis=-1), []
-    diagnostics["blend_frequencies_hz"] = blend.frequencies.tolist()
-    diagnostics["network_weights"] = weights[0].tolist()
-    diagnostics["background_weights"] = weights[1].tolist()
-    if not folds:
-        notes.append(
-            "No well could be held out, so the result falls back toward the background by the "
-            "quality of the tie alone, and its standard deviation is not calibrated."
+    text = (
+        "The ties are weak, so the result follows the seismic's waveforms with its contrasts "
+        f"scaled down, to as little as {fit.least_gain:.0%}. Check the ties."
+    )
+    return [Note(text, "warning", "tie")]
+
+
+def _blend_notes(weights: list[list[float]], tested: bool, survey: Survey) -> list[Note]:
+    if not tested:
+        text = "Nothing could be held out, so the standard deviation is not calibrated."
+        return [Note(text, "warning", "uncertainty")]
+    notes = []
+    if len(survey.wells) == 1:
+        text = (
+            "With one well, the standard deviation is calibrated on held-out stretches of its "
+            "log. How the rock changes away from that well is not tested."
         )
-    for curve, bands in zip(survey.target.curves, weights[0], strict=True):
-        share = float(bands[1:3].mean())
-        if folds and share < 0.5:
-            notes.append(
+        notes.append(Note(text, "warning", "uncertainty"))
+    for curve, bands in zip(survey.target.curves, weights, strict=True):
+        if (share := float(np.mean(bands[1:3]))) < 0.3:
+            text = (
                 f"Held-out wells give little support to the network for {curve}, so the result "
-                f"falls back toward the background: the network has {share:.0%} of the weight in "
-                "the seismic band. Check the ties, or add wells."
+                f"falls back toward the background: the network has {share:.0%} of the weight. "
+                "Check the ties, or add wells."
             )
+            notes.append(Note(text, "warning", "training"))
     return notes

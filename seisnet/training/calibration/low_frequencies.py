@@ -14,15 +14,13 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.sparse.linalg import splu
 
 from seisnet.core import Array
+from seisnet.training.inference.data_fit import hat_basis
 
+REACH = 0.5  # in well spacings
+KNOT_PERIODS = 6  # of the seismic's mean frequency, between the knots of the correction
 _ITERATIONS = 5
 _WELL_WEIGHT = 10
 _ROBUST = 3.0  # ρ turns linear at this many median changes
-
-
-def hat_basis(samples: int, knots: int) -> Array:
-    """(knots, samples) linear interpolation weights."""
-    return np.maximum(0, 1 - np.abs(np.linspace(0, knots - 1, samples) - np.arange(knots)[:, None]))
 
 
 def level(

@@ -28,13 +28,14 @@ _MAX_MODULES = 64  # no option that counts layers or blocks comes near this
 
 
 def _from_format_1(model: dict[str, Any]) -> dict[str, Any]:
-    """Notes gain a level and a topic."""
+    """Notes gain a level and a topic, and the default network names the sizes that were fixed."""
     levels = {True: "warning", False: "info"}
     notes = [
         {"text": text, "level": levels["falls back" in text], "topic": "training"}
         for text in model["notes"]
     ]
-    return model | {"notes": notes}
+    sizes = {"stride": 1, "kernel": 5} if model["name"] == "default" else {}
+    return model | {"notes": notes, "options": model["options"] | sizes}
 
 
 _MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: _from_format_1}
@@ -171,7 +172,9 @@ def _check(model: TrainedModel) -> None:
     with torch.device("meta"):
         expected = build_network(model.name, model.layout, **model.options).state_dict()
     scaling, layout, footprint, anchor = model.scaling, model.layout, model.footprint, model.anchor
-    nodes, curves, samples = len(footprint.signature), len(model.target.curves), scaling.axis.count
+    nodes, samples = len(footprint.signature), scaling.axis.count
+    every = anchor is None or anchor.foreign is not None
+    curves = layout.outputs if every else len(model.target.curves)
     shapes = [(model.weights[name], tuple(weight.shape)) for name, weight in expected.items()]
     shapes += [
         (scaling.rms, (layout.channels,)),
@@ -180,6 +183,16 @@ def _check(model: TrainedModel) -> None:
         (footprint.signature, (nodes, layout.channels, len(footprint.times))),
         *((places, (nodes, 2)) for places in footprint.places.values()),
     ]
+    optional = [(model.carried_logs, (nodes, curves, samples)), (model.lags, (nodes, samples))]
+    optional += [(anchor.foreign if anchor else None, (curves,))]
+    shapes += [(array, shape) for array, shape in optional if array is not None]
+    if fit := model.data_fit:
+        terms, lags = len(fit.envelopes), (fit.wavelets.shape[-1] | 1, fit.filters.shape[-1] | 1)
+        shapes += [(fit.wavelets, (layout.channels, terms, lags[0]))]
+        shapes += [(fit.envelopes, (terms, samples * layout.upsample))]
+        shapes += [(fit.filters, (curves, layout.channels, lags[1]))]
+        if not (0 < fit.drivers <= curves and 0 < fit.frequency * scaling.axis.interval < 1):
+            raise ValueError("its parts do not fit together")
     if anchor:
         shapes += [
             (anchor.correction, (nodes, curves, samples)),
@@ -198,7 +211,7 @@ def _check(model: TrainedModel) -> None:
         any(array.shape != shape for array, shape in shapes)
         or len(model.weights) != len(expected)
         or (scaling.upsample, len(scaling.curves)) != (layout.upsample, layout.outputs)
-        or layout.context != 2 * scaling.trended
+        or layout.context != 2 * scaling.trended + curves * (model.carried_logs is not None)
         or not set(model.target.curves) <= set(scaling.curves)
         or scaling.rms.min() <= 0
     ):

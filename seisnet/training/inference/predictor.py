@@ -1,6 +1,7 @@
 """Applying a trained model to a survey, or to any block of one."""
 
 import time
+from functools import partial
 
 import numpy as np
 import torch
@@ -10,20 +11,26 @@ from seisnet.core import Array, Progress, Result, Survey
 from seisnet.core.device import resolve_device
 from seisnet.core.survey import is_live
 from seisnet.core.time_axis import interpolate
-from seisnet.training.calibration.calibrate import Anchor, stripe_terms
-from seisnet.training.calibration.weighing import FARTHEST
+from seisnet.training.inference.anchor import FARTHEST, Anchor
+from seisnet.training.inference.data_fit import DataFitter
 from seisnet.training.inference.network_pass import (
     STRIPE_RADIUS,
     Estimate,
+    has_fast_bfloat16,
     remove_stripes,
     run_network,
+    stripe_terms,
 )
+from seisnet.training.inference.node_fields import NodeField
 from seisnet.training.inference.resampling import conform
 from seisnet.training.inference.trained_model import TrainedModel
+from seisnet.training.inference.workers import in_parallel
 from seisnet.training.scaling import is_logarithmic
 
-_CHUNK_SAMPLES = 2**19
+_CHUNK_SAMPLES = 2**17
 _WORKING_COPIES = 8
+_LARGE_SURVEY = 50_000  # traces, from which speed counts for more than the last digits
+_BACKGROUND_BANDS = 2  # the blend's lowest
 
 
 class Predictor:
@@ -38,98 +45,133 @@ class Predictor:
     ) -> None:
         self.model, self.network = model, model.network().to(resolve_device(device))
         self.survey, self._match = conform(survey, model, amplitude_scale)
-        self._curves = [model.scaling.curves.index(curve) for curve in model.target.curves]
-        destriped = model.anchor is not None and model.anchor.low_frequency > 0
-        self._smoothing = STRIPE_RADIUS * destriped
+        scaling, anchor = model.scaling, model.anchor
+        self._curves = list(range(len(scaling.curves)))
+        if anchor is None or anchor.correction.shape[1] < len(scaling.curves):
+            self._curves = [scaling.curves.index(curve) for curve in model.target.curves]
+        self._smoothing = STRIPE_RADIUS * (anchor is not None and anchor.low_frequency > 0)
         self.halo = int(np.abs(self.network.offsets).max()) + self._smoothing
+        # The last step mends what rounding does to the seismic band.
+        rounded = model.name == "default" and model.data_fit is not None
+        self._bfloat16 = rounded and survey.geometry.count >= _LARGE_SURVEY and has_fast_bfloat16()
+
+        def on_nodes(*fields: Array) -> NodeField:
+            return NodeField(np.concatenate(fields, 1), model.lags, scaling.axis, self._match)
+
+        self._carried = None if model.carried_logs is None else on_nodes(model.carried_logs)
+        if anchor:
+            self._fields = on_nodes(anchor.correction, *[anchor.background] * bool(anchor.blend))
+        self._fitter = model.data_fit and DataFitter(
+            model.data_fit, scaling, model.forward, model.angles, self.survey.axis
+        )
 
     def bytes_per_trace(self, survey: Survey) -> int:
         series = _WORKING_COPIES * self.model.layout.outputs * survey.upsample + 3 * survey.channels
         return 4 * survey.axis.count * series
 
     def run(
-        self, survey: Survey, progress: Progress | None = None, kept: Array | None = None
+        self,
+        survey: Survey,
+        progress: Progress | None = None,
+        kept: Array | None = None,
+        with_background: bool = False,
     ) -> Result:
         """The result of `survey`. With `kept`, it is right only at those traces."""
         started, model, axis = time.perf_counter(), self.model, survey.output_axis
-        scaling, anchor = model.scaling, model.anchor
-        if kept is None:
-            kept = np.arange(survey.geometry.count)
-            estimate = run_network(self.network, scaling, survey, kept, progress)
-        else:
-            estimate = self._estimate_near(survey, kept, progress)
-        values = estimate.values[:, self._curves]
-        spread = None if estimate.spread is None else estimate.spread[:, self._curves]
+        anchor, count = model.anchor, survey.geometry.count
+        estimate = self._estimate(survey, kept, progress)
         if anchor and anchor.low_frequency:
             terms = stripe_terms(anchor.low_frequency, axis)
-            values = remove_stripes(values, estimate.live, survey.geometry, terms)
-        std = np.zeros_like(values) if anchor and anchor.blend else None
-        chunks = np.array_split(kept, min(1 + values.size // _CHUNK_SAMPLES, len(kept)))
-        for traces in chunks if anchor else ():
-            assert anchor is not None
-            own = None if spread is None else spread[traces]
-            values[traces], error = self._anchored(
-                anchor, survey, traces, values[traces], own, estimate.live[traces]
-            )
-            if std is not None:
-                std[traces] = error
-        volumes, trend = {}, scaling.trend_on(axis).astype(np.float32)
-        for k, (curve, index) in enumerate(zip(model.target.curves, self._curves, strict=True)):
-            unit, logarithmic = np.float32(scaling.spread[index]), is_logarithmic(curve)
-            value = trend[index] + unit * values[:, k]
-            volumes[curve] = np.exp(value, out=value) if logarithmic else value
-            if std is not None:
-                volumes[f"{curve}_std"] = unit * std[:, k] * (value if logarithmic else 1)
+            remove_stripes(estimate.values, estimate.live, survey.geometry, terms)
+        volumes: dict[str, Array] = {}
+
+        def finish(traces: Array) -> None:
+            for name, values in self._volumes(survey, traces, estimate, with_background).items():
+                if name not in volumes:
+                    volumes[name] = np.zeros((count, axis.count), np.float32)
+                volumes[name][traces] = values
+
+        kept = np.arange(count) if kept is None else kept
+        size = max(_CHUNK_SAMPLES // axis.count, 1)
+        finish(kept[:size])  # allocates the volumes
+        list(in_parallel(finish, [kept[k : k + size] for k in range(size, len(kept), size)]))
         seconds = {**model.diagnostics.get("seconds", {}), "predict": time.perf_counter() - started}
         diagnostics = {**model.diagnostics, "seconds": seconds}
         return Result(volumes, axis, diagnostics, model.history, notes=model.notes)
 
-    def _estimate_near(self, survey: Survey, kept: Array, progress: Progress | None) -> Estimate:
-        """Zero beyond the smoothing's reach: the rest of a halo is only the network's input."""
-        grid = survey.geometry.grid
-        near = grid[maximum_filter(np.isin(grid, kept), 2 * self._smoothing + 1) & (grid >= 0)]
-        part = run_network(self.network, self.model.scaling, survey, near, progress)
+    def _estimate(self, survey: Survey, kept: Array | None, progress: Progress | None) -> Estimate:
+        """Zero beyond the smoothing's reach of `kept`: the rest of a halo is only input."""
+        count, grid = survey.geometry.count, survey.geometry.grid
+        near = np.arange(count)
+        if kept is not None:
+            near = grid[maximum_filter(np.isin(grid, kept), 2 * self._smoothing + 1) & (grid >= 0)]
+        carried = self._carried and partial(self._carried.at, survey, axis=survey.axis)
+        part = run_network(
+            self.network, self.model.scaling, survey, near, progress, carried, self._bfloat16
+        )
 
         def placed(field: Array) -> Array:
-            whole = np.zeros((survey.geometry.count, *field.shape[1:]), field.dtype)
+            if field.ndim > 1 and self._curves != list(range(field.shape[1])):
+                field = field[:, self._curves]
+            if kept is None:
+                return field
+            whole = np.zeros((count, *field.shape[1:]), field.dtype)
             whole[near] = field
             return whole
 
         spread = None if part.spread is None else placed(part.spread)
         return Estimate(placed(part.values), spread, placed(part.live))
 
-    def _anchored(
-        self,
-        anchor: Anchor,
-        survey: Survey,
-        traces: Array,
-        values: Array,
-        spread: Array | None,
-        live: Array,
-    ) -> tuple[Array, Array | None]:
-        """The levelled and blended `values` of `traces`, and their standard deviation."""
-        axis, trained = survey.output_axis, self.model.scaling.axis
+    def _volumes(
+        self, survey: Survey, traces: Array, estimate: Estimate, with_background: bool
+    ) -> dict[str, Array]:
+        """The target's curves at `traces`, in their own units."""
+        model, scaling, axis = self.model, self.model.scaling, survey.output_axis
+        values, live, anchor = estimate.values[traces], estimate.live[traces], model.anchor
+        seismic, std, background = survey.seismic[traces], None, None
+        if anchor:
+            fields = self._fields.at(survey, traces, axis)
+            values += fields[:, : values.shape[1]]
+        if anchor and anchor.blend:
+            background = fields[:, values.shape[1] :]
+            values = anchor.blend.mix(np.stack([values, background]), axis)
+            values[~live] = background[~live]
+            spread = None if estimate.spread is None else estimate.spread[traces]
+            guessed = np.where(live, 0.25 * ~is_live(seismic), 1)
+            std = self._std(anchor, survey, traces, spread, guessed)
+            if with_background:
+                low = np.zeros_like(anchor.blend.weights[:1])
+                low[:, :, :_BACKGROUND_BANDS] = 1
+                background = anchor.blend.mix(background[None], axis, low)
+        if self._fitter:
+            values += self._fitter.step(values, seismic / scaling.rms[:, None].astype(np.float32))
+
+        volumes, trend = {}, scaling.trend_on(axis).astype(np.float32)
+        for curve in model.target.curves:
+            index, logarithmic = scaling.curves.index(curve), is_logarithmic(curve)
+            k, unit = self._curves.index(index), np.float32(scaling.spread[index])
+            physical = np.exp if logarithmic else np.asarray
+            volumes[curve] = physical(trend[index] + unit * values[:, k])
+            if std is not None:
+                volumes[f"{curve}_std"] = unit * std[:, k] * (volumes[curve] if logarithmic else 1)
+            if with_background and background is not None:
+                name = "background" + f"_{curve}" * (len(model.target.curves) > 1)
+                volumes[name] = physical(trend[index] + unit * background[:, k])
+        return volumes
+
+    def _std(
+        self, anchor: Anchor, survey: Survey, traces: Array, spread: Array | None, guessed: Array
+    ) -> Array:
+        """In the network's units. `guessed`, (n,), is the share of the logs' variance left open."""
+        assert anchor.blend is not None
+        axis = survey.output_axis
         inside, remoteness = np.zeros(len(traces)), np.full(len(traces), FARTHEST)
-        background = np.zeros_like(values)
         if self._match:
             nodes, weights, inside = self._match.weights(survey, traces)
-            weights = (weights * inside[:, None]).astype(np.float32)
-
-            def carried(field: Array) -> Array:
-                mean = np.einsum("nk,nkct->nct", weights, field[nodes].astype(np.float32))
-                return interpolate(mean, trained, axis)
-
-            values = values + carried(anchor.correction)
-            remoteness += (weights * (anchor.remoteness[nodes] - FARTHEST)).sum(axis=1)
-            if anchor.blend:
-                background = carried(anchor.background)
-        if anchor.blend is None:
-            return values, None
-        values = anchor.blend.mix(np.stack([values, background]), axis)
-        values[~live] = background[~live]
-        variance = anchor.blend.std(spread, remoteness, axis) ** 2
-        dead = ~is_live(survey.seismic[traces])
-        guessed = np.where(live, 0.25 * dead, 1)[:, None, None] * anchor.scatter[:, None] ** 2
-        return values, np.sqrt(
-            variance + guessed + interpolate(anchor.unlogged, trained, axis) ** 2
-        )
+            remoteness += inside * (weights * (anchor.remoteness[nodes] - FARTHEST)).sum(axis=1)
+        level = np.outer(guessed, anchor.scatter**2)
+        if anchor.foreign is not None:
+            level += np.outer(1 - inside, anchor.foreign**2)
+        unlogged = interpolate(anchor.unlogged, self.model.scaling.axis, axis).astype(np.float32)
+        variance = anchor.blend.std(spread, remoteness, axis) ** 2 + unlogged**2
+        return np.asarray(np.sqrt(variance + level[..., None].astype(np.float32)))

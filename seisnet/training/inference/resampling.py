@@ -75,8 +75,10 @@ def conform(
         notes += [note] if note else []
     if model.anchor and not match:
         warnings.append(
-            "This is not the survey that the model was trained on, so the wells do not correct "
-            "the network here. Its lowest frequencies are less certain."
+            "Warning: this is not the survey that the model was trained on, so no well corrects "
+            "the network here, and its lowest frequencies are a guess. Its intervals are "
+            + ("not calibrated" if model.anchor.foreign is None else "widened, but not tested")
+            + " for this survey. Train on wells that lie in it."
         )
     traces = replace(traces, gain=gain.astype(np.float32))
     said = [Note(text, "warning", "seismic") for text in warnings]

@@ -1,5 +1,6 @@
 """Recognising the training survey in another file, trace by trace."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,7 +25,7 @@ class Nodes:
     @classmethod
     def of(cls, survey: Survey, most: int) -> "Nodes":
         full, stride = survey.geometry.grid, 1
-        while full[::stride, ::stride].size > most:
+        while math.prod(-(-size // stride) for size in full.shape) > most:
             stride += max(stride // 16, 1)
         rows, columns = (slice((size - 1) % stride // 2, None, stride) for size in full.shape)
         kept = full[rows, columns].copy()

@@ -7,7 +7,8 @@ import torch
 
 from seisnet.core import Array, Note, Target, Wavelet
 from seisnet.nets import Layout, Network, build_network
-from seisnet.training.calibration.calibrate import Anchor
+from seisnet.training.inference.anchor import Anchor
+from seisnet.training.inference.data_fit import DataFit
 from seisnet.training.inference.survey_match import Footprint
 from seisnet.training.scaling import Scaling
 
@@ -22,6 +23,10 @@ class TrainedModel:
         wavelets: the mean wavelet of each channel, in the training data's amplitudes.
         headers: how the training file's headers were read, with its size under `bytes`.
         diagnostics, history, notes: of training, as in `Result`.
+        carried_logs: (nodes, curves, samples) the logs carried along the layers, if the network
+            reads them.
+        lags: (nodes, samples) geological time less two-way time, in samples.
+        data_fit: the last step of a prediction, which makes it fit the seismic.
     """
 
     name: str
@@ -39,6 +44,9 @@ class TrainedModel:
     diagnostics: dict[str, Any] = field(default_factory=dict, repr=False)
     history: dict[str, list[float]] = field(default_factory=dict, repr=False)
     notes: tuple[Note, ...] = ()
+    carried_logs: Array | None = field(default=None, repr=False)
+    lags: Array | None = field(default=None, repr=False)
+    data_fit: DataFit | None = field(default=None, repr=False)
 
     @property
     def target(self) -> Target:

@@ -17,6 +17,8 @@ from seisnet.training.well_data import WellData
 _OVERSAMPLE = 8  # dips move samples by whole steps of this finer axis
 _DIP_RANGE = 2.0  # measured dips are biased low, by noise and by smoothing
 _NOISE_FLOOR = 0.01  # of the seismic RMS
+# For noise as strong as the seismic: the σ of the phase in radians, and of ln(gain).
+_PHASE_ERROR, _GAIN_ERROR, _MOST_DOUBT = 0.4, 0.5, 0.7
 _POOR_SHARE = 0.1  # of traces get much more noise, so that the network learns to notice it
 
 
@@ -31,6 +33,7 @@ class NoiseModel:
         smear: σ, in traces, of the lateral smoothing that the data show. It dims steep dips.
     """
 
+    samples: int
     smear: float
     offsets: Tensor
     spectrum: Tensor
@@ -53,23 +56,36 @@ class NoiseModel:
         lateral = np.interp(separations, np.arange(len(correlation)), correlation)
         parts = (offsets, np.sqrt(power), _root(lateral), _root(between), _dips(survey))
         tensors = (torch.tensor(part).float() for part in parts)
-        return cls(_smear(survey), *tensors)
+        return cls(samples, _smear(survey), *tensors)
 
-    def record(self, clean: Tensor, random: Generator) -> Tensor:
-        """(batch, channels, samples) to a noisy, dipping (batch, channels, offsets, samples)."""
-        batch, channels, samples = clean.shape
-        shape = (batch, channels, len(self.offsets), self.spectrum.shape[1], 2)
+    def draw(self, batch: int, random: Generator) -> Tensor:
+        """(batch, channels, offsets, samples) noise alone."""
+        shape = (batch, len(self.between), len(self.offsets), 2 * self.spectrum.shape[1])
         white = torch.randn(shape, generator=random) / 2**0.5
-        mixed = torch.einsum("cd,kl,bdlfz->bckfz", self.between, self.lateral, white)
+        mixed = self.lateral @ (self.between @ white.flatten(2)).view(shape)
         level = torch.exp(0.1 * torch.randn(batch, generator=random))
         poor = torch.rand(batch, generator=random) < _POOR_SHARE
         level = level * (1 + 2 * poor * torch.rand(batch, generator=random))
-        noise = torch.view_as_complex(mixed.contiguous()) * self.spectrum[:, None]
-        noise = torch.fft.irfft(noise * level[:, None, None, None], samples)
+        noise = torch.view_as_complex(mixed.unflatten(-1, (-1, 2))) * self.spectrum[:, None]
+        return torch.fft.irfft(noise, self.samples) * level[:, None, None, None]
+
+    def _distorted(self, clean: Tensor, random: Generator) -> Tensor:
+        """The worse the ties, the less is known of the wavelet's phase and of the gain."""
+        batch, samples = len(clean), self.samples
+        doubt = min(float(self.spectrum.square().mean() / samples) ** 0.5, _MOST_DOUBT)
+        phase = _PHASE_ERROR * doubt * torch.randn(batch, 1, 1, generator=random)
+        gain = torch.exp(_GAIN_ERROR * doubt * smooth_noise(batch, samples, 60, random))
+        return gain[:, None] * torch.fft.irfft(
+            torch.fft.rfft(clean) * torch.exp(1j * phase), samples
+        )
+
+    def record(self, clean: Tensor, random: Generator) -> Tensor:
+        """(batch, channels, samples) to a noisy, dipping (batch, channels, offsets, samples)."""
+        batch, samples, noise = len(clean), self.samples, self.draw(len(clean), random)
         size = self.dips[torch.randint(len(self.dips), (batch,), generator=random), :, None]
         broad, fine = (smooth_noise(2 * batch, samples, span, random) for span in (60, 8))
         dips = _DIP_RANGE * size * (broad + 0.3 * fine).view(batch, 2, samples)
-        signal = clean[:, :, None]
+        signal = self._distorted(clean, random)[:, :, None]
         if self.smear:
             # The estimate comes from the roughest part of the data, so it is a lower bound.
             sigma = self.smear * (1 + torch.rand(batch, 1, 1, generator=random))

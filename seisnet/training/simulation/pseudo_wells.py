@@ -14,13 +14,18 @@ from seisnet.wells.lazy_volume import bridge_gaps
 _STRETCH = 320
 _SPLICES, _BEDS = 2, 4
 _SHIFT = 0.1  # standard deviation, as a share of the stretch
-_BED_THICKNESS = 7
+_BED_THICKNESS, _LEVEL_MEMORY = 7, 25
 
 
 class PseudoWells:
-    """Draws (batch, curves, output samples) logs in the network's units."""
+    """Draws (batch, curves, output samples) logs in the network's units.
 
-    def __init__(self, survey: Survey, scaling: Scaling) -> None:
+    A `strange` share is turned upside down, or has hard and soft exchanged, so that a network
+    cannot learn a few short logs by heart.
+    """
+
+    def __init__(self, survey: Survey, scaling: Scaling, strange: float = 0.0) -> None:
+        self._strange = strange
         # Warping picks whole samples, so it is done finely and averaged afterwards.
         self._average = -(-4 // survey.upsample)
         self._fine = survey.upsample * self._average
@@ -30,12 +35,16 @@ class PseudoWells:
         if not len(logs):
             raise InputError(f"No one training well has all of {', '.join(scaling.curves)}.")
         self._logs = torch.tensor(np.apply_along_axis(_mirrored, -1, logs)).float().mT.contiguous()
+        # Beyond its ends a log is made up, so there its beds may as well be soft as hard.
+        flipped = torch.tensor(np.apply_along_axis(_mirrored, -1, logs, self._fine)).float().mT
+        self._both = torch.cat([self._logs, flipped]).flatten(0, 1)
         self._trend = torch.tensor(scaling.trend_on(axis).T / scaling.spread).float().contiguous()
         lag = min(_BED_THICKNESS * self._fine, axis.count - 1)
         # A new bed differs from its surroundings as real rocks a bed apart do, in all curves.
         self._contrasts = (self._logs[:, lag:] - self._logs[:, :-lag]).flatten(0, 1)
 
-    def draw(self, batch: int, random: Generator) -> Tensor:
+    def draw(self, batch: int, random: Generator) -> tuple[Tensor, Tensor]:
+        """The logs, and the same without their extra beds."""
         wells, count, _ = self._logs.shape
         stretches = count / self._fine / _STRETCH
         samples = torch.arange(count)
@@ -48,7 +57,7 @@ class PseudoWells:
 
         cuts = round(1.5 * _SPLICES * max(stretches, 1))
         piece = (samples > 1.5 * count * uniform(cuts, 1)).sum(1)
-        source = torch.randint(wells, (batch, cuts + 1), generator=random).gather(1, piece)
+        source = torch.randint(2 * wells, (batch, cuts + 1), generator=random).gather(1, piece)
         broad, fine = (smooth_noise(batch, count, span * self._fine, random) for span in (28, 5))
         overall = 0.15 * normal(1) / max(stretches, 1)
         times = torch.exp(0.3 * broad + 0.25 * fine + overall - 0.05).cumsum(1)
@@ -56,7 +65,10 @@ class PseudoWells:
         times = times - (times - samples).mean(1, keepdim=True) + shifts.gather(1, piece)
         times = (count - 1 - (count - 1 - times.abs()).abs()).clamp(0, count - 1).long()
 
-        logs = self._logs[source, times] * torch.exp(0.15 * normal(1, 1))
+        logs = self._both[source * count + times] * torch.exp(0.15 * normal(1, 1))
+        strange, kind = uniform(1, 1) < self._strange, uniform(1, 1)
+        logs = torch.where(strange & (kind < 2 / 3), logs.flip(1), logs)
+        logs = torch.where(strange & (kind > 1 / 3), -logs, logs)
         # Rock that is moved keeps part of the compaction that it had.
         logs += uniform(1, 1) * (self._trend[times] - self._trend)
 
@@ -69,10 +81,20 @@ class PseudoWells:
         steps = logs.new_zeros(batch, count + 1, logs.shape[2])
         for edge, sign in ((top, 1), (base, -1)):
             steps.scatter_add_(1, edge.long()[..., None].expand_as(contrast), sign * contrast)
-        return avg_pool1d((logs + steps.cumsum(1)[:, :-1]).mT, self._average)
+        bedded = logs + steps.cumsum(1)[:, :-1]
+        return avg_pool1d(bedded.mT, self._average), avg_pool1d(logs.mT, self._average)
 
 
-def _mirrored(log: np.ndarray) -> np.ndarray:
-    """Gaps bridged, and the logged interval reflected to fill the trace."""
+def _mirrored(log: np.ndarray, flipped_at_rate: int = 0) -> np.ndarray:
+    """Gaps bridged, and the logged interval reflected to fill the trace.
+
+    Given the log's samples for each of the seismic's, the reflection soon takes the other sign.
+    """
     first, last = np.flatnonzero(np.isfinite(log))[[0, -1]]
-    return np.pad(bridge_gaps(log[first : last + 1]), (first, len(log) - 1 - last), "symmetric")
+    filled = np.pad(bridge_gaps(log[first : last + 1]), (first, len(log) - 1 - last), "symmetric")
+    if not flipped_at_rate:
+        return filled
+    samples = np.arange(len(log))
+    beyond = np.abs(samples - samples.clip(first, last)) / (_LEVEL_MEMORY * flipped_at_rate)
+    edge = filled[samples.clip(first, last)] * np.exp(-beyond)
+    return np.asarray(2 * edge - filled)
