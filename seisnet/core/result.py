@@ -15,11 +15,11 @@ Progress = Callable[[int, int, Mapping[str, float]], None]
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
-    """A surface.
+    """A surface in two-way time, picked by an interpreter or found by a method.
 
     Attributes:
-        name: as its file calls it.
-        times: (traces,) two-way times in seconds, NaN where it is absent.
+        name: as its file or its method calls it.
+        times: (traces,) seconds in the survey's trace order, NaN where it is absent.
         notes: on how its file was read; `prepare` passes them to the report.
     """
 
@@ -54,9 +54,13 @@ class Result:
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """What only scoring may see: blind wells, and true volumes (traces, samples) on `axis`.
+    """What only scoring may see. No method receives it, and any part may be empty.
 
     Attributes:
+        wells: the blind wells, which have no say in the ties, wavelet, background or training.
+        volumes: name to the true (traces, axis.count) values, named and in units as in `Result`.
+        axis: the times of `volumes`; None if there are none.
+        horizons: the true surfaces.
         references: by name, logs to score a left-out training well against in place of its own.
         window: start and end, in seconds, of the part of the logs and volumes that is scored.
         match_window: the same for the seismic match.
@@ -73,7 +77,14 @@ class Truth:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """A survey with its truth, kept apart; `classes` are impedance values given to solvers."""
+    """A survey with its truth, kept apart. `seisnet.load` and `seisnet.load_case` make one.
+
+    Attributes:
+        survey: all that a method may see.
+        truth: what its result is scored against.
+        classes: impedances of the rock types, in (m/s)(g/cm³), for a solver that sorts samples
+            into classes and is given none of its own.
+    """
 
     survey: Survey
     truth: Truth = field(default_factory=Truth)

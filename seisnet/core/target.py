@@ -10,14 +10,31 @@ ELASTIC_CURVES = ("vp", "vs", "density")
 
 @dataclass(frozen=True)
 class Target:
-    """A named group of well curves. Each curve becomes one output volume of the same name."""
+    """A named group of well curves. Each curve becomes one output volume of the same name.
+
+    Attributes:
+        name: as given to `target=`, in lower case.
+        curves: keys of `Well.curves`, in the order of a network's outputs.
+
+    Examples:
+        >>> Target.named("elastic", angles=(10, 30)).curves
+        ('vp', 'vs', 'density')
+    """
 
     name: str
     curves: tuple[str, ...]
 
     @classmethod
     def named(cls, name: str, angles: tuple[float, ...] = ()) -> "Target":
-        """`impedance`, `elastic_impedance`, `elastic`, `density` or any curve's mnemonic."""
+        """The target that a name stands for.
+
+        Args:
+            name: `impedance`, `elastic_impedance`, `elastic`, `density` or any curve's mnemonic.
+            angles: those of the stacks, in degrees. `elastic_impedance` has a curve for each.
+
+        Raises:
+            InputError: if the target needs angle stacks and there are none.
+        """
         name = name.lower()
         if name not in ("elastic", "elastic_impedance"):
             return cls(name, (name,))

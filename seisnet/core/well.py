@@ -54,7 +54,16 @@ class Well:
                 )
 
     def log(self, curve: str, axis: TimeAxis) -> Array:
-        """A curve averaged onto `axis`, (axis.count,); NaN where missing, or if it is absent."""
+        """A curve averaged onto other times, such as the seismic's.
+
+        Args:
+            curve: a key of `curves`.
+            axis: the times wanted.
+
+        Returns:
+            (axis.count,) values in the curve's unit: NaN where nothing was logged, and
+            throughout if the well has no such curve.
+        """
         if curve not in self.curves:
             return np.full(axis.count, np.nan)
         return average_onto(np.asarray(self.curves[curve], dtype=np.float64), self.axis, axis)
@@ -76,11 +85,14 @@ class Tie:
     """How one well was matched to the seismic.
 
     Attributes:
-        correlation_before, correlation: of synthetic and seismic, before and after moving it.
-        shift: bulk shift in seconds, positive downward.
-        max_stretch: largest relative change of interval velocity.
-        seismic, synthetic, shifts: (axis.count,) on the seismic axis, for the first channel; the
-            synthetic and the total shift (seconds) are NaN outside the tie window.
+        well: its name.
+        correlation_before: of the synthetic and the seismic, with the well at its given times.
+        correlation: the same after the shift and the stretch.
+        shift: mean of `shifts` in seconds, positive downward.
+        max_stretch: largest relative change of interval velocity; 0.05 is 5%.
+        seismic: (samples,) the first channel along the well, on the seismic's axis.
+        synthetic: (samples,) the same modelled from the tied logs; NaN outside the tie window.
+        shifts: (samples,) seconds by which the logs moved; NaN outside the tie window.
     """
 
     well: str
