@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from seisnet import __version__
+from seisnet._version import __version__
 from seisnet.core import Result, Survey, TimeAxis
 from seisnet.core.target import unit_of
 from seisnet.io.segy.text import CARD_WIDTH, CARDS, SIGNATURE, TextHeader
