@@ -24,6 +24,16 @@ def test_format_1_still_gives_its_output(model):
         np.testing.assert_allclose(volume, expected[f"{model} {name}"], rtol=1e-4)
 
 
+def test_format_2_still_gives_its_output():
+    """A small default model with every part that the format added. Never write it again."""
+    folder = STORED.with_name("format_2")
+    expected = np.load(folder / "expected.npz")
+    survey = seisnet.from_arrays(expected["seismic"], 0.004, start=0.8)
+    result = seisnet.predict(seisnet.load_checkpoint(folder / "default.ckpt"), survey)
+    for name in ("impedance", "impedance_std"):
+        np.testing.assert_allclose(result.volumes[name], expected[name], rtol=1e-4)
+
+
 def test_loading_runs_no_code(tmp_path):
     class Trap:
         def __reduce__(self):

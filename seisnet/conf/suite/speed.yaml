@@ -2,6 +2,7 @@
 name: speed
 seeds: [0]
 studies:
+  - prediction.against_matrix_products
   - networks.gru_speed
   - networks.zoeppritz_speed
   - networks.tcn_section_speed
