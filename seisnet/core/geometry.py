@@ -28,6 +28,7 @@ class Geometry:
         cells: (traces,) flat grid index of each trace. Duplicate traces share a cell.
         inline, crossline: (traces,) header numbers, if known.
         x, y: (traces,) coordinates in metres, if known.
+        origin: the row and column of the first cell in the grid that this was cropped from.
 
     Example:
         >>> Geometry.regular(2, 3).grid.tolist()
@@ -40,6 +41,7 @@ class Geometry:
     crossline: Array | None = None
     x: Array | None = None
     y: Array | None = None
+    origin: tuple[int, int] = (0, 0)
 
     @classmethod
     def line(
@@ -167,7 +169,10 @@ class Geometry:
         grid = np.full(block.shape, -1, dtype=np.int32)
         grid.ravel()[cells] = np.arange(len(cells))
         headers = (self.inline, self.crossline, self.x, self.y)
-        return Geometry(grid, cells, *(h if h is None else h[traces] for h in headers)), traces
+        inline, crossline, x, y = (h if h is None else h[traces] for h in headers)
+        row, column = rows.indices(self.grid.shape[0])[0], columns.indices(self.grid.shape[1])[0]
+        origin = (self.origin[0] + row, self.origin[1] + column)
+        return Geometry(grid, cells, inline, crossline, x, y, origin), traces
 
 
 def _along(columns: int, axis: int, first: float, step: float, cells: Array) -> Array:

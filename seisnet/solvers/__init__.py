@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from seisnet.core.registry import Registry
 from seisnet.solvers.base import Inversion, Solver
+from seisnet.solvers.bayesian.inversion import BayesianInversion
 from seisnet.solvers.coloured.inversion import ColouredInversion
 from seisnet.solvers.fuzzy.inversion import FuzzyInversion
 from seisnet.solvers.joint import JointInversion
@@ -31,6 +32,7 @@ SOLVERS: Registry[Solver] = Registry(
         "coloured": ColouredInversion,
         "sparse_spike": SparseSpike,
         "structural": StructuralInversion,
+        "bayesian": BayesianInversion,
     },
 )
 """The solver classes by the names that `solver=` takes, with those that plugins have added."""
@@ -51,6 +53,7 @@ def register(name: str) -> Callable[[_Kind], _Kind]:
 
 __all__ = [
     "SOLVERS",
+    "BayesianInversion",
     "ColouredInversion",
     "FuzzyInversion",
     "Inversion",

@@ -65,7 +65,7 @@ COMMANDS = {
         f"""{_SURVEY_KEYS}
 {_METHOD_KEYS}
   solver=tv             or coloured, least_squares, sparse_spike, structural,
-                        joint, segment, fuzzy, tvflow
+                        bayesian, joint, segment, fuzzy, tvflow
   solver.tv_weight=X    and the solver's other settings
 {_RUN_KEYS}
 {_OWN_KEYS}""",

@@ -17,6 +17,7 @@ from seisnet.solvers import SOLVERS, FuzzyInversion, Segmentation, TotalVariatio
 VARIANTS = [
     *((name, {}) for name in SOLVERS),
     ("least_squares", {"laplacian_weight": 0}),
+    ("bayesian", {"realisations": 1}),
     ("sparse_spike", {"bounds": (4000, 7000)}),
     ("tv", {"algorithm": "admm"}),
     ("tv", {"algorithm": "split_bregman", "isotropic": False}),
@@ -96,7 +97,7 @@ def test_results_are_complete_on_the_output_axis(name, set_up):
     assert result.axis == case.survey.output_axis
     assert json.loads(json.dumps(result.diagnostics))["seconds"]["solve"] > 0
     assert calls[-1][0] == calls[-1][1]
-    assert name == "coloured" or result.history["change"]
+    assert name in ("coloured", "bayesian") or result.history["change"]
     fixed = solver.calibrated(case.survey)
     assert fixed.calibrated(case.survey.crop(slice(None), slice(3))[0]) == fixed
     assert SOLVERS[name](**json.loads(json.dumps(asdict(fixed)))) == fixed
@@ -214,6 +215,8 @@ def test_bad_settings_name_their_key(kind, key, value):
         ("tv", {}, {"seismic": np.ones((40, 1, 9000)), "axis": TimeAxis(0, 1, 9000)}, "window="),
         ("tvflow", {}, {}, "two or more vintages"),
         ("joint", {"vintages": 2}, {}, "one vintage"),
+        ("bayesian", {"vintages": 2}, {}, "one vintage"),
+        ("bayesian", {}, {"seismic": np.full((40, 1, 64), np.nan)}, "NaN"),
         ("coloured", {"vintages": 2}, {}, "one stack"),
         ("coloured", {}, {"seismic": np.full((40, 1, 64), np.nan)}, "NaN"),
         ("fuzzy", {"angles": (5.0, 25.0)}, {}, "one stack"),

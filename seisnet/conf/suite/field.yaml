@@ -10,5 +10,6 @@ cases:
       tv: invert solver=tv
       sparse_spike: invert solver=sparse_spike
       structural: invert solver=structural
+      bayesian: invert solver=bayesian
       default: train
       gru_cnn: train model=gru_cnn

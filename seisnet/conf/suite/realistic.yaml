@@ -12,6 +12,7 @@ cases:
       tv: invert solver=tv
       sparse_spike: invert solver=sparse_spike
       structural: invert solver=structural
+      bayesian: invert solver=bayesian
       joint: invert solver=joint
       fuzzy: invert solver=fuzzy
   volve:
@@ -29,6 +30,7 @@ cases:
       least_squares: invert solver=least_squares
       tv: invert solver=tv
       structural: invert solver=structural
+      bayesian: invert solver=bayesian
   marmousi2_rough:
     keys: data=marmousi2_rough data.seed={seed}
     methods: *every_method

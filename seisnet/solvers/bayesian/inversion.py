@@ -1,0 +1,204 @@
+"""Bayesian linearised inversion (Buland and Omre 2003), conditioned on the wells."""
+
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Self
+
+import numpy as np
+import torch
+
+from seisnet.core import Array, Geometry, InputError, Note, Progress, Result, Survey
+from seisnet.solvers.base import Inversion, volume_bytes
+from seisnet.solvers.bayesian import evidence
+from seisnet.solvers.bayesian.covariance import Stationary
+from seisnet.solvers.bayesian.field import Field
+from seisnet.solvers.bayesian.posterior import Batch, Posterior, modelled
+from seisnet.solvers.problem import MAX_MATRIX_ENTRIES, elastic_basis, has_vintages, invertible
+from seisnet.wells.structure.weights import row_spacing
+
+_BLOCK_SAMPLES = 2**18
+_STACKS_ALIKE = 0.9  # the assumed correlation between elastic impedances
+
+
+@dataclass(frozen=True, kw_only=True)
+class BayesianInversion(Inversion):
+    """The Gaussian posterior of the target's logarithm, given the seismic and the wells.
+
+    The volumes are each curve X, which is the exponential of the posterior mean; `X_std`, which is
+    X times the deviation of ln X; and `realisation_K`, or `realisation_K_X` for several curves.
+
+    Attributes:
+        realisations: how many draws to make.
+        seed: of the draws. Draw K is the same however many there are.
+        prior_std: of the first curve's logarithm about the background; the others scale with it.
+        correlation_time: ms. If given, the prior falls off exponentially over this time, in place
+            of the logs' own autocovariance.
+        reach: traces over which the correlation along a layer falls by a factor of e.
+        noise_from_ties: the noise has the spectrum of the ties' residuals; else it is white, at
+            `noise`.
+        condition_on_wells: the estimate and the draws equal the logs at the wells.
+
+    Example:
+        >>> solver = BayesianInversion(realisations=1)
+        >>> result = seisnet.invert(seisnet.load_case("synthetic"), solver)
+        >>> list(result.volumes)
+        ['impedance', 'impedance_std', 'realisation_1']
+    """
+
+    realisations: int = 0
+    seed: int = 0
+    prior_std: float | None = None
+    correlation_time: float | None = None
+    reach: float | None = None
+    noise_from_ties: bool | None = None
+    condition_on_wells: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check_numbers("prior_std", "correlation_time", "reach", above=0)
+        self._check_choice("condition_on_wells", (True, False))
+        if self.noise_from_ties is not None:
+            self._check_choice("noise_from_ties", (True, False))
+        for key in ("realisations", "seed"):
+            if not isinstance(value := getattr(self, key), Integral) or value < 0:
+                raise InputError(f"solver.{key}={value}: give a whole number, zero or more.")
+
+    @property
+    def halo(self) -> int:
+        """None: a trace needs only its own data, its place and the wells."""
+        return 0
+
+    def bytes_per_trace(self, survey: Survey) -> int:
+        """An upper estimate of the working memory of `solve`, for each cell of the grid."""
+        return volume_bytes(survey, 32 + 2 * self.realisations)
+
+    def calibrated(self, survey: Survey) -> Self:
+        """These settings with every choice made, and holding what tiles need of the wells."""
+        if (known := self._field) and known.serves(survey):
+            return self
+        stack = _checked(survey)
+        wells = evidence.WellData.of(stack)
+        solver = super().calibrated(survey)
+        solver = solver.filled(noise_from_ties=wells is not None and self.noise is None)
+        assert solver.noise is not None
+        operator, prior = solver._operator(stack), solver._prior(stack, wells)
+        noise = evidence.white_noise(stack, solver.noise)
+        if wells and solver.noise_from_ties:
+            noise = evidence.tie_noise(stack, wells, operator, solver.noise)
+        held, aspect = wells if self.condition_on_wells else None, row_spacing(survey.geometry)
+        found = Field(survey, Posterior(operator, prior, noise), held, aspect, self.seed)
+        if self.reach is not None:
+            found = replace(found, reach=self.reach)
+        elif held or self.realisations:
+            found = found.within(evidence.seismic_reach(stack, aspect))
+        logged = int(np.isfinite(wells.logs).any((1, 2)).sum()) if wells else 0
+        solver = solver.filled(prior_std=float(prior.deviations[0]), reach=found.reach)
+        # Not a field, so that it stays out of the settings that a run records.
+        object.__setattr__(solver, "_known", replace(found, note=solver._note(logged)))
+        return solver
+
+    def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
+        """The estimate, its deviation and the draws of every trace; see `Solver.run`."""
+        stack, field, curves = invertible(survey), self._field, survey.target.curves
+        assert field is not None
+        count, axis = survey.geometry.count, survey.output_axis
+        step = max(_BLOCK_SAMPLES // (axis.count * len(curves)), 32)
+        blocks = [np.arange(first, min(first + step, count)) for first in range(0, count, step)]
+        layered, total = field.wells is not None, (1 + self.realisations) * count
+        shape = (len(curves), count, axis.count)
+        estimate, deviation, power = np.empty(shape, "f4"), np.empty(shape, "f4"), np.zeros(2)
+        for traces in blocks:
+            batch = Batch.of(stack, traces, layered)
+            mean, variance = field.moments(batch, device)
+            estimate[:, traces], deviation[:, traces] = _exp(mean), np.sqrt(variance).swapaxes(0, 1)
+            fit = modelled(field.posterior.operator, mean, device).reshape(batch.data.shape)
+            live = batch.data.any(-1)
+            power += [np.square(x[live], dtype="f8").sum() for x in (batch.data - fit, batch.data)]
+            if progress:
+                progress(int(traces[-1]) + 1, total, {})
+        deviation *= estimate
+        volumes = dict(zip(curves, estimate, strict=True))
+        volumes |= {f"{curve}_std": one for curve, one in zip(curves, deviation, strict=True)}
+        for number in range(1, self.realisations + 1):
+            draw, drawn = field.sampler(number), np.empty(shape, "f4")
+            for traces in blocks:
+                drawn[:, traces] = _exp(draw(Batch.of(stack, traces, True), device))
+                if progress:
+                    progress(number * count + int(traces[-1]) + 1, total, {})
+            for curve, one in zip(curves, drawn, strict=True):
+                volumes[f"realisation_{number}" + f"_{curve}" * (len(curves) > 1)] = one
+        misfit = float(np.sqrt(power[0] / max(power[1], 1e-60)))
+        notes = [note for note in stack.notes if note not in survey.notes]
+        return Result(volumes, axis, {"misfit": misfit}, notes=(*notes, field.note))
+
+    @property
+    def _field(self) -> Field | None:
+        return vars(self).get("_known")
+
+    def _operator(self, survey: Survey) -> Array:
+        """G for the logarithms of all curves, as one matrix."""
+        one = replace(
+            survey,
+            seismic=survey.seismic[:1],
+            geometry=Geometry.line(1),
+            wells=(),
+            background={name: model[:1] for name, model in survey.background.items()},
+        )
+        problem = self.problem(one, evidence.CPU)
+        whole = torch.block_diag(*(block.operator.matrix for block in problem.blocks)).numpy()
+        unmixed = np.linalg.inv(problem.parameters.basis).T.astype(np.float32)
+        return (unmixed @ whole.reshape(len(whole), len(unmixed), -1)).reshape(whole.shape)
+
+    def _prior(self, survey: Survey, wells: evidence.WellData | None) -> Stationary:
+        assert self.contrast is not None
+        rocks = _STACKS_ALIKE + (1 - _STACKS_ALIKE) * np.eye(len(survey.target.curves))
+        if survey.target.name == "elastic":
+            assert self.elastic_covariance is not None
+            basis = elastic_basis(self.elastic_covariance)
+            rocks = basis @ basis.T
+        prior, axis = evidence.prior_of(survey, wells, self.contrast, rocks), survey.output_axis
+        if self.correlation_time:
+            memory = self.correlation_time / 1e3 / axis.interval
+            prior = evidence.exponential(prior.deviations, prior.correlation, memory, axis.count)
+        scale = self.prior_std / prior.deviations[0] if self.prior_std else 1
+        return Stationary(scale**2 * prior.autocovariance, prior.correlation)
+
+    def _note(self, wells: int) -> Note:
+        noise = "the ties' residuals" if wells and self.noise_from_ties else "taken as white"
+        text = (
+            f"The prior departs from the background by {self.prior_std:.1%}, and the noise is "
+            f"{noise}."
+        )
+        if self.reach:
+            text += f" Layers stay alike over {self.reach:.0f} traces."
+        slow = f"the background is assumed to be wrong by {evidence.SLOW_ERROR:.0%}"
+        if wells == 0:
+            text += (
+                " No well has the target's logs, so unless the prior was given, its size follows "
+                f"the seismic, beds are assumed alike over {1e3 * evidence.USUAL_MEMORY:g} ms, and "
+                f"{slow}."
+            )
+        elif wells == 1:
+            text += f" One well cannot check a background made from it: there, {slow}."
+        return Note(text, "warning" if wells < 2 else "info", "solver")
+
+
+def _exp(logarithms: Array) -> Array:
+    with np.errstate(over="ignore"):
+        return np.exp(logarithms).swapaxes(0, 1)
+
+
+def _checked(survey: Survey) -> Survey:
+    if has_vintages(survey):
+        raise InputError(
+            "solver=bayesian takes one vintage. Give one file at a time, give angles= if these are "
+            "angle stacks, or use solver=tvflow."
+        )
+    stack = invertible(survey)
+    sizes = (stack.channels, stack.axis.count, len(stack.target.curves), stack.output_axis.count)
+    if np.prod(sizes) > MAX_MATRIX_ENTRIES:
+        raise InputError(
+            f"solver=bayesian inverts the {stack.channels} stacks together, which needs a matrix "
+            f"past the limit of {MAX_MATRIX_ENTRIES} entries. Set window= or lower upsample=."
+        )
+    return stack
