@@ -9,6 +9,7 @@ import numpy as np
 from seisnet.core import Array
 
 _WAVES = 96
+_ROUGHEST = 0.06  # the share of the spectrum that is left out, since it shows as vertical streaks
 _FINER = 4  # steps of a walk for each sample
 _PERIOD = 1.5  # trace lengths of geological time after which a walk's steps repeat
 
@@ -18,7 +19,7 @@ class LayeredNoise:
     """Plane waves across the map, whose amplitudes are random walks in geological time.
 
     A sample is the walk's rise over the ages that it spans, so samples of one trace are independent
-    however the layers stretch. The waves' spectrum gives a correlation of exp(-distance / reach).
+    however the layers stretch. The correlation is close to exp(-distance / reach).
 
     Attributes:
         seed: the run's, and the realisation's number.
@@ -60,6 +61,7 @@ class LayeredNoise:
         """(2, waves), one from each equal share of the spectrum."""
         random = np.random.default_rng([*self.seed, 0])
         beyond = (np.arange(_WAVES) + 1 - random.random(_WAVES)) / _WAVES
+        beyond = _ROUGHEST + (1 - _ROUGHEST) * beyond
         angles = 2 * np.pi * random.random(_WAVES)
         return np.sqrt(beyond**-2 - 1) / self.reach * np.stack([np.sin(angles), np.cos(angles)])
 
