@@ -112,7 +112,7 @@ def tie_noise(survey: Survey, wells: WellData, operator: Array, level: float) ->
     interval = survey.axis.interval
     # Within half a period of a log's ends, unlogged reflectors would count as noise.
     edge = round(dominant_period(survey.wavelets[0].resampled(interval)) / 2)
-    logged = np.isfinite(wells.logs).any(1, keepdims=True)[..., :: survey.upsample]
+    logged = np.isfinite(wells.logs[..., :: survey.upsample]).any(1, keepdims=True)
     used = binary_erosion(logged, np.ones((1, 1, 2 * edge + 1))) & (data != 0)
     found = measured(
         np.where(used, residual, np.nan),
