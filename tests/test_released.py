@@ -66,7 +66,8 @@ def members(kind, path):
     found = {path: parameters(kind) if built and not vars(kind).get("_is_protocol") else None}
     for name in sorted({name for base in ours for name in vars(base) if name[0] != "_"}):
         value = getattr(kind, name, None)
-        found[f"{path}.{name}"] = parameters(value) if inspect.isroutine(value) else None
+        is_method = inspect.isroutine(value) and callable(value)  # a cached property is not
+        found[f"{path}.{name}"] = parameters(value) if is_method else None
     return found
 
 

@@ -45,8 +45,8 @@ class Preparation:
 def wells_behind(survey: "Survey") -> frozenset[str]:
     """The names of all wells that any part of `survey` was derived from."""
     names = {tie.well for tie in survey.ties}
-    for part in (*survey.wells, *survey.wavelets):
-        names.update(part.derived_from)
+    names.update(name for well in survey.wells for name in well.derived_from)
+    names.update(name for wavelet in survey.wavelets for name in wavelet.derived_from)
     names.update(getattr(survey.geological_time, "derived_from", ()))
     for curve in survey.background:
         names.update(_behind_background(survey, curve))

@@ -179,7 +179,7 @@ def _viewed(
 ) -> ViewedWell:
     logs = {name: well.log(name, axis) for name in (*survey.target.curves, "impedance")}
     logs = {name: log for name, log in logs.items() if np.isfinite(log).any()}
-    logged = np.flatnonzero(np.isfinite(list(logs.values())).any(axis=0)) if logs else []
+    logged = np.flatnonzero(np.isfinite(list(logs.values())).any(axis=0))
     cut = slice(int(logged[0]), int(logged[-1]) + 1) if len(logged) else slice(0, axis.count)
     for tie in survey.ties:
         if tie.well == well.name:

@@ -37,7 +37,8 @@ def read_las(path: str | Path) -> LasFile:
     """Read a file that has at least one row of data. Several logs of LAS 3 become one."""
     path = Path(path)
     lines = read_lines(path, MAX_LAS_BYTES, "a LAS file")
-    header, tables, room = Header(path), [], MAX_LOG_VALUES
+    header, room = Header(path), MAX_LOG_VALUES
+    tables: list[list[Curve]] = []
     for _, line in lines:
         while names := header.add(line):
             table, line = _read_data(header, lines, len(names), room)

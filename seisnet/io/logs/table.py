@@ -101,11 +101,12 @@ def _is_unit(text: str) -> bool:
 
 def _of_one_well(table: Table, well: str | None) -> tuple[Table, str]:
     # A spreadsheet may name each well once.
-    cells = list(accumulate(table.texts("well"), lambda above, cell: cell or above))
+    cells: list[str] = list(accumulate(table.texts("well"), lambda above, cell: cell or above))
     names = [name for name in dict.fromkeys(cells) if name]
     if len(names) < 2:
         return table, "".join(names)
-    chosen = [well] if well in names else [n for n in names if name_key(n) == name_key(well or "")]
+    well = well or ""
+    chosen = [well] if well in names else [n for n in names if name_key(n) == name_key(well)]
     if len(chosen) != 1:
         raise InputError(
             f"{table.path} holds the wells {', '.join(names)[:200]}. Give the well one of these "

@@ -77,5 +77,5 @@ def _stored_case(stored: Mapping[str, Any], tied: bool) -> Case:
     case = read_case(config)
     if not tied:
         return case
-    choices = preparation(config, case) | {"background": "none"}
+    choices: dict[str, Any] = preparation(config, case) | {"background": "none"}
     return replace(case, survey=prepare(case.survey, **choices))

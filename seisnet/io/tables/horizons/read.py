@@ -176,7 +176,7 @@ def _from_picks(
     for name, rows, times, reading in _series(picks, settings, remarks):
         at = traces[rows]
         used = np.isfinite(times) & (at >= 0)
-        off += np.count_nonzero(np.isfinite(times) & (at < 0))
+        off += int(np.count_nonzero(np.isfinite(times) & (at < 0)))
         counts = np.bincount(at[used], minlength=geometry.count)
         totals = np.bincount(at[used], times[used], minlength=geometry.count)
         horizons.append(Horizon(name, totals / np.where(counts, counts, np.nan)))

@@ -14,7 +14,7 @@ from seisnet.io.units import metres, seconds
 
 _LATEST = 20.0  # times that all lie below this are in seconds
 _NO_TIME = 30_000  # ms; anything beyond is a null
-_STAND_INS = (0, -1, -99, 999, -999, 999.25, -999.25, 999.99, -999.99)
+_STAND_INS: tuple[float, ...] = (0, -1, -99, 999, -999, 999.25, -999.25, 999.99, -999.99)
 _STAND_INS += (9999, -9999, 9999.25, -9999.25, 9999.99, -9999.99)
 _DOMAINS = {
     "owt": re.compile(r"\bowt+\b|\bone ?way"),
