@@ -102,6 +102,7 @@ def trace_index(traces: int = 10**8) -> list[Row]:
         tracemalloc.start()
         started = time.process_time()
         geometry = index_traces(file, io.Headers()).geometry
+        assert geometry.x is not None
         tried = geometry.on_grid[np.linspace(0, len(geometry.on_grid) - 1, 2000).astype(int)]
         seconds, (kept, peak) = time.process_time() - started, tracemalloc.get_traced_memory()
         tracemalloc.stop()

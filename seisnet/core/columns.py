@@ -152,8 +152,8 @@ class _Rows(LazyArray):
         return None if self._table._assigned is None else self._table._assigned.ravel()
 
     @_assigned.setter
-    def _assigned(self, values: Array) -> None:
-        self._table._assigned = values.reshape(self._table.shape)
+    def _assigned(self, values: Array | None) -> None:
+        self._table._assigned = None if values is None else values.reshape(self._table.shape)
 
     def _at(self, flat: Array | slice) -> Array:
         return self._table._at(flat)

@@ -95,7 +95,8 @@ def index_traces(file: SegyFile, headers: Headers) -> Contents:
         notes.append(info("The traces follow an arbitrary line, and are read in the file's order."))
     axis, delays = _time_axis(file, scan, notes)
     channels = tuple(Channel(file, records, axis.start, delays) for records in stacks)
-    source = SegySource(file, leaders, headers, scan.places, scan.probe[:, :240].any(axis=0))
+    used_bytes = np.asarray(scan.probe[:, :240].any(axis=0))
+    source = SegySource(file, leaders, headers, scan.places, used_bytes)
     return Contents(source, geometry, axis, channels, offsets, tuple(notes))
 
 

@@ -80,7 +80,8 @@ class Scan:
             text = "The coordinates are flagged as geographic; headers.x= takes them as metres."
             notes.append(warning(text))
             site = site if headers.x else None
-        numbers = pair and _without_blanks(*(words[b, candidates.kind] for b in pair), nearest=1)
+        kind = candidates.kind
+        numbers = pair and _without_blanks(words[pair[0], kind], words[pair[1], kind], nearest=1)
         coordinates = site and _coordinates(file, words, site, headers, notes)
         places = dict(zip(("inline", "crossline"), pair or (), strict=False))
         places |= dict(zip("xy", site or (), strict=False))

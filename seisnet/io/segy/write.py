@@ -134,7 +134,7 @@ class SegyWriter:
         return np.concatenate(copies), geometry.standing_for(np.concatenate(copies))
 
     def _file_headers(self) -> bytes:
-        file, places = self._source and self._source.file, self._headers.places
+        file, places = self._source.file if self._source else None, self._headers.places
         head = bytearray(file.leading_bytes() if file else at.FILE_HEADER_BYTES)
         if file is None:
             struct.pack_into(">h", head, at.MEASUREMENT_SYSTEM - 1, 1)
