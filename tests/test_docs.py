@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -29,8 +30,10 @@ def user_files(tmp_path, monkeypatch, small_case, write_case):
     case = small_case(traces=600, samples=96, wells=3, angles=(10, 30))
     survey = case.survey
     write_case(case, tmp_path)
-    for name, channel in {"cube": 0, "near": 0, "far": 1, "base": 0, "monitor": 0}.items():
-        write_segy(f"{name}.sgy", survey.seismic[:, channel], survey, survey.axis)
+    for name in ("seismic", "cube", "near", "far", "base", "monitor"):
+        write_segy(f"{name}.sgy", survey.seismic[:, int(name == "far")], survey, survey.axis)
+    Path("logs").mkdir()
+    shutil.copy("W1.las", "logs/19-SR.las")
     Path("exemplars.csv").write_text("class,trace,time\nother,100,900\nsalt,400,1100\n")
 
 
