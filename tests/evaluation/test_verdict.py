@@ -69,7 +69,7 @@ def test_both_floors_must_be_beaten(small_case, scores, grade, words):
     row = {"well": "B", "curve": "impedance", "rmse": 0.01, **scores}
     for floor, values in floors.items():
         row |= {f"{floor}_{key}": value for key, value in zip(scores, values, strict=True)}
-    survey = small_case().survey
+    survey = seisnet.prepare(small_case(traces=160, wells=3).survey)  # no ties would cap the grade
     found = judge({"blind_wells": [row]}, survey, Result({"impedance": None}, survey.axis))
     assert lines_of(found)["Blind wells"][0] == grade and words in lines_of(found)["Blind wells"][1]
 
