@@ -16,7 +16,7 @@ demo: install
 	@echo "The impedance is in runs/demo/impedance.sgy, and the report in runs/demo/report.html"
 
 test: install
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: install
 	$(BIN)/ruff check .

@@ -8,6 +8,15 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 
+SLOW_FILES = (
+    "test_scaling",
+    "test_faults",
+    "test_docs",
+    "test_commands",
+    "test_benchmark",
+    "test_notebooks",
+)
+
 # Test workers run side by side, one to a core.
 torch.set_num_threads(1)
 os.environ["OMP_NUM_THREADS"] = os.environ["NUMBA_NUM_THREADS"] = "1"
@@ -29,13 +38,21 @@ def public_data():
 
 
 @pytest.fixture(autouse=True, scope="module")
-def _forget_registered_networks():
+def _forget_registered_methods():
     from seisnet.nets import network
+    from seisnet.solvers import SOLVERS
 
-    ours = network.networks()
+    before = [(network._REGISTRY, network.networks()), (SOLVERS, dict(SOLVERS))]
     yield
-    network._REGISTRY.clear()
-    network._REGISTRY.update(ours)
+    for registry, ours in before:
+        registry.clear()
+        registry.update(ours)
+
+
+def pytest_collection_modifyitems(items):
+    """The slow files go first, so that no worker is left alone with one at the end."""
+    places = {name: place for place, name in enumerate(SLOW_FILES)}
+    items.sort(key=lambda item: places.get(item.path.stem, len(places)))
 
 
 def pytest_runtest_setup(item):

@@ -1,9 +1,11 @@
+import re
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+FULL_SIZE = r'load_case\("synthetic"(?!, traces)'
 
 
 def test_the_notebooks_are_stored_clean_and_run(tmp_path, monkeypatch):
@@ -16,6 +18,7 @@ def test_the_notebooks_are_stored_clean_and_run(tmp_path, monkeypatch):
         assert not any(cell.get("outputs") for cell in cells), path.name
         for cell in cells:
             cell.source = cell.source.replace("max_steps=200", "max_steps=6")
+            cell.source = re.sub(FULL_SIZE, r"\g<0>, traces=100, samples=128", cell.source)
             cell.id = f"{path.stem}-{cell.id}"
         joined.cells += [*cells, nbformat.v4.new_code_cell("%reset -f")]
         last_cells.append(cells[-1])

@@ -1,9 +1,8 @@
 """Kills, full disks and clashes: nothing is lost, and a resumed run ends the same."""
 
 import errno
+import multiprocessing
 import signal
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -14,20 +13,31 @@ from seisnet.runtime.run_folder import RunFolder
 
 # Kills the command just as it has saved its progress for the Nth time.
 KILLED = """
-import os, pathlib, signal, sys
+import os, pathlib, signal
 from seisnet.cli import main
 
 saves, replace = [], pathlib.Path.replace
 def counted(source, target):
     replace(source, target)
     saves.extend({"saved"} & set(target.parts))
-    if len(saves) == int(sys.argv[1]):
+    if len(saves) == fatal_save:
         os.kill(os.getpid(), signal.SIGKILL)
 pathlib.Path.replace = counted
-main(sys.argv[2:])
+main(arguments)
 """
 TILED = "memory=1MB"
 QUICK = ("solver=least_squares", TILED)
+
+
+def status_when_killed(fatal_save, arguments):
+    """Each process is forked from one server, so torch is imported only once."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["seisnet.workflows.commands.train"])
+    names = {"fatal_save": fatal_save, "arguments": arguments}
+    process = context.Process(target=exec, args=(KILLED, names))
+    process.start()
+    process.join()
+    return process.exitcode
 
 
 def volumes(folder):
@@ -52,8 +62,7 @@ def test_a_killed_command_resumes_to_the_same_output(run, line, cube, trained, t
         ),
     }[command]
     out = tmp_path / "killed"
-    arguments = [sys.executable, "-c", KILLED, str(saves), command, *keys, f"out={out}"]
-    assert subprocess.run(arguments, capture_output=True).returncode == -signal.SIGKILL
+    assert status_when_killed(saves, [command, *keys, f"out={out}"]) == -signal.SIGKILL
     assert not contents(out) and not list(out.rglob("*.sgy"))
     run(command, out, *keys, "resume=true")
     run(command, tmp_path / "whole", *keys)
