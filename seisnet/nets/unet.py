@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 import torch
@@ -81,9 +81,13 @@ class UNet(Network):
             x = block(interpolate(up(x), scale_factor=(1, 2)).add_(skips.pop()))
         x = x[..., : -(-samples // self.stride)]
         # Both heads are convolutions, so they run as one.
-        head, (first, _, last) = self.head.linear, self.spread
+        head = self.head.linear
+        first, last = cast(nn.Conv1d, self.spread[0]), cast(SubPixel, self.spread[2])
         taps = head.weight.unflatten(1, (3, -1)).mT
-        weight, bias = torch.cat([taps, first.weight]), torch.cat([head.bias, first.bias])
+        weight, bias = (
+            torch.cat([taps, first.weight]),
+            torch.cat([head.bias, cast(Tensor, first.bias)]),
+        )
         both = conv2d(x, weight[:, :, None], bias, padding=(0, 1))[:, :, 0].mT
         values, features = both.tensor_split([len(taps)], -1)
         phases = torch.cat([values, last.linear(silu(features))], -1)

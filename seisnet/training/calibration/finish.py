@@ -47,7 +47,9 @@ def calibrated_model(
         diagnostics["least_amplitude_share"] = fit.least_gain
         notes += _fit_notes(fit)
     if settings.level or settings.holdout_folds:
-        fitter = fit and DataFitter(fit, scaling, setup.forward, survey.angles, survey.axis)
+        fitter = (
+            DataFitter(fit, scaling, setup.forward, survey.angles, survey.axis) if fit else None
+        )
         calibration = Calibration(Trial(setup, network, NO_WELLS), folds, fitter)
         anchor = calibration.anchor(nodes, carried if settings.holdout_folds else None)
         diagnostics |= calibration.report

@@ -105,7 +105,7 @@ class Predictor:
         near = np.arange(count)
         if kept is not None:
             near = grid[maximum_filter(np.isin(grid, kept), 2 * self._smoothing + 1) & (grid >= 0)]
-        carried = self._carried and partial(self._carried.at, survey, axis=survey.axis)
+        carried = partial(self._carried.at, survey, axis=survey.axis) if self._carried else None
         part = run_network(
             self.network, self.model.scaling, survey, near, progress, carried, self._bfloat16
         )
