@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -101,7 +100,9 @@ def _is_unit(text: str) -> bool:
 
 def _of_one_well(table: Table, well: str | None) -> tuple[Table, str]:
     # A spreadsheet may name each well once.
-    cells: list[str] = list(accumulate(table.texts("well"), lambda above, cell: cell or above))
+    cells = table.texts("well").copy()
+    for row in range(1, len(cells)):
+        cells[row] = cells[row] or cells[row - 1]
     names = [name for name in dict.fromkeys(cells) if name]
     if len(names) < 2:
         return table, "".join(names)
