@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ from seisnet.nets import Layout, Network, build_network
 from seisnet.nets.network import complete_options, name_of, options_of
 from seisnet.training.batches import Batches, Simulator
 from seisnet.training.carried_logs import CarriedLogs
+from seisnet.training.idle_settings import idle_settings
 from seisnet.training.inference.survey_match import Nodes
 from seisnet.training.scaling import Scaling
 from seisnet.training.settings import TrainSettings
@@ -84,7 +85,9 @@ class Setup:
             self.wavelets, self.restored = survey.wavelets, np.ones(survey.channels, np.float32)
             self.modelling = self._modelling(own, len(drivers), asked.refine_wavelet)
         self.settings = self._applied(asked)
-        self._report_idle_settings(asked)
+        self.notes += idle_settings(
+            asked, self.settings, self.name, self.network, self.forward, self.modelling
+        )
         if self.modelling is not None:
             self.noise = self._noise_model(self.modelling)
 
@@ -242,35 +245,6 @@ class Setup:
             settings = replace(settings, seismic_weight=trusted)
         folds = min(settings.holdout_folds, count) if count > 1 else settings.holdout_folds
         return replace(settings, wells=min(settings.wells, count), holdout_folds=folds)
-
-    def _report_idle_settings(self, asked: TrainSettings) -> None:
-        """Warn of each setting that was changed and that nothing in this run reads."""
-        applied, network = self.settings, self.network
-        supervised = self.modelling is None and "forward=none has no physics"
-        reasons = {
-            "pseudo_wells": supervised,
-            "unlabelled": supervised,
-            "seismic_weight": supervised or (not applied.unlabelled and "trainer.unlabelled is 0"),
-            "teacher_weight": supervised or (not applied.unlabelled and "trainer.unlabelled is 0"),
-            "synthesis_weight": not is_trainable(self.modelling)
-            and f"forward={self.forward} has nothing to learn",
-            "reconstruction_weight": type(network).with_reconstruction
-            is Network.with_reconstruction
-            and f"model={self.name} makes no copy of its input",
-            "flip": (not applied.wells and "trainer.wells is 0")
-            or (len(network.offsets) == 1 and f"model={self.name} reads no neighbours"),
-            "refine_wavelet": asked.refine_wavelet
-            and not isinstance(self.modelling, PhysicalModelling)
-            and f"forward={self.forward} has no wavelet to refine",
-            "fit_seismic": asked.fit_seismic
-            and not isinstance(self.modelling, PhysicalModelling)
-            and f"forward={self.forward} is not physics that a checkpoint can hold",
-        }
-        defaults = asdict(TrainSettings.for_model(self.name))
-        for key, reason in reasons.items():
-            if reason and (value := getattr(asked, key)) != defaults[key]:
-                text = f"Warning: trainer.{key}={str(value).lower()} has no effect, as {reason}."
-                self.notes.append(Note(text, "warning", "settings"))
 
 
 def places(survey: Survey, traces: Array) -> Array:
