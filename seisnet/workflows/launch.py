@@ -6,12 +6,13 @@ import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import hydra
 import yaml
 from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
 from seisnet.core import InputError
 from seisnet.runtime.workers import run_workers
@@ -73,7 +74,9 @@ def _sweep(command: str, arguments: Sequence[str]) -> None:
     def run_job(composed: DictConfig) -> None:
         job = HydraConfig.get()
         folder = quoted(str(Path(str(composed.out)) / str(job.job.num)))
-        _run(command, resolve(Composer(command, folders), [*job.overrides.task, f"out={folder}"]))
+        # Read unresolved, or the escape of a ${ in a path would be spent before it is composed.
+        task: Any = OmegaConf.to_container(job.overrides.task, resolve=False)
+        _run(command, resolve(Composer(command, folders), [*task, f"out={folder}"]))
 
     places = ",".join(quoted(search_path(folder)) for folder in folders)
     overrides += ["hydra.sweep.dir=${out}", "hydra.output_subdir=null"]
