@@ -45,8 +45,10 @@ export class ScaleBar {
       this.part(name).hidden = Boolean(scale.classes);
     }
     this.part("colours").value = scale.colours;
-    this.part("low").value = shortNumber(scale.low);
-    this.part("high").value = shortNumber(scale.high);
+    for (const end of ["low", "high"]) {
+      // A drawing that ends late must not overwrite what is being typed.
+      if (this.part(end) !== document.activeElement) this.part(end).value = shortNumber(scale[end]);
+    }
     this.part("unit").textContent = scale.unit;
     drawRamp(this.part("ramp"), scale);
     this.part("classes").replaceChildren(
