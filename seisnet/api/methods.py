@@ -58,7 +58,6 @@ class NetworkMethod:
             self.settings,
             options=self.options,
             forward_options=self.forward_options,
-            horizons=survey.horizons,
             seed=self.seed,
             device=self.device,
             losses=self.losses,

@@ -11,7 +11,7 @@ import pytorch_lightning as pl
 import torch
 from pytorch_lightning.loggers import Logger
 
-from seisnet.core import Array, Horizon, InputError, Note, Progress, Survey
+from seisnet.core import Array, InputError, Note, Progress, Survey
 from seisnet.core.device import resolve_device
 from seisnet.training.calibration.held_out import Trial
 from seisnet.training.callbacks import (
@@ -39,7 +39,6 @@ def train_model(
     settings: SettingsSpec = None,
     *,
     options: Mapping[str, Any] | None = None,
-    horizons: Sequence[Horizon] = (),
     seed: int = 0,
     device: str | torch.device = "auto",
     log_folder: Path | None = None,
@@ -56,7 +55,6 @@ def train_model(
     Args:
         settings: `TrainSettings`, or a mapping of those that depart from the network's own.
         options: the network's sizes.
-        horizons: guide the layers, in place of the survey's own.
         log_folder: receives what a named `logger` and a `ModelCheckpoint` write.
         snapshot_folder: receives the state of training, which continues from what is there.
         callbacks: act on the last fit, and not on the short held-out ones.
@@ -66,8 +64,6 @@ def train_model(
     check_trainer_options(lightning)
     if not all(isinstance(callback, pl.Callback) for callback in callbacks):
         raise InputError("Each callback must be an instance of pytorch_lightning.Callback.")
-    if horizons and tuple(horizons) != survey.horizons:
-        survey = replace(survey, horizons=tuple(horizons))
     writer = build_logger(logger, log_folder)
     data = InversionData(
         survey,
