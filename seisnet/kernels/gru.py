@@ -20,7 +20,7 @@ _inline = numba.njit(inline="always")
 
 
 @_inline
-def _tanh(x: Any) -> Any:
+def tanh(x: Any) -> Any:
     """Lambert's continued fraction to 11 terms, clamped where it meets 1; error under 1e-6."""
     x = at_least(at_most(x, 7.6), -7.6)
     s = x * x
@@ -49,12 +49,13 @@ def _gates(w: Array, side: int, unit: int, x: Array, at: int, state: Array, was:
         reset += value * w[side, unit, row, 0]
         update += value * w[side, unit, row, 1]
         from_state += value * w[side, unit, row, 2]
-    reset, update = _tanh(reset * 0.5) * 0.5 + 0.5, _tanh(update * 0.5) * 0.5 + 0.5
-    return reset, update, _tanh(from_input + reset * from_state), from_state
+    reset, update = tanh(reset * 0.5) * 0.5 + 0.5, tanh(update * 0.5) * 0.5 + 0.5
+    return reset, update, tanh(from_input + reset * from_state), from_state
 
 
 @jit(nogil=True)
-def _forward(x: Array, w: Array, y: Array) -> None:
+def run_layer(x: Array, w: Array, y: Array) -> None:
+    """Fill `y`, whose features are directions x hidden."""
     blocks, steps, inputs, _ = x.shape
     sides, hidden = w.shape[:2]
     state = np.empty((hidden, LANES), np.float32)
@@ -129,7 +130,7 @@ class _Layer(torch.autograd.Function):
     @staticmethod
     def forward(ctx: Any, x: Tensor, weights: Tensor) -> Tensor:
         y = x.new_empty(*x.shape[:2], weights.shape[0] * weights.shape[1], LANES)
-        _forward(x.detach().numpy(), weights.detach().numpy(), y.numpy())
+        run_layer(x.detach().numpy(), weights.detach().numpy(), y.numpy())
         ctx.save_for_backward(x, weights, y)
         return y
 
@@ -143,20 +144,29 @@ class _Layer(torch.autograd.Function):
         return dx, dw.sum(-1).transpose(1, 2)
 
 
+def packed_layers(layers: list[list[list[Tensor]]]) -> list[Tensor]:
+    """The weights of each layer as the kernel reads them.
+
+    `layers[layer][direction]` holds weight_ih, weight_hh, bias_ih and bias_hh of an `nn.GRU`.
+    """
+    stacks = (
+        torch.stack([torch.cat([bi[:, None], wi, bh[:, None], wh], 1) for wi, wh, bi, bh in sides])
+        for sides in layers
+    )
+    return [stack.unflatten(1, (3, -1)).permute(0, 2, 3, 1).contiguous() for stack in stacks]
+
+
 def fused_gru(series: Tensor, layers: list[list[list[Tensor]]]) -> Tensor:
     """Float32 CPU (batch, inputs, time) to (batch, directions x hidden, time), from rest.
 
-    `layers[layer][direction]` holds weight_ih, weight_hh, bias_ih and bias_hh of an `nn.GRU`.
+    `layers` are as for `packed_layers`.
     """
     batch, inputs, steps = series.shape
     if batch % LANES:
         series = torch.cat([series, series.new_zeros(-batch % LANES, inputs, steps)])
     x = series.reshape(-1, LANES, inputs, steps).permute(0, 3, 2, 1).contiguous()
-    for directions in layers:
-        packed = torch.stack(
-            [torch.cat([bi[:, None], wi, bh[:, None], wh], 1) for wi, wh, bi, bh in directions]
-        )
-        if packed.shape[2] != x.shape[2] + packed.shape[1] // 3 + 2:
+    for weights in packed_layers(layers):
+        if weights.shape[2] != x.shape[2] + weights.shape[1] + 2:
             raise ValueError(f"The weights do not fit {x.shape[2]} input features.")
-        x = _Layer.apply(x, packed.unflatten(1, (3, -1)).permute(0, 2, 3, 1).contiguous())
+        x = _Layer.apply(x, weights)
     return x.permute(0, 3, 1, 2).reshape(-1, steps, x.shape[2])[:batch].mT

@@ -11,6 +11,12 @@ def gather_patches(survey: Survey, traces: Array, offsets: Array) -> tuple[Array
 
     The live trace nearest to the centre stands in for the dead and the missing.
     """
+    seismic, where, live = patch_traces(survey, traces, offsets)
+    return seismic[where].swapaxes(1, 2), live
+
+
+def patch_traces(survey: Survey, traces: Array, offsets: Array) -> tuple[Array, Array, Array]:
+    """The patches without repeats: their traces, (n, offsets) rows of those, and where is live."""
     neighbours = survey.geometry.neighbours(traces, offsets)
     neighbours[:, ~offsets.any(axis=1)] = traces[:, None]  # a duplicate trace is its own centre
     needed, where = np.unique(np.maximum(neighbours, 0), return_inverse=True)
@@ -19,7 +25,7 @@ def gather_patches(survey: Survey, traces: Array, offsets: Array) -> tuple[Array
     distance = np.hypot(*offsets.T)
     nearest = np.argmin(np.where(live, distance, 1e6 + distance), axis=1)
     where = np.where(live, where, where[np.arange(len(where)), nearest][:, None])
-    return seismic[where].swapaxes(1, 2), live
+    return seismic, where, live
 
 
 def well_patch(survey: Survey, well: Well, offsets: Array) -> Array:

@@ -90,10 +90,3 @@ def test_threads_give_the_result_of_one(model, small_case, monkeypatch):
         torch.set_num_threads(1)
     for name, volume in alone.items():
         np.testing.assert_allclose(shared[name], volume, rtol=1e-5)
-
-
-def test_bfloat16_on_a_large_survey_changes_little(model, survey, expected, monkeypatch):
-    monkeypatch.setattr(predictor, "_LARGE_SURVEY", 1)
-    monkeypatch.setattr(predictor, "has_fast_bfloat16", lambda: True)
-    rounded = seisnet.predict(model, survey).volumes["impedance"]
-    assert 0 < np.abs(rounded / expected - 1).max() < 0.005

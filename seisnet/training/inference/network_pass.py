@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,14 @@ from scipy.ndimage import gaussian_filter
 
 from seisnet.core import Array, Geometry, Progress, Survey, TimeAxis
 from seisnet.nets import Network
+from seisnet.nets.fused_unet import FusedUNet
+from seisnet.nets.unet import UNet
 from seisnet.training.inference.workers import in_parallel
-from seisnet.training.patches import gather_patches
+from seisnet.training.patches import patch_traces
 from seisnet.training.scaling import Scaling
 
 _BATCH_SAMPLES = 2**15  # a batch's features then stay in the processor's cache
-_GPU_BATCHES = 16
+_GPU_BATCHES, _FUSED_BATCHES = 16, 4
 STRIPE_RADIUS = 4  # traces
 
 
@@ -42,7 +45,6 @@ def run_network(
     traces: Array,
     progress: Progress | None = None,
     carried: Callable[[Array], Array] | None = None,
-    bfloat16: bool = False,
 ) -> Estimate:
     """The network's estimate at `traces`, on the device that it is on.
 
@@ -50,26 +52,25 @@ def run_network(
     """
     device, curves = next(network.parameters()).device, network.layout.outputs
     network.eval()
-    context = torch.from_numpy(scaling.context(survey.axis)).to(device)
-    gain = torch.tensor(1 / scaling.rms[:, None, None], dtype=torch.float32, device=device)
+    context, gain = scaling.context(survey.axis), (1 / scaling.rms[:, None]).astype(np.float32)
     values = np.zeros((len(traces), curves, survey.axis.count * scaling.upsample), np.float32)
     spread = np.ones_like(values) if network.gives_spread else None
     live = np.zeros(len(traces), bool)
     size = max(_BATCH_SAMPLES // survey.axis.count // 16, 1) * 16
-    size *= 1 if device.type == "cpu" else _GPU_BATCHES
+    if type(network) is UNet and device.type == "cpu":
+        size *= _FUSED_BATCHES
+        apply = partial(_apply_fused, FusedUNet(network, survey.axis.count), context)
+    else:
+        size *= 1 if device.type == "cpu" else _GPU_BATCHES
+        apply = partial(_apply_to_patches, network, torch.from_numpy(context).to(device))
 
-    @torch.no_grad()
     def run(start: int) -> int:
         rows = slice(start, start + size)
-        patches, present = gather_patches(survey, traces[rows], network.offsets)
+        seismic, where, present = patch_traces(survey, traces[rows], network.offsets)
         live[rows] = present.any(axis=1)
         if present.any():
-            seismic, own = torch.from_numpy(patches).to(device, torch.float32) * gain, context
-            if carried:
-                logs = torch.from_numpy(carried(traces[rows])).to(device)
-                own = torch.cat([context.expand(len(logs), -1, -1), logs], 1)
-            with torch.autocast("cpu", torch.bfloat16, enabled=bfloat16):
-                output = apply_network(network, seismic, own).float().cpu().numpy()
+            logs = carried(traces[rows]) if carried else None
+            output = apply(np.multiply(seismic, gain, dtype=np.float32), where, logs)
             output[~live[rows]] = 0
             values[rows] = output[:, :curves]
             if spread is not None:
@@ -85,10 +86,30 @@ def run_network(
     return Estimate(values, spread, live)
 
 
-def has_fast_bfloat16() -> bool:
-    """Whether the processor multiplies bfloat16 itself, and does not merely convert it."""
-    checks = ("_is_avx512_bf16_supported", "_is_amx_tile_supported")
-    return any(getattr(torch.cpu, check, bool)() for check in checks)
+@torch.no_grad()
+def _apply_to_patches(
+    network: Network, context: torch.Tensor, seismic: Array, where: Array, logs: Array | None
+) -> Array:
+    """The output for the patches `seismic[where]`, with their own `logs` after the context."""
+    patches = torch.from_numpy(seismic[where].swapaxes(1, 2)).to(context.device)
+    if logs is not None:
+        own = torch.from_numpy(logs).to(context.device)
+        context = torch.cat([context.expand(len(own), -1, -1), own], 1)
+    return apply_network(network, patches, context).float().cpu().numpy()
+
+
+def _apply_fused(
+    network: FusedUNet, context: Array, seismic: Array, where: Array, logs: Array | None
+) -> Array:
+    """As `_apply_to_patches`, but the kernel gathers the patches itself."""
+    count, (_, channels, samples) = len(where), seismic.shape
+    series = [seismic.reshape(-1, samples), context]
+    chosen = [where * channels + channel for channel in range(channels)]
+    chosen.append(np.tile(len(series[0]) + np.arange(len(context)), (count, 1)))
+    if logs is not None:
+        series.append(logs.reshape(-1, samples))
+        chosen.append(sum(map(len, series[:2])) + np.arange(len(series[2])).reshape(count, -1))
+    return network(np.concatenate(series, dtype=np.float32), np.hstack(chosen))
 
 
 def apply_network(network: Network, seismic: torch.Tensor, context: torch.Tensor) -> torch.Tensor:

@@ -16,7 +16,6 @@ from seisnet.training.inference.data_fit import DataFitter
 from seisnet.training.inference.network_pass import (
     STRIPE_RADIUS,
     Estimate,
-    has_fast_bfloat16,
     remove_stripes,
     run_network,
     stripe_terms,
@@ -29,7 +28,6 @@ from seisnet.training.scaling import is_logarithmic
 
 _CHUNK_SAMPLES = 2**17
 _WORKING_COPIES = 8
-_LARGE_SURVEY = 50_000  # traces, from which speed counts for more than the last digits
 _BACKGROUND_BANDS = 2  # the blend's lowest
 
 
@@ -51,9 +49,6 @@ class Predictor:
             self._curves = [scaling.curves.index(curve) for curve in model.target.curves]
         self._smoothing = STRIPE_RADIUS * (anchor is not None and anchor.low_frequency > 0)
         self.halo = int(np.abs(self.network.offsets).max()) + self._smoothing
-        # The last step mends what rounding does to the seismic band.
-        rounded = model.name == "default" and model.data_fit is not None
-        self._bfloat16 = rounded and survey.geometry.count >= _LARGE_SURVEY and has_fast_bfloat16()
 
         def on_nodes(*fields: Array) -> NodeField:
             return NodeField(np.concatenate(fields, 1), model.lags, scaling.axis, self._match)
@@ -106,9 +101,7 @@ class Predictor:
         if kept is not None:
             near = grid[maximum_filter(np.isin(grid, kept), 2 * self._smoothing + 1) & (grid >= 0)]
         carried = partial(self._carried.at, survey, axis=survey.axis) if self._carried else None
-        part = run_network(
-            self.network, self.model.scaling, survey, near, progress, carried, self._bfloat16
-        )
+        part = run_network(self.network, self.model.scaling, survey, near, progress, carried)
 
         def placed(field: Array) -> Array:
             if field.ndim > 1 and self._curves != list(range(field.shape[1])):
