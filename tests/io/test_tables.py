@@ -83,6 +83,26 @@ def test_ambiguous_tables_are_refused(saved, text, cause):
         read_table(saved(text), ["depth", "time"]).numbers("depth")
 
 
+@pytest.mark.parametrize(
+    "first", ["1O0.5,85", "100.5 8S.2", "100..5;85", "100\t#REF!", "???,85", "100,lost", "oops 85"]
+)
+def test_a_damaged_first_row_is_no_title(saved, first):
+    separator = next(mark for mark in ",;\t " if mark in first)
+    rows = "200,170\n300,250\n400,325".replace(",", separator)
+    with pytest.raises(InputError, match=r"a\.txt, line 2.*damaged number"):
+        read_table(saved(f"Checkshots\n{first}\n{rows}"))
+    assert len(read_table(saved(f"# {first}\n{rows}"))) == 3
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Survey 2019", "KB 90", "Shots: 90", "15/9-19 2019", "2021-03-04 1", "F03 2", "3 rows"],
+)
+def test_a_title_may_hold_numbers(saved, title):
+    table = read_table(saved(f"{title}\n200 170\n300 250\n400 325"))
+    assert (table.title, len(table)) == (title, 3)
+
+
 def test_formulas_stay_text_and_read_back(tmp_path):
     names = ["=1+1", "@a", "-x, y", "plain", "#1"]
     write_csv(tmp_path / "a.csv", ["name", "x"], [(name, -1.5) for name in names])

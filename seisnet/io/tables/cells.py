@@ -5,13 +5,18 @@ import re
 from collections.abc import Collection, Sequence
 
 from seisnet.io.safe import unguarded
+from seisnet.io.tables.depths import words_of
 from seisnet.io.tables.headings import UNIT, split_heading
-from seisnet.io.text import is_number
+from seisnet.io.text import is_number, parse_number
 
 COMMENT = re.compile(r"\s*(?:#(?!N/A)|!|//|%|\*)+[ ]?")
+_MARKED_NAME = re.compile(r"#\d[^/]*|(\*{1,2})[^*\s][^*]*\1")  # #1 Smith, or **A-1** in bold
 _NAMING = re.compile(r".*(name|well|uwi|marker|surface|formation|horizon|pick).*|tops?")
 # Words that belong to the heading before them, though spaces also separate the columns.
 _FOLLOWER = re.compile(rf"{UNIT}|ss|picked|auto|tied|[(\[].*")
+_DAMAGED = re.compile(
+    r"#[A-Z/0]+[!?]|[?*#\ufffd]+|(?=(?:\D*\d){2})(?![A-Z]\d+$)[+-]?(?:[\d.,]*[^\d.,/:\s-]){0,2}[\d.,]*"
+)
 _PAIR = re.compile(
     r"(md|tvd|depth|[to]wt|time) (r?kb|rt|df|gl|msl|sr?d|subsea)"
     r"|(well|marker|top|formation) name|(measured|(true )?vertical) depth|true vertical"
@@ -85,9 +90,35 @@ def is_named_row(line: str, separator: str, header: Sequence[str], names: Collec
         return False
     if row[0] in names or (separator == " " and " ".join(row[:2]) in names):
         return True
-    if not header or not 1 < len(row) <= len(header) or not re.fullmatch(r"#\d[^/]*", row[0]):
+    if not header or not 1 < len(row) <= len(header) or not _MARKED_NAME.fullmatch(row[0]):
         return False
     return _is_naming(header[0]) or (len(row) == len(header) and row[1][:1].isalpha())
+
+
+def is_damaged_row(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    """Whether what stands above the rows `below` is one of them with a fault, and not a title.
+
+    Either its words are mangled numbers, as 1O0.5 and #REF! are, or its numbers lead up to theirs.
+    """
+    numeric = [k for k, cell in enumerate(below[0]) if is_number(cell)]
+    if len(row) != len(below[0]):
+        return False
+    sound = [k for k in numeric if is_number(row[k])]
+    faults = [row[k] for k in numeric if k not in sound]
+    if not sound or any(cell.endswith((":", "=")) for cell in faults):
+        return False
+    if all(_DAMAGED.fullmatch(cell) for cell in faults):
+        return bool(faults)
+    columns = ([r[k] for r in (row, *below[:2]) if k < len(r)] for k in sound)
+    return not any(words_of(cell)[0] for cell in faults) and all(map(_in_step, columns))
+
+
+def _in_step(cells: list[str]) -> bool:
+    try:
+        first, second, third = (parse_number(cell, None) for cell in cells)
+    except ValueError:
+        return False
+    return abs(first - 2 * second + third) <= 0.25 * abs(third - second)
 
 
 def with_words_joined(row: list[str]) -> list[str]:

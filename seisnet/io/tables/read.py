@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from seisnet.core import Array, InputError
-from seisnet.io.tables.cells import COMMENT, is_named_row, split_row, uncommented
+from seisnet.io.tables.cells import COMMENT, is_damaged_row, is_named_row, split_row, uncommented
 from seisnet.io.tables.headings import find_columns, same_heading, split_heading
 from seisnet.io.tables.layout import RULE, Layout, detect_layout
 from seisnet.io.tables.petrel import PETREL_NULL, petrel_layout
@@ -108,6 +108,7 @@ def parse_table(
         cells[cells == PETREL_NULL] = ""
     header, units = list(layout.header), list(layout.units)
     if not header:
+        _check_title(path, head[: layout.start][-1:], cells, layout)
         cells = cells[:, (cells != "").any(axis=0)]
     half = len(header) // 2
     if half > 1 and len(header) == 2 * half and all(map(same_heading, header, header[half:])):
@@ -125,6 +126,17 @@ def parse_table(
     return Table(
         path, cells, numbers, (*header,), found, (*units,), layout.title, layout.separator, skipped
     )
+
+
+def _check_title(path: Path, last: Sequence[Line], cells: Array, layout: Layout) -> None:
+    """Without a header, a first row that has a fault would pass for the `last` line of a title."""
+    for number, line in last:
+        row = split_row(line, layout.separator, layout.width, ())
+        if not COMMENT.match(line) and is_damaged_row(row, cells[:2].tolist()):
+            raise InputError(
+                f'{path}, line {number}: "{line.strip()[:60]}" looks like a row with a damaged '
+                "number. Correct it, or start it with # if it is a title."
+            )
 
 
 def _opens_quote(line: str) -> bool:

@@ -27,6 +27,11 @@ _NO_DATUM = re.compile(
     r"(?<!sub.)\bsea\b(?!.?(level|bed|floor|bottom))|seismic(?!.{0,12}datum)|\w+-\d\w*"
     r"|time.{0,4}depth|depth.{0,4}time"
 )
+_BARE_DATUM = re.compile(
+    r"\W*(?:(?:ref\w*|time|depth) )?datum(?: elev\w*| level| height| plane)?"
+    rf"(?: ?[(\[](?P<heading>{_LENGTH})[)\]])?[\s:=]+(?P<height>{_NUMBER})\s*(?P<unit>{_LENGTH})?"
+    r"\W*(?:above )?(?:a?m?sl|(?:mean )?sea level)?\W*"
+)
 _NAME = re.compile(
     r"(?i)[\s#!%*/\"]*(?:(?:well.?(?:bore)?|borehole)(?:.?name|.?id)?|uwi|api)"
     r"(?:\s*[:=][\s,;]*|(?<=wellname) +(?=\S+\s*$|['\"]))(\S.*)"
@@ -126,6 +131,13 @@ class Title:
                 if -500 < height < 9000:
                     found.setdefault(key, height)
         return found
+
+    def bare_datum(self, default_unit: float) -> float | None:
+        """The elevation in a statement such as `Datum: 200 m`, which does not say of what."""
+        for found in filter(None, map(_BARE_DATUM.fullmatch, self.clauses)):
+            unit = metres(found["unit"] or found["heading"]) or default_unit
+            return float(found["height"].replace(",", ".")) * unit
+        return None
 
     def head(self) -> tuple[float, float] | None:
         """The well head's x and y, in the file's own unit."""
