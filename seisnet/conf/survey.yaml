@@ -30,6 +30,7 @@ logs:
   tops_unit: null
   crs: null
   encoding: null
+  declination: null
 picks:  # how the files of horizons= are read
   column: null
   time: null

@@ -139,7 +139,8 @@ def test_positions(read):
         ({"trace": 0}, "counted from 1"),
         ({"trace": 1, "role": "blond"}, "train or blind"),
         ({"trace": 1, "status": "Blind"}, "Call it role"),
-        ({"y": 1}, "no position"),
+        ({"y": 1}, "line 2: x is missing"),
+        ({"x": "", "y": ""}, "Well A has no position"),
     ):
         with pytest.raises(InputError, match=cause):
             read(row=row)

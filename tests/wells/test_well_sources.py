@@ -216,7 +216,7 @@ def test_info_shows_each_well_and_each_table(drilled):
     assert describe_well_table(w.folder / "a.las") is describe_wells(w.folder / "td.txt") is None
 
 
-@pytest.mark.parametrize("name", ["#1 Smith", "Smith #1", "Lee # 2", '"#A"'])
+@pytest.mark.parametrize("name", ["#1 Smith", "Smith #1", "Lee # 2", "**A-1**", '"#A"'])
 def test_a_comment_mark_in_a_name(drilled, name):
     shots = drilled.rows(name.strip('"'), drilled.shots, drilled.twt(drilled.shots))
     listed = f"{HEADER}\n#15/9-1,b.las,{REST}\n{name},a.las,{REST}\n"

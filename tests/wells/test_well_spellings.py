@@ -15,6 +15,7 @@ DEPTHS = {
     ("tvd", "ground"): ["TVDGL", "TVD below ground"],
     ("tvd", "seismic"): ["TVD SRD", "TVDSD", "TVD Seismic", "Depth below seismic datum"],
 }
+NO_LEVEL = ("TVD", "True Vertical Depth")  # refused if negative: see test_well_doubts.py
 UNITS = {1.0: ["m", "M", "metres", "meters"], FT: ["ft", "FT", "feet"]}
 TIMES = {1: ["TWT", "Two-way time", "TWT picked"], 2: ["OWT", "One way time"]}
 NAMES = ["A-1", "Smith #1", "#1 Smith", "Lee # 2", "15/9-F-11 T2", "Å, nord", "*7", "=1+1", "12"]
@@ -36,7 +37,9 @@ class Writer:
         size = unit or self.pick(list(UNITS))
         values = ((md if along == "md" else w.tvd(md)) - zero) / size
         sign = self.pick([1, -1]) if along == "tvd" else 1
-        return self.pick(DEPTHS[along, level]), self.pick(UNITS[size]), sign * values
+        heading = self.pick(DEPTHS[along, level])
+        sign = 1 if heading in NO_LEVEL else sign
+        return heading, self.pick(UNITS[size]), sign * values
 
     def table(self, columns):
         """(heading, unit, values) columns in any order and layout, perhaps with another well."""
@@ -97,6 +100,5 @@ def test_any_spelling_gives_the_same_well_or_a_refusal(drilled):
             refused += 1
         else:
             assert well.name == writer.name
-            unsure = any("negative TVD" in note for note in well.notes)
-            drilled.check(well, "negative TVD" if unsure else None)
+            drilled.check(well)
     assert refused < SEEDS / 6

@@ -214,7 +214,6 @@ def test_files_are_checked_against_each_other(drilled):
         ({"track.txt": "md,tvdss,x,y\n" + w.rows(md, w.tvd(md) - 20, x, y)}, "10.0 m below"),
         ({"track.txt": "md,inc,azi,tvd\n" + w.rows(md, inc, 60, md)}, "its inclinations give"),
         ({"td.txt": "md,tvdss,twt\n" + w.rows(shots, w.tvd(shots), w.twt(shots))}, "Check kb"),
-        ({"td.txt": "Well: B-2\nmd,twt\n" + w.rows(shots, w.twt(shots))}, "that of well B-2"),
     ):
         w.check(w.read(files), warning)
     with pytest.raises(InputError, match="more than its measured and vertical depths allow"):

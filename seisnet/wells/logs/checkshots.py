@@ -18,7 +18,7 @@ from seisnet.io.tables.depths import (
 )
 from seisnet.io.tables.title import Title
 from seisnet.io.units import FOOT, length_name
-from seisnet.wells.logs.datums import SAME_LEVEL
+from seisnet.wells.logs.datums import SAME_LEVEL, titled_datum
 from seisnet.wells.logs.depth_columns import (
     DepthColumn,
     chosen_depth,
@@ -30,13 +30,14 @@ from seisnet.wells.logs.depth_columns import (
     report_unused,
 )
 from seisnet.wells.logs.notes import Notes
-from seisnet.wells.logs.settings import DEPTH_CHOICES, LogSettings
-from seisnet.wells.logs.table_checks import check_depth_columns, check_not_subsea, disagreement
+from seisnet.wells.logs.settings import LogSettings
+from seisnet.wells.logs.table_checks import AGREEMENT, check_depth_columns, disagreement
 from seisnet.wells.logs.time_depth import Borehole, Checkshots
+from seisnet.wells.logs.unstated_depths import check_from_rig, check_measured
 
 CHECKSHOT_HEADINGS = DEPTH_HEADINGS | TIME_HEADINGS
 _VELOCITIES = (1200.0, 7500.0)  # m/s, averaged over a whole table
-_AGREEMENT, _TOLERATED = 0.12, 0.3  # |ln| of sonic time over table time
+_TOLERATED = 0.3  # |ln| of sonic time over table time
 _SAME_TIME = 0.005  # s, between two shots at one depth
 _TOPIC = "time-depth"
 _T = TypeVar("_T")
@@ -53,22 +54,22 @@ def read_checkshots(
     columns, at, said = _columns(table, settings, notes)
     depth = chosen_depth(table, columns, "table", settings, notes)
     said = with_time_title(said, table, settings)
-    unsaid = depth.meaning.vertical is None and depth.meaning.reference is None
-    if unsaid and np.nanmedian(depth.values) < 0:
-        raise InputError(
-            f"{table.path}: its depths are negative, so they are not plain measured depths. Give "
-            f"it a header such as z (m),twt (ms), or set logs.table_depth to {DEPTH_CHOICES}."
-        )
-    later = Notes()
-    depths, times = _rising(table, depth, column_values(table, at), said.unit, later)
-    own_datum = Title(table.title).heights(depth.meaning.unit or hole.depth_unit).get("seismic")
+    later, written = Notes(), column_values(table, at)
+    likely_unit = depth.meaning.unit or hole.depth_unit
+    own_datum = titled_datum(Title(table.title), likely_unit, hole.datums.kb)
     datums = hole.datums
     if own_datum is not None:
         datums = replace(datums, heights={**datums.heights, "seismic": own_datum})
+    no_level = depth.meaning.reference is None and not settings.table_depth
+    if no_level and depth.meaning.vertical is not False:
+        check_from_rig(table, depth, written, likely_unit, datums, later)
+    depths, times = _rising(table, depth, written, said.unit, later)
     zero = datums.below(depth.meaning.reference, name, later)
     level = datums.height(said.reference or "seismic", f"{name} has times that count from the rig")
     delay = _delay(table, said, level, hole, settings, later)
 
+    if unsaid := no_level and depth.meaning.vertical is None:
+        check_measured(table, depths * likely_unit, times * (1 + (said.kind == "owt")), hole)
     readings, unit = [], depth.meaning.unit
     for length in [unit] if unit else [hole.depth_unit, FOOT if hole.depth_unit == 1 else 1.0]:
         below = depths * length + zero
@@ -85,10 +86,9 @@ def read_checkshots(
             f"{table.path}, read as {label}, implies a velocity of {velocity:.0f} m/s. Name the "
             "columns, as in md (m),twt (ms), or set logs.table_time and logs.table_unit."
         )
-    notes.info(f"{name} is read as {label}.", _TOPIC)
+    assumed = " It does not say MD; logs.table_depth sets another depth." * unsaid
+    notes.info(f"{name} is read as {label}.{assumed}", _TOPIC)
     notes += later
-    if unsaid:
-        check_not_subsea(name, shots, hole, notes)
     checked = set() if alone else check_depth_columns(name, depth, columns, length, hole, notes)
     report_unused(table, {depth.index, at, *checked}, notes, _TOPIC)
     tied = bool(table.header) and "tied" in table.header[at].lower()
@@ -194,10 +194,10 @@ def _fitting(
     misfit, label, *_ = readings[0]
     ratio = f"whose travel time is {np.exp(misfit):.2f} times the table's"
     if abs(misfit) <= _TOLERATED:
-        if abs(misfit) > _AGREEMENT:
+        if abs(misfit) > AGREEMENT:
             notes.warn(f"{table.path.name} fits the sonic poorly, {ratio}.", _TOPIC)
         return readings[0]
-    fitting = [reading for reading in readings if abs(reading[0]) < _AGREEMENT]
+    fitting = [reading for reading in readings if abs(reading[0]) < AGREEMENT]
     if len(fitting) != 1:
         raise InputError(
             f"{table.path}, read as {label}, disagrees with the sonic of well {hole.name}, "

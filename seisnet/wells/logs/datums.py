@@ -1,17 +1,19 @@
 """The elevations of the levels that a well's depths and times count from."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from seisnet.core import InputError
+from seisnet.io import Table
 from seisnet.io.logs.curves import LasFile
 from seisnet.io.tables.depths import REFERENCES, words_of
+from seisnet.io.tables.title import Title
 from seisnet.io.units import FOOT, metres
 from seisnet.wells.logs.notes import Notes
 
 SAME_LEVEL = 1.0  # m
-LISTED = "the wells list"
+_LISTED = "the wells list"
 _ITEMS = {
     "kb": ("EKB", "KB", "EREF", "RKB", "KBE", "EDF", "DF", "ERT", "RT", "RTE", "ELZ", "ELEV"),
     "floor": ("EDF", "DF", "ERT", "RT", "RTE"),
@@ -19,22 +21,23 @@ _ITEMS = {
     "seismic": ("SRD", "ESRD"),
 }
 _COLUMNS = {"ground": "ground", "seabed": "water_depth"}
+_TALLEST_RIG = 20.0  # m above the ground
+Sources = Sequence[tuple[str, Mapping[str, float]]]
 
 
 @dataclass(frozen=True)
 class Datums:
     """Metres above sea level of those of `REFERENCES` that are known for the well `name`.
 
-    Depths that name no reference count from `kb`.
+    Depths that name no reference count from `kb`. `doubt` says why a given `kb` was not believed.
     """
 
     name: str
     heights: Mapping[str, float]
+    doubt: str = ""
 
     @classmethod
-    def of(
-        cls, name: str, sources: Iterable[tuple[str, Mapping[str, float]]], notes: Notes
-    ) -> "Datums":
+    def of(cls, name: str, sources: Sources, notes: Notes) -> "Datums":
         """From (whose, heights) pairs; the first to give a level is believed."""
         heights: dict[str, float] = {}
         givers: dict[str, str] = {}
@@ -44,14 +47,11 @@ class Datums:
                     height += heights.get("kb", given["kb"]) - given["kb"]
                 first = heights.setdefault(level, height)
                 giver = givers.setdefault(level, source)
-                if giver == source and level == "kb" and height < -SAME_LEVEL:
-                    notes.warn(
-                        f"{source} puts the rig {-height:g} m below sea level.", "time-depth"
-                    )
-                if giver == source != LISTED and level == "seismic" and abs(height) > SAME_LEVEL:
+                if giver == source != _LISTED and level == "seismic" and abs(height) > SAME_LEVEL:
                     notes.warn(
                         f"{source} gives a seismic datum of {height:g} m, which the seismic is "
-                        "taken to share. logs.datum confirms or corrects that.",
+                        "taken to share. Confirm or correct that in a seismic_datum column of the "
+                        "wells list.",
                         "time-depth",
                     )
                 if abs(first - height) > SAME_LEVEL and level in ("kb", "ground"):
@@ -80,6 +80,11 @@ class Datums:
             known.setdefault("seabed", known["ground"])
         if level in ("well", "floor") and level not in known:
             level = "kb"
+        if level == "kb" and level not in known and self.doubt:
+            raise InputError(
+                f"Well {self.name}: {purpose}, and {self.doubt}. Give kb as a height above sea "
+                "level; if the rig does stand below it, add a ground column."
+            )
         if level not in known:
             what = "its depth reference" if level == "kb" else REFERENCES[level]
             raise InputError(
@@ -103,6 +108,56 @@ class Datums:
                 "time-depth",
             )
         return self.depth_of(level, f"{source} is in depth below {REFERENCES[level or 'well']}")
+
+
+def well_datums(
+    name: str,
+    listed: Mapping[str, float],
+    log: LasFile,
+    unit: float,
+    tables: Mapping[str, Table],
+    notes: Notes,
+) -> Datums:
+    """From the wells list, the header of a log in `unit` metres, and the tables' titles."""
+    heights = header_heights(log, unit)
+    if named_level(log, "LMF", "DREF") == "ground" and "kb" not in {*heights, *listed}:
+        ground = listed.get("ground", heights.get("ground"))
+        heights |= {} if ground is None else {"kb": ground}
+    sources = [(_LISTED, listed), (f"the header of {log.path.name}", heights)]
+    for kind, table in tables.items():
+        title = Title(table.title)
+        titled = title.heights(own_unit := min(title.depth_units, default=unit))
+        kb = {**titled, **heights, **listed}.get("kb")
+        if kind == "time_depth" and (datum := titled_datum(title, own_unit, kb)) is not None:
+            titled["seismic"] = datum
+        sources.append((table.path.name, titled))
+    return _believed(name, sources, notes)
+
+
+def titled_datum(title: Title, unit: float, kb: float | None) -> float | None:
+    """The seismic datum in a time-depth table's title; a bare datum is one, unless it is `kb`."""
+    bare = title.bare_datum(unit)
+    if bare is not None and kb is not None and abs(bare - kb) <= SAME_LEVEL:
+        bare = None
+    return title.heights(unit).get("seismic", bare)
+
+
+def _believed(name: str, sources: Sources, notes: Notes) -> Datums:
+    """`Datums.of`, without a rig below sea level that nothing confirms: its sign may be a slip."""
+    kept, doubt = [], ""
+    for source, given in sources:
+        kb = given.get("kb", 0.0)
+        witnesses = [heights.get("ground") for _, heights in sources]
+        witnesses += [heights.get("kb") for other, heights in sources if other != source]
+        if kb < -SAME_LEVEL and not any(
+            height is not None and -SAME_LEVEL <= kb - height <= _TALLEST_RIG
+            for height in witnesses
+        ):
+            doubt = f"{source} puts the rig {-kb:g} m below sea level"
+            notes.warn(f"{doubt}. Nothing confirms that, so it is not used.", "time-depth")
+            given = {level: given[level] for level in given if level not in ("kb", "floor")}
+        kept.append((source, given))
+    return replace(Datums.of(name, kept, notes), doubt=doubt)
 
 
 def header_heights(log: LasFile, depth_unit: float) -> dict[str, float]:

@@ -18,7 +18,7 @@ from seisnet.wells.logs.settings import DEPTH_CHOICES, LogSettings
 # Of several columns, those that need the least else to be known are preferred.
 _MEASURED_LEVELS = (None, "well", "kb", "floor", "ground", "sea", "seismic", "seabed")
 _VERTICAL_LEVELS = ("sea", None, "well", "kb", "floor", "ground", "seismic", "seabed")
-_ABOVE_ZERO = 2.0  # m; how far rounding may put a depth above the well's own zero
+ABOVE_ZERO = 2.0  # m; how far rounding may put a depth above the well's own zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +111,13 @@ def not_understood(source: str, heading: str, meaning: DepthMeaning, keys: str) 
     )
 
 
+def negative_tvd(source: str, keys: str) -> str:
+    return (
+        f"{source}: its TVD is negative, so it could count from sea level or from the rig. Set "
+        f"logs.{keys}_depth=elevation (tvdss if it is positive downward), or tvd for the rig."
+    )
+
+
 def table_unit(table: Table, keys: str) -> float | None:
     """The unit of a depth that has none in its heading: the title's, or the other depths'."""
     stated = Title(table.title).depth_units
@@ -197,10 +204,10 @@ def downward_sign(
         order: 1 or -1 if the file lists them rising or falling, else 0.
     """
     low, high = np.nanmin(values), np.nanmax(values)
-    possible = [s for s, top in ((1, low), (-1, -high)) if top + zero >= -_ABOVE_ZERO]
+    possible = [s for s, top in ((1, low), (-1, -high)) if top + zero >= -ABOVE_ZERO]
     if len(possible) == 1:
         return possible[0]
-    if not possible or zero <= _ABOVE_ZERO:
+    if not possible or zero <= ABOVE_ZERO:
         return 1 if high >= -low else -1
     custom = -1 if meaning.upward else 1
     if meaning.sign_stated:

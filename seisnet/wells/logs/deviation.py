@@ -1,6 +1,6 @@
 """A well's path through the ground."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,7 @@ class Track:
         kb: elevation of the depth reference above sea level, if the file implies it.
         start: the measured depth at which the file's stations start.
         true_north: the offsets come from azimuths that count from true north.
-        unit_stated: the file or a key gave the unit of its depths.
+        assumed_unit: the unit of its depths in metres, if neither the file nor a key gave it.
     """
 
     md: Array
@@ -26,7 +26,7 @@ class Track:
     kb: float | None = None
     start: float = 0.0
     true_north: bool = False
-    unit_stated: bool = True
+    assumed_unit: float | None = None
 
     @classmethod
     def vertical(cls) -> "Track":
@@ -38,6 +38,11 @@ class Track:
 
     def tvd_at(self, md: Array) -> Array:
         return extended(md, self.md, self.tvd)
+
+    def turned(self, degrees: float) -> "Track":
+        """This track with `degrees` added to every azimuth."""
+        cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+        return replace(self, offsets=self.offsets @ np.array([[cosine, -sine], [sine, cosine]]))
 
     def md_at(self, tvd: Array) -> Array:
         """Where the well first reaches each vertical depth."""

@@ -148,6 +148,8 @@ def _own_keys(table: Table, row: int, cells: dict[str, str]) -> dict[str, Any]:
         speed = table.rows(np.array([row])).numbers("replacement_velocity")[0]
         length = metres(table.unit("replacement_velocity").partition("/")[0])
         own["replacement_velocity"] = float(speed) * (length or 1.0)
+    if "declination" in own:
+        own["declination"] = float(table.rows(np.array([row])).numbers("declination")[0])
     return own
 
 
@@ -156,6 +158,9 @@ def _head(
 ) -> dict[str, float]:
     """x and y in metres on the seismic's map. A position that is not `needed` asks for no crs=."""
     mapped = bool(np.isfinite(point).all())
+    if needed and not mapped and np.isfinite(point).any() and "latitude" not in cells:
+        missing = "x" if np.isnan(point[0]) else "y"
+        raise InputError(f"{missing} is missing, so the well has no position. Fill it in.")
     small = mapped and bool((np.abs(point) <= (360, 90)).all())
     in_degrees = small and (projection.in_degrees or table.unit("x").startswith(("deg", "°")))
     in_degrees |= small and projection.seismic is not None and projection.wells is None

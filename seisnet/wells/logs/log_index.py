@@ -11,10 +11,12 @@ from seisnet.io.logs.curves import Curve, LasFile
 from seisnet.io.tables.depths import REFERENCES, DepthMeaning, depth_meaning, time_meaning
 from seisnet.io.tables.title import Title
 from seisnet.io.units import metres, seconds
-from seisnet.wells.logs.datums import named_level
+from seisnet.wells.logs.datums import SAME_LEVEL, named_level
 from seisnet.wells.logs.depth_columns import (
+    ABOVE_ZERO,
     downward_sign,
     mostly_positive,
+    negative_tvd,
     not_understood,
     stated_depth,
     with_title,
@@ -94,6 +96,10 @@ def in_measured_depth(
             f"{log.path}: its index {log.index.mnemonic} is negative, so it is not plain measured "
             f"depth. Set logs.index_depth to {DEPTH_CHOICES}."
         )
+    at_sea_level = hole.datums.kb is not None and abs(hole.datums.kb) <= SAME_LEVEL
+    bare = meaning.vertical and meaning.reference is None and not settings.index_depth
+    if bare and values.min() < -ABOVE_ZERO and not at_sea_level:
+        raise InputError(negative_tvd(str(log.path), "index"))
     zero = hole.datums.below(meaning.reference, name, notes)
 
     def read_with(sign: int) -> LasFile:
@@ -112,13 +118,7 @@ def in_measured_depth(
             f"{log.path}: its index {log.index.mnemonic} could be a depth or a height. Set "
             "logs.index_depth=tvdss if it is positive downward, or elevation if upward."
         )
-    if sign < 0 and meaning.vertical and meaning.reference is None:
-        notes.warn(
-            f"the index of {name} is a negative TVD, and is taken to count from the rig. If it "
-            "counts from sea level, set logs.index_depth=elevation.",
-            "time-depth",
-        )
-    elif meaning.label != "MD" or sign < 0:
+    if meaning.label != "MD" or sign < 0:
         upward = ", negative downward" * (sign < 0)
         notes.info(f"The index of {name} is read as {meaning.label}{upward}.", "time-depth")
     return read_with(sign)

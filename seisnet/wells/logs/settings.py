@@ -21,6 +21,7 @@ WELL_KEYS = (
     *_DEPTH_KEYS,
     "table_time",
     "replacement_velocity",
+    "declination",
     "crs",
 )
 
@@ -58,6 +59,7 @@ class LogSettings:
         crs: the coordinate system of the wells' positions, such as `EPSG:4326`, if it is not the
             seismic's.
         encoding: the code page of text files that are not Unicode, such as `cp1251`.
+        declination: degrees east from true to magnetic north, for tracks with magnetic azimuths.
 
     Example:
         >>> LogSettings(sonic="DT4P", table_time="owt").drift
@@ -88,6 +90,7 @@ class LogSettings:
     tops_unit: str | None = None
     crs: str | None = None
     encoding: str | None = None
+    declination: float | None = None
 
     def __post_init__(self) -> None:
         if self.table_time not in (None, "twt", "owt"):
@@ -116,6 +119,7 @@ class LogSettings:
             "datum": (-1e4, 1e4),
             "replacement_velocity": (300, 8e3),
             "max_distance": (0, 1e8),
+            "declination": (-180, 180),
         }
         for key, (low, high) in ranges.items():
             value = getattr(self, key)

@@ -8,7 +8,8 @@ from seisnet.wells.logs.notes import Notes
 from seisnet.wells.logs.time_depth import Borehole, Checkshots
 
 _SHORTEST_CHECK = 50.0  # m of sonic
-_PAST_THE_TRACK = 100.0  # m
+PAST_THE_TRACK = 100.0  # m
+AGREEMENT = 0.12  # |ln| of sonic time over table time
 _DEPTH_TOLERANCE = 5.0  # m
 
 
@@ -28,42 +29,33 @@ def disagreement(shots: Checkshots, hole: Borehole) -> float:
     return ratio if inside.sum() > 1 or abs(ratio) > 0.55 else float(np.clip(ratio, -0.2, 0.2))
 
 
-def drift_scatter(shots: Checkshots, tvd: Array, vp: Array) -> float:
-    """How unevenly, in seconds, a sonic drifts against the table; infinite if they barely meet."""
+def drift_scatter(shots: Checkshots, tvd: Array, vp: Array, least_cover: float = 0.5) -> float:
+    """How unevenly, in seconds, a sonic drifts against the table.
+
+    Infinite if the table covers a smaller share of the sonic than `least_cover`.
+    """
     known = np.isfinite(vp) & (tvd >= shots.tvd[0]) & (tvd <= shots.tvd[-1])
-    if known.sum() < max(10, np.isfinite(vp).sum() / 2):
+    if known.sum() < max(10, least_cover * np.isfinite(vp).sum()):
         return np.inf
     tvd, vp = tvd[known], vp[known]
     sonic = np.append(0, np.cumsum(np.diff(tvd) * 2 / vp[1:]))
     return float(np.std(sonic - np.interp(tvd, shots.tvd, shots.times)))
 
 
+def fits_far_better(scatter: float, rival: float) -> bool:
+    """Whether one `drift_scatter` beats another by more than real drift could explain."""
+    return rival > max(4 * scatter, 0.002)
+
+
 def check_track_length(hole: Borehole, notes: Notes) -> None:
-    """A track in the wrong unit ends far above the logs, or over three times as deep."""
+    """A track that is cut short, or in the wrong unit, ends far above the logs."""
     if not hole.track.deviated:
         return
     logged = (hole.md if hole.vp is None else hole.md[np.isfinite(hole.vp)])[-1]
     end, remedy = hole.track.md[-1], "Check the track's unit; logs.track_unit sets it."
-    if logged - end > _PAST_THE_TRACK:
+    if logged - end > PAST_THE_TRACK:
         beyond = f"{logged - end:.0f} m below its track, whose last direction is kept"
         notes.warn(f"its logs go on for {beyond}. {remedy}")
-    elif end > 3.2 * logged and hole.depth_unit == 1 and not hole.track.unit_stated:
-        notes.warn(f"its track is {end / logged:.1f} times as long as its logs reach. {remedy}")
-
-
-def check_not_subsea(source: str, shots: Checkshots, hole: Borehole, notes: Notes) -> None:
-    """In a deviated well, the sonic can tell whether unnamed depths are vertical ones."""
-    if hole.vp is None or not hole.track.deviated:
-        return
-    tvd = hole.track.tvd_at(hole.md)
-    vertical = Checkshots(hole.track.md_at(shots.tvd) + (hole.datums.kb or 0), shots.times)
-    measured, other = (drift_scatter(one, tvd, hole.vp) for one in (shots, vertical))
-    if np.isfinite(measured) and measured > max(4 * other, 0.002):
-        notes.warn(
-            f"{source} is taken to be in measured depth, but as vertical depth it fits the sonic "
-            "far better. logs.table_depth settles that.",
-            "time-depth",
-        )
 
 
 def check_depth_columns(

@@ -13,6 +13,7 @@ from seisnet.io.text import MISSING, is_number
 from seisnet.io.units import FOOT, length_name
 from seisnet.wells.logs.checkshots import time_columns, with_time_title
 from seisnet.wells.logs.depth_columns import (
+    ABOVE_ZERO,
     DepthColumn,
     chosen_depth,
     column_values,
@@ -20,6 +21,7 @@ from seisnet.wells.logs.depth_columns import (
     downward_sign,
     holds_numbers,
     mostly_positive,
+    negative_tvd,
     report_unused,
 )
 from seisnet.wells.logs.notes import Notes
@@ -59,6 +61,9 @@ def read_tops(
     depths, clocks = depth_columns(table), time_columns(table)
     if depths and time_depth is not None:
         depth = chosen_depth(table, depths, "tops", settings, notes)
+        bare = depth.meaning.vertical and depth.meaning.reference is None
+        if bare and not settings.tops_depth and np.nanmin(depth.values) < -ABOVE_ZERO:
+            raise InputError(negative_tvd(str(table.path), "tops"))
         md, label = _measured(table, depth, hole, time_depth, notes)
         times, used = np.interp(md, time_depth[:, 0], time_depth[:, 1], np.nan, np.nan), depth.index
     elif clocks and not clocks[0][1].unknown:

@@ -18,15 +18,21 @@ ANGLE_HEADINGS = {
     "azimuth": "azi.*|gridazi.*|trueazi.*|holeazi.*|mag.*azi.*|az|azm.*|haz.?|sazi|bearing|dir|"
     "direction|holedirection",
 }
+_NORTHS = {"grid": r"grid|gn\b", "true": r"true(?! vert)|tn\b", "magnetic": r"mag|(?<![a-z])mn\b"}
+_MAGNETIC_TITLE = re.compile(r"(azimuth|north|bearing|direction).*magnetic|magnetic (north|azi)")
+_DECLINATION = re.compile(
+    r"declination[^\d:=+-]*[:=]?\s*([+-]?\d+(?:[.,]\d+)?)\s*(?:°|deg\w*)?\s*(e|w|east|west)?"
+    r"\s*(?:$|\()"
+)
 
 
-def with_grid_azimuth(table: Table) -> Table:
-    """Of several azimuths, the one from grid north fits the seismic's map."""
-    for k, heading in enumerate(table.header):
-        if re.fullmatch(ANGLE_HEADINGS["azimuth"], split_heading(heading)[0]) and re.search(
-            r"(?i)grid|gn\b", heading
-        ):
-            return replace(table, columns=table.columns | {"azimuth": k})
+def with_best_azimuth(table: Table) -> Table:
+    """Of several azimuths, the one from grid north fits the seismic's map; next, true north."""
+    for north in ("grid", "true"):
+        for k, heading in enumerate(table.header):
+            is_azimuth = re.fullmatch(ANGLE_HEADINGS["azimuth"], split_heading(heading)[0])
+            if is_azimuth and re.search(_NORTHS[north], heading.lower()):
+                return replace(table, columns=table.columns | {"azimuth": k})
     return table
 
 
@@ -71,12 +77,38 @@ def compare_depths(table: Table, arcs: Track | None, given: Track, notes: Notes)
         )
 
 
-def from_true_north(table: Table, notes: Notes) -> bool:
-    """Whether the azimuths count from true north."""
-    heading = table.header[table.columns["azimuth"]].lower()
-    said = heading if re.search(r"grid|true|mag|[tg]n\b", heading) else table.title.lower()
-    if re.search(r"grid|gn\b", said):
-        return False
-    if re.search(r"mag", heading) or re.search(r"magnetic north", said):
-        notes.warn(f"the azimuths of {table.path.name} are magnetic, and are used as they are.")
-    return bool(re.search(r"true(?! vert)|tn\b", said))
+def north_of(table: Table) -> str:
+    """What the azimuths count from: `grid`, unless the file says `true` or `magnetic`."""
+    heading = f"{table.header[table.columns['azimuth']]} {table.unit('azimuth')}".lower()
+    # A clause with a number in it gives the angle between two norths, not the one in use.
+    stated = [c for c in Title(table.title).clauses if not re.search(r"\d", c)]
+    about = " ".join(c for c in stated if re.search(r"north|azi|bearing", c))
+    for text in (heading, about, table.title.lower()):
+        for north in ("grid", "true"):
+            if re.search(_NORTHS[north], text):
+                return north
+        if re.search(_NORTHS["magnetic"] if text is heading else _MAGNETIC_TITLE, text):
+            return "magnetic"
+    return "grid"
+
+
+def to_true_north(table: Table, track: Track, declination: float | None, notes: Notes) -> Track:
+    """A track of magnetic azimuths, turned by `declination` or else by its title's."""
+    if declination is None:
+        declination = _titled_declination(Title(table.title))
+    if declination is None:
+        raise InputError(
+            f"{table.path}: its azimuths are magnetic. Set logs.declination to the declination at "
+            "the time of the survey, in degrees east, or to 0 if they are already corrected."
+        )
+    notes.info(f"The magnetic azimuths of {table.path.name} are turned by {declination:+.2f}°.")
+    return track.turned(declination)
+
+
+def _titled_declination(title: Title) -> float | None:
+    """Degrees east, if the title gives one value and leaves it to be applied."""
+    found = [match for clause in title.clauses if (match := _DECLINATION.search(clause))]
+    if len(found) != 1 or re.search(r"(?i)applied|(?<!un)corrected", title.text):
+        return None
+    angle, side = float(found[0][1].replace(",", ".")), found[0][2] or ""
+    return -abs(angle) if side.startswith("w") else angle

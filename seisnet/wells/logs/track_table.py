@@ -11,12 +11,14 @@ from seisnet.io.tables.title import Title
 from seisnet.io.units import FOOT, length_name
 from seisnet.wells.logs.datums import SAME_LEVEL, Datums
 from seisnet.wells.logs.depth_columns import (
+    ABOVE_ZERO,
     DepthColumn,
     chosen_depth,
     column_values,
     depth_columns,
     holds_numbers,
     mostly_positive,
+    negative_tvd,
     report_unused,
 )
 from seisnet.wells.logs.deviation import Track
@@ -27,8 +29,9 @@ from seisnet.wells.logs.track_angles import (
     angles_of,
     arcs_of,
     compare_depths,
-    from_true_north,
-    with_grid_azimuth,
+    north_of,
+    to_true_north,
+    with_best_azimuth,
 )
 from seisnet.wells.logs.track_offsets import MAP_HEADINGS, MapFrame, map_columns, read_offsets
 
@@ -57,7 +60,7 @@ def read_track(
             table.require("md")
         names = _LAYOUTS[table.width]
         table = replace(table.named(*names), header=names, units=("",) * table.width)
-    table = with_grid_azimuth(table)
+    table = with_best_azimuth(table)
     along, down, checked = _depths(table, settings, notes)
     across = map_columns(table)
     angles = [table.columns[k] for k in ("inclination", "azimuth") if table.has(k)]
@@ -66,9 +69,13 @@ def read_track(
     if by_angles:
         table.require("inclination", "azimuth")
     stated = along.meaning.unit or (down and down.meaning.unit)
-    unit = stated or _unit_by_kb(along, down, unit, datums)
+    by_kb = _unit_by_kb(along, down, datums)
+    unit = stated or by_kb or unit
     stations = _stations(table, along, down, unit, by_angles, across)
     name = table.path.name
+    if down and not (down.meaning.reference or checked or settings.track_depth):
+        down = _with_level(table, down, stations, unit, datums.kb)
+        stations = _stations(table, along, down, unit, by_angles, across)
     zero, kb = _zeros(name, along, down, stations, checked, unit, datums, unheaded, notes)
     md = stations.md + zero[0]
     if by_angles:
@@ -100,10 +107,15 @@ def read_track(
     notes.info(f"{name} is read as MD in {length_name(unit)}{assumed} and {form}.", _TOPIC)
     used = {along.index, *angles, *across, *(c.index for c in (down, checked) if c)}
     report_unused(table, used, notes, _TOPIC)
-    true_north = by_angles and not across and from_true_north(table, notes)
-    start = float(md[0]) if across else 0.0
+    north = north_of(table) if by_angles and not across else "grid"
+    if north == "magnetic" and track.deviated:
+        track = to_true_north(table, track, settings.declination, notes)
     return replace(
-        _from_surface(track), kb=kb, start=start, true_north=true_north, unit_stated=bool(stated)
+        _from_surface(track),
+        kb=kb,
+        start=float(md[0]) if across else 0.0,
+        true_north=north != "grid",
+        assumed_unit=None if stated or by_kb else unit,
     )
 
 
@@ -133,14 +145,14 @@ def _depths(
     return along, down, subsea[0] if subsea and down.from_rig else None
 
 
-def _unit_by_kb(along: DepthColumn, down: DepthColumn | None, unit: float, datums: Datums) -> float:
-    """The log's unit, unless only the other one puts the first station where the rig is."""
+def _unit_by_kb(along: DepthColumn, down: DepthColumn | None, datums: Datums) -> float | None:
+    """The unit that alone puts the first station where the rig is, if there is one."""
     if down is None or down.meaning.reference != "sea" or not datums.kb or datums.kb < 5:
-        return unit
+        return None
     first = np.nanargmin(np.abs(along.values))
     heights = np.abs(along.values[first]) + np.array([-1, 1]) * down.values[first]
     fits = [u for u in (1.0, FOOT) if (np.abs(heights * u - datums.kb) < SAME_LEVEL / 2).any()]
-    return fits[0] if len(fits) == 1 else unit
+    return fits[0] if len(fits) == 1 else None
 
 
 def _stations(
@@ -175,6 +187,25 @@ def _downward(column: DepthColumn, rows: Array, unit: float) -> Array:
     if column.from_rig and column.meaning.reference != "ground":
         return mostly_positive(depths)
     return depths if depths[-1] > depths[0] else -depths
+
+
+def _with_level(
+    table: Table, down: DepthColumn, stations: _Stations, unit: float, kb: float | None
+) -> DepthColumn:
+    """A bare TVD counts from sea level if, at the top of the hole, it falls short of the MD."""
+    if stations.tvd is None:
+        return down
+    subsea = replace(down, meaning=replace(down.meaning, reference="sea"))
+    md, tvd = stations.md, _downward(subsea, stations.rows, unit)
+    gap = md[0] - tvd[0]
+    upright = tvd[1] - tvd[0] > 0.999 * (md[1] - md[0])
+    if abs(gap) <= SAME_LEVEL:
+        return down
+    if (md[0] < _SURFACE and gap > 0) or (upright and kb and abs(gap - kb) <= SAME_LEVEL):
+        return subsea
+    if np.nanmin(down.values) < -ABOVE_ZERO:
+        raise InputError(negative_tvd(str(table.path), "track"))
+    return down
 
 
 def _zeros(

@@ -1,6 +1,7 @@
 """One well from its files to logs in two-way time."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,10 +13,13 @@ from seisnet.io.logs.curves import LasFile
 from seisnet.io.logs.kinds import KINDS, numbered_curves
 from seisnet.io.logs.las import ALIGNED, PATH_CURVE
 from seisnet.io.logs.read import read_log
-from seisnet.io.tables.title import Title
 from seisnet.wells.logs.checkshots import read_checkshots
 from seisnet.wells.logs.curves import DEPTH_CURVE
-from seisnet.wells.logs.datums import LISTED, SAME_LEVEL, Datums, header_heights, named_level
+from seisnet.wells.logs.datums import (
+    SAME_LEVEL,
+    header_heights,
+    well_datums,
+)
 from seisnet.wells.logs.deviation import Track, extended
 from seisnet.wells.logs.log_index import (
     LATEST,
@@ -41,6 +45,7 @@ from seisnet.wells.logs.time_depth import (
 from seisnet.wells.logs.tops import read_tops
 from seisnet.wells.logs.track_offsets import MapFrame
 from seisnet.wells.logs.track_table import read_track
+from seisnet.wells.logs.track_unit import Trial, fitting_unit, unit_in_doubt
 from seisnet.wells.logs.well_head import check_header, from_head, header_head
 from seisnet.wells.logs.well_tables import WellTables
 
@@ -77,6 +82,7 @@ class WellReader:
 
     Attributes:
         lacking: for each curve that the keys name and this well lacks, the refusal.
+        datum: once it is read, the seismic datum in metres, if the list or a file gives one.
     """
 
     def __init__(self, files: WellFiles, tables: WellTables, survey: Survey | None) -> None:
@@ -88,6 +94,7 @@ class WellReader:
                 f"Well {files.name} has logs in depth and logs in time. Keep one kind."
             )
         self.lacking: dict[str, InputError] = {}
+        self.datum: float | None = None
         self.settings = self._with_its_curves(files.settings)
         headed = [self.logs[0].items.get(item, ("",))[0] for item in ("UWI", "API", "WELL")]
         names = [
@@ -102,7 +109,15 @@ class WellReader:
 
     def read(self) -> Well:
         geometry = self.survey.geometry if self.survey else None
+        earlier = Notes(self.notes)
         hole, position = self._borehole(geometry)
+        if not self.in_time and unit_in_doubt(hole.track, self._logged_depth()):
+            path = self.tables["track"].path
+            unit = fitting_unit(path, lambda unit: copy(self)._trial(unit, geometry))
+            self.settings, self.notes = replace(self.settings, track_unit=unit), earlier
+            self.notes.info(f"{path.name} states no unit; only {unit} fits the well.", "time-depth")
+            hole, position = self._borehole(geometry)
+        self.datum = hole.datums.heights.get("seismic")
         logs = [in_time(log) if self.in_time else self._in_depth(log, hole) for log in self.logs]
         needs_shear = bool(self.survey and self.survey.angles)
         index, curves = standard_logs(logs, self.settings, needs_shear, self.notes)
@@ -167,19 +182,25 @@ class WellReader:
             settings = replace(settings, **{kind.key: None, f"{kind.key}_unit": None})  # type: ignore[arg-type]
         return settings
 
+    def _logged_depth(self) -> float:
+        return max(np.abs(x.index.values).max() * depth_unit(x, self.settings) for x in self.logs)
+
+    def _trial(self, track_unit: str, geometry: Geometry | None) -> Trial:
+        """Changes the settings and the notes, so it is for a copy of the reader."""
+        self.settings, self.notes = replace(self.settings, track_unit=track_unit), Notes()
+        hole = self._borehole(geometry)[0]
+        warnings = sum(note.startswith("Warning") for note in self.notes)
+        logs = [self._in_depth(log, hole) for log in self.logs]
+        index, curves = standard_logs(logs, self.settings, False, self.notes)
+        hole = replace(hole, md=index, vp=curves.get("vp"))
+        return Trial(hole, self._checkshots(hole), warnings)
+
     def _borehole(self, geometry: Geometry | None) -> tuple[Borehole, dict[str, float]]:
         """The well's elevations and track, with no logs yet, and its position."""
         files, first = self.files, self.logs[0]
         unit = 1.0 if self.in_time else depth_unit(first, self.settings)
-        heights = header_heights(first, unit)
-        if named_level(first, "LMF", "DREF") == "ground" and "kb" not in {*heights, *files.heights}:
-            ground = files.heights.get("ground", heights.get("ground"))
-            heights |= {} if ground is None else {"kb": ground}
-        sources = [(LISTED, files.heights), (f"the header of {first.path.name}", heights)]
-        for table in self.tables.values():
-            title = Title(table.title)
-            sources.append((table.path.name, title.heights(min(title.depth_units, default=unit))))
-        datums, track = Datums.of(files.name, sources, self.notes), Track.vertical()
+        datums = well_datums(files.name, files.heights, first, unit, self.tables, self.notes)
+        track = Track.vertical()
         position, head = dict(files.position), listed_head(files.name, files.position, geometry)
         if "track" in self.tables:
             frame = MapFrame(files.projection, head)

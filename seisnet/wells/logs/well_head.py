@@ -57,9 +57,7 @@ def from_head(track: Track, head: Array, projection: Projection, notes: Notes) -
         if turn is None:
             notes.info("Its azimuths from true north are used as grid north; crs= corrects that.")
         else:
-            cosine, sine = np.cos(np.radians(turn)), np.sin(np.radians(turn))
-            offsets = track.offsets @ np.array([[cosine, -sine], [sine, cosine]])
-            track = replace(track, offsets=offsets)
+            track = track.turned(turn)
             notes.info(f"Its azimuths are turned by {turn:+.2f}°, from true to grid north.")
     if track.head is None:
         return track

@@ -8,6 +8,7 @@ from seisnet.io import write_csv, write_las
 from seisnet.io.encodings import assumed_encoding
 from seisnet.io.segy.read import metres_per_unit
 from seisnet.io.tables.cells import COMMENT
+from seisnet.wells.logs.datums import SAME_LEVEL
 from seisnet.wells.logs.file_names import file_stems
 from seisnet.wells.logs.list_rows import read_list
 from seisnet.wells.logs.settings import LogSettings
@@ -56,6 +57,7 @@ def each_well(
     uses = [use for files in listed for use in files.tables.items()]
     tables = WellTables([files.name for files in listed], uses)
     lacking: list[dict[str, InputError]] = []
+    guessed: dict[str, float] = {}
     for files in listed:
         try:
             reader = WellReader(files, tables, survey)
@@ -63,9 +65,24 @@ def each_well(
             for key, refusal in lacking[0].items() if len(lacking) == len(listed) else ():
                 if all(key in others for others in lacking):  # so the name is a slip
                     raise refusal
-            yield files, reader.read()
+            well = reader.read()
+            if reader.datum and "seismic" not in files.heights:
+                guessed[files.name] = reader.datum
+                _check_one_datum(files.name, guessed)
+            yield files, well
         except InputError as error:
             yield files, error
+
+
+def _check_one_datum(name: str, datums: dict[str, float]) -> None:
+    """The seismic cannot share the datum that each well's files give, if they differ."""
+    first = next(iter(datums))
+    if abs(datums[name] - datums[first]) > SAME_LEVEL:
+        raise InputError(
+            f"Well {name}: its files give a seismic datum of {datums[name]:g} m, and those of "
+            f"{first} give {datums[first]:g} m. Give the seismic's in a seismic_datum column, and "
+            "set logs.replacement_velocity to move the times to it."
+        )
 
 
 def write_wells(folder: str | Path, wells: Sequence[Well], blind: Sequence[Well] = ()) -> Path:

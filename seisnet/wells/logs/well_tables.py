@@ -15,6 +15,7 @@ from seisnet.io.tables.read import Line, parse_table
 from seisnet.io.tables.workbook import is_workbook
 from seisnet.wells.logs.checkshots import CHECKSHOT_HEADINGS
 from seisnet.wells.logs.datums import header_heights
+from seisnet.wells.logs.depth_columns import depth_columns
 from seisnet.wells.logs.log_index import is_travel_time, time_kind
 from seisnet.wells.logs.notes import Notes
 from seisnet.wells.logs.tops import TOPS_HEADINGS
@@ -64,6 +65,12 @@ class WellTables:
                 notes.warn(f"{path.name} names no well, and is given for several.")
             return only.table
         if only and not (shared and kind == "tops"):
+            if not self._may_serve(kind, only, well):
+                raise InputError(
+                    f"{path} is that of well {_names([only])}, not {well}. If these are one well, "
+                    "put that name in a uwi column of the wells list. Only checkshots in depth "
+                    "below sea level or the seismic datum can serve another well."
+                )
             notes.warn(f"{path.name} is used, but is that of well {_names([only])}.")
             return only.table
         lacks = f"has no rows for well {well}; it has {_names(wells.wells)}"
@@ -71,6 +78,15 @@ class WellTables:
             raise InputError(f"{path} {lacks}. Use one of these names in the wells list.")
         notes.warn(f"{path.name} {lacks}.", "structure")
         return None
+
+    def _may_serve(self, kind: str, rows: WellRows, well: str) -> bool:
+        """Whether a table under another name is the well's own, or holds for any well nearby."""
+        own = f" {' '.join(name_key(well))} "
+        for name in rows.names:  # as in "A-1, final survey"
+            if own in f" {' '.join(name_key(name))} " and not self.is_another(name, well):
+                return True
+        depths = depth_columns(rows.table.numeric()) if kind == "time_depth" else []
+        return bool(depths and depths[0].meaning.vertical and not depths[0].from_rig)
 
 
 def wells_in(
