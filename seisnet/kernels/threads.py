@@ -36,6 +36,16 @@ def sweep_grid(sweep: Sweep, shape: Sequence[int]) -> None:
         _run_together(calls)
 
 
+def share_rows(work: Callable[[int, int], None], rows: int, samples: int) -> None:
+    """Call `work(first, stop)`, which must release the GIL, on parts of `rows` that stand alone.
+
+    Each row costs about as much as a sweep over `samples`.
+    """
+    count = max(min(torch.get_num_threads(), rows * samples // _LEAST_SHARE, rows), 1)
+    edges = (rows * k // count for k in range(count + 1))
+    _run_together([partial(work, first, stop) for first, stop in pairwise(edges)])
+
+
 @lru_cache(maxsize=8)
 def _plan(shape: tuple[int, ...], threads: int) -> tuple[list[tuple[Array, int]], ...]:
     rows, columns, parameters, samples = shape

@@ -135,52 +135,60 @@ def _sweep(
     weight, lateral, tau, mu, rho = numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]
     size, per_row, last, zero = len(model), columns * parameters, count - LANES, splat(0)
     side, row, floor = parameters * count, per_row * count, max(weight * weight, TINY**2)
-    # A trace's last vector overlaps the one before it. Lanes that are done move at a rate of zero.
-    rates = np.zeros(LANES, np.float32)
-    rates[-count % LANES :] = rho
     for trace in order:
-        start, place = trace * count, trace % per_row
+        start, place, advancing = trace * count, trace % per_row, trace < dual_stop
         right = side if place + parameters < per_row else 0
         below = row if start + row < size else 0
-        for k in range(0, count if trace < dual_stop else 0, LANES):
-            at, rate = start + min(k, last), splat(rho) if k < last else load_at(rates, 0)
-            ahead = _ahead(trial, model, at)
-            if k < last:
-                deeper = _ahead(trial, model, at + 1)
-            else:
-                end = np.uint64(start + count - 1)
-                deeper = later(ahead, trial[end] + trial[end] - model[end])
-            down = load_at(dual, at) + (deeper - ahead) * mu
-            beside = _ahead(trial, model, at + right) - ahead
-            along, across = load_at(dual, size + at) + beside * (mu * lateral), zero
-            if rows > 1:
-                beside = _ahead(trial, model, at + below) - ahead
-                across = load_at(dual, 2 * size + at) + beside * (mu * lateral)
-            if isotropic:
-                length = at_least(down * down + along * along + across * across, floor)
-                scale = over_root(weight, length)
-                down, along, across = down * scale, along * scale, across * scale
-            else:
-                down = at_most(at_least(down, -weight), weight)
-                along = at_most(at_least(along, -weight), weight)
-                across = at_most(at_least(across, -weight), weight)
-            _relax(dual, at, down, rate)
-            _relax(dual, size + at, along, rate)
-            if rows > 1:
-                _relax(dual, 2 * size + at, across, rate)
-
-        for k in range(0, count if primal else 0, LANES):
-            at, rate = start + min(k, last), splat(rho) if k < last else load_at(rates, 0)
-            down, flux = load_at(dual, at), load_at(dual, size + at)
-            down = down - (load_at(dual, at - 1) if k else earlier(zero, down))
-            if place >= parameters:
-                flux = flux - load_at(dual, size + at - side)
-            if rows > 1:
-                flux = flux + load_at(dual, 2 * size + at)
+        # A trace's last vector overlaps the one before it, so it is read before that is written.
+        end, above = _old_values(model, dual, start + last, rows), zero
+        for k in range(0, count, LANES):
+            at = start + min(k, last)
+            old, down, along, across = _old_values(model, dual, at, rows) if k < last else end
+            target = load_at(trial, at)
+            if advancing:
+                ahead = target * 2 - old
+                if k < last:
+                    deeper = _ahead(trial, model, at + 1)
+                else:
+                    base = np.uint64(start + count - 1)
+                    deeper = later(ahead, trial[base] + trial[base] - model[base])
+                in_time = down + (deeper - ahead) * mu
+                in_columns, in_rows = along, across
+                if right:
+                    in_columns += (_ahead(trial, model, at + right) - ahead) * (mu * lateral)
+                if below:
+                    in_rows += (_ahead(trial, model, at + below) - ahead) * (mu * lateral)
+                if isotropic:
+                    length = in_time * in_time + in_columns * in_columns + in_rows * in_rows
+                    scale = over_root(weight, at_least(length, floor))
+                    in_time, in_columns = in_time * scale, in_columns * scale
+                    in_rows = in_rows * scale
+                else:
+                    in_time = at_most(at_least(in_time, -weight), weight)
+                    in_columns = at_most(at_least(in_columns, -weight), weight)
+                    in_rows = at_most(at_least(in_rows, -weight), weight)
+                down = _relax(dual, at, down, in_time, rho)
+                along = _relax(dual, size + at, along, in_columns, rho)
+                if rows > 1:
+                    across = _relax(dual, 2 * size + at, across, in_rows, rho)
+            if primal:
+                if k > last:
+                    above = splat(dual[np.uint64(at - 1)])
+                flux = along + across
+                if place >= parameters:
+                    flux = flux - load_at(dual, size + at - side)
                 if start >= row:
                     flux = flux - load_at(dual, 2 * size + at - row)
-            moved = _relax(model, at, load_at(trial, at), rate)
-            store_at(out, at, moved + (down + flux * lateral) * tau)
+                moved = _relax(model, at, old, target, rho)
+                store_at(out, at, moved + (down - earlier(above, down) + flux * lateral) * tau)
+                above = down
+
+
+@njit
+def _old_values(model: Array, dual: Array, at: int, rows: int) -> Any:
+    size = len(model)
+    across = load_at(dual, 2 * size + at) if rows > 1 else splat(0)
+    return load_at(model, at), load_at(dual, at), load_at(dual, size + at), across
 
 
 @njit
@@ -189,8 +197,7 @@ def _ahead(trial: Array, model: Array, at: int) -> Any:
 
 
 @njit
-def _relax(volume: Array, at: int, target: Any, rate: Any) -> Any:
-    value = load_at(volume, at)
+def _relax(volume: Array, at: int, value: Any, target: Any, rate: float) -> Any:
     value = flushed(value + (target - value) * rate, TINY)
     store_at(volume, at, value)
     return value

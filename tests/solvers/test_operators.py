@@ -15,7 +15,7 @@ from seisnet.solvers.operators.linear import (
     TraceMatrix,
     modelling_matrix,
 )
-from seisnet.solvers.operators.shared_product import SharedProduct
+from seisnet.solvers.operators.shared_product import SharedProduct, product_by
 from seisnet.solvers.problem import Problem
 
 pytestmark = pytest.mark.filterwarnings("ignore:A new implementation of convmtx")
@@ -139,7 +139,7 @@ def test_a_product_made_from_its_whole_matrix_is_that_matrix(size):
     generator = torch.Generator().manual_seed(0)
     few, rows = (torch.randn(count, size, generator=generator) for count in (5, 3))
     matrix, out = torch.eye(size) - few.T @ few / size, torch.empty_like(rows)
-    SharedProduct.of_matrix(matrix, 1e-5)(rows, rows, out)
+    product_by(matrix, 1e-5)(rows, rows, out)
     torch.testing.assert_close(out, rows + rows @ matrix, atol=1e-4, rtol=1e-4)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import torch
@@ -9,7 +10,7 @@ from scipy.ndimage import maximum_filter
 from torch import Tensor
 
 from seisnet.kernels.cosine import cosine_basis, cosine_transform
-from seisnet.solvers.operators.shared_product import SharedProduct
+from seisnet.solvers.operators.shared_product import Product, SharedProduct
 from seisnet.solvers.problem import Block, Problem
 
 # The background holds what lies below the frequency where G first reaches this share of its peak.
@@ -22,18 +23,29 @@ _NEGLIGIBLE = 1e-6  # of the largest eigenvalue
 
 @dataclass(frozen=True, eq=False)
 class Factors:
-    """Aᵀ A = vectors diag(values) vectorsᵀ + hold I, for traces with the same channels alive.
+    """The Hessian rootᵀ root + hold I of traces with the same channels alive.
 
     `traces` is None for the commonest pattern, which is applied everywhere and then overwritten.
+    `root` stays on the CPU.
     """
 
     parameters: slice
     traces: Tensor | None
-    vectors: Tensor
-    values: Tensor
+    root: Tensor
     hold: float
+    device: torch.device
 
-    def multiply(self, product: SharedProduct, volume: Tensor, offset: Tensor, out: Tensor) -> None:
+    @cached_property
+    def eigenpairs(self) -> tuple[Tensor, Tensor]:
+        """The eigenvectors (columns) and eigenvalues of rootᵀ root that are not negligible."""
+        root, wide = self.root.double(), self.root.shape[0] < self.root.shape[1]
+        values, vectors = torch.linalg.eigh(root @ root.T if wide else root.T @ root)
+        kept = values > _NEGLIGIBLE * values[-1]
+        values, vectors = values[kept], vectors[:, kept]
+        vectors = root.T @ vectors / values.sqrt() if wide else vectors
+        return vectors.float().to(self.device), values.float().to(self.device)
+
+    def multiply(self, product: Product, volume: Tensor, offset: Tensor, out: Tensor) -> None:
         """Apply `product` to these traces and parameters of the volumes."""
         values, constant, target = (rows_of(each, self) for each in (volume, offset, out))
         if self.traces is None:
@@ -79,9 +91,9 @@ class DataTerm:
         out = torch.empty_like(update)
         for part in self.factors:
             where = (slice(None) if part.traces is None else part.traces,)
-            rows = rows_of(update, part)[where]
-            image = (rows @ part.vectors).mul_(part.values)
-            rows_of(out, part)[where] = torch.addmm(rows, image, part.vectors.T, beta=part.hold)
+            rows, (vectors, values) = rows_of(update, part)[where], part.eigenpairs
+            image = (rows @ vectors).mul_(values)
+            rows_of(out, part)[where] = torch.addmm(rows, image, vectors.T, beta=part.hold)
         return out.add_(update, alpha=self.damping)
 
     def spectrum(self) -> Tensor:
@@ -90,7 +102,8 @@ class DataTerm:
         blocks = self.pull.new_zeros(count, parameters, parameters)
         for part in self.factors:
             if part.traces is None:
-                root = (part.vectors * part.values.sqrt()).unflatten(0, (-1, count))
+                vectors, values = part.eigenpairs
+                root = (vectors * values.sqrt()).unflatten(0, (-1, count))
                 root = cosine_transform(root, (1,)).transpose(0, 1)
                 blocks[:, part.parameters, part.parameters] = root @ root.transpose(1, 2)
         return blocks + self.damping * torch.eye(parameters, device=blocks.device)
@@ -99,17 +112,15 @@ class DataTerm:
         live, held = self.problem.live[:, :, block.channels], self._held[:, :, block.parameters]
         states = np.concatenate([live, held[:, :, :1]], axis=2).reshape(-1, live.shape[2] + 1)
         patterns, which, counts = np.unique(states, axis=0, return_inverse=True, return_counts=True)
-        matrix = block.operator.matrix.cpu().double().unflatten(0, (block.operator.outputs, -1))
+        matrix = block.operator.matrix.cpu().unflatten(0, (block.operator.outputs, -1))
         tie = torch.block_diag(*[self.low_pass] * block.operator.parameters)
         for rank, index in enumerate(np.argsort(-counts * patterns[:, :-1].any(1), kind="stable")):
             seen = matrix[torch.from_numpy(patterns[index, :-1])].flatten(0, 1)
-            vectors, values = _eigenpairs(torch.cat([seen, self.background_weight**0.5 * tie]))
+            root = torch.cat([seen, self.background_weight**0.5 * tie.float()])
             extra = _HOLD * float(patterns[index, -1])
             members = torch.from_numpy(np.flatnonzero(which == index)).to(self.pull.device)
             traces = members if rank else None
-            yield Factors(
-                block.parameters, traces, vectors.to(self.pull), values.to(self.pull), extra
-            )
+            yield Factors(block.parameters, traces, root, extra, self.pull.device)
 
 
 class DataProx:
@@ -123,8 +134,9 @@ class DataProx:
         self.products = []
         for part in term.factors:
             diagonal = 1 + step * (stiffness + term.damping + part.hold)
-            gains = 1 / (diagonal + step * part.values) - 1 / diagonal
-            self.products.append(SharedProduct(part.vectors, gains, 1 / diagonal))
+            vectors, values = part.eigenpairs
+            gains = 1 / (diagonal + step * values) - 1 / diagonal
+            self.products.append(SharedProduct(vectors, gains, 1 / diagonal))
         self.push(torch.zeros_like(term.pull))
 
     def push(self, force: Tensor) -> None:
@@ -144,15 +156,6 @@ def rows_of(volume: Tensor, part: Factors) -> Tensor:
     rows, columns, _, count = volume.shape
     columns_kept = slice(part.parameters.start * count, part.parameters.stop * count)
     return volume.view(rows * columns, -1)[:, columns_kept]
-
-
-def _eigenpairs(matrix: Tensor) -> tuple[Tensor, Tensor]:
-    """The eigenvectors (columns) and eigenvalues of matrixᵀ matrix that are not negligible."""
-    wide = matrix.shape[0] < matrix.shape[1]
-    values, vectors = torch.linalg.eigh(matrix @ matrix.T if wide else matrix.T @ matrix)
-    kept = values > _NEGLIGIBLE * values[-1]
-    values, vectors = values[kept], vectors[:, kept]
-    return (matrix.T @ vectors / values.sqrt() if wide else vectors), values
 
 
 def _low_pass(problem: Problem) -> Tensor:

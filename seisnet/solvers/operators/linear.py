@@ -1,11 +1,13 @@
 """Linear operators on (rows, columns, parameters, samples) volumes, each with its adjoint."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import torch
 from torch import Tensor
 
+from seisnet.kernels.banded_product import BandedMatrix
 from seisnet.kernels.total_variation import (
     difference,
     difference_adjoint,
@@ -13,7 +15,6 @@ from seisnet.kernels.total_variation import (
     gradient_adjoint,
     gradient_axes,
 )
-from seisnet.solvers.operators.shared_product import banded
 
 TIME = 3
 _MANY_TRACES = 64  # from here on, finding the band of a matrix costs less than it saves
@@ -45,10 +46,23 @@ class TraceMatrix:
     parameters: int = 1
 
     def __call__(self, volume: Tensor) -> Tensor:
-        return _times(volume, self.matrix.T, self.outputs)
+        return self._times(volume, self.outputs, adjoint=False)
 
     def adjoint(self, image: Tensor) -> Tensor:
-        return _times(image, self.matrix, self.parameters)
+        return self._times(image, self.parameters, adjoint=True)
+
+    @cached_property
+    def _banded(self) -> tuple[BandedMatrix, BandedMatrix]:
+        return BandedMatrix(self.matrix.T), BandedMatrix(self.matrix)
+
+    def _times(self, volume: Tensor, groups: int, adjoint: bool) -> Tensor:
+        rows, columns = volume.shape[:2]
+        traces = volume.reshape(rows * columns, -1)
+        if volume.device.type == "cpu" and len(traces) >= _MANY_TRACES:
+            return self._banded[adjoint](traces).view(rows, columns, groups, -1)
+        return (traces @ (self.matrix if adjoint else self.matrix.T)).view(
+            rows, columns, groups, -1
+        )
 
 
 @dataclass(frozen=True)
@@ -226,14 +240,3 @@ class Chain:
 
     def adjoint(self, image: Tensor) -> Tensor:
         return self.inner.adjoint(self.outer.adjoint(image))
-
-
-def _times(volume: Tensor, matrix: Tensor, groups: int) -> Tensor:
-    rows, columns = volume.shape[:2]
-    traces = volume.reshape(rows * columns, -1)
-    if volume.device.type != "cpu" or len(traces) < _MANY_TRACES:
-        return (traces @ matrix).view(rows, columns, groups, -1)
-    out = traces.new_zeros(len(traces), matrix.shape[1])
-    for inputs, outputs, block in banded(matrix, 0.0):
-        out[:, outputs].addmm_(traces[:, inputs], block)
-    return out.view(rows, columns, groups, -1)

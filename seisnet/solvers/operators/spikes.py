@@ -4,10 +4,11 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from seisnet.kernels.banded_product import BandedMatrix
 from seisnet.kernels.total_variation import difference
 from seisnet.solvers.operators.data_term import DataTerm, Factors, rows_of
 from seisnet.solvers.operators.linear import TIME
-from seisnet.solvers.operators.shared_product import SharedProduct
+from seisnet.solvers.operators.shared_product import Product, product_by
 
 _RELAXATION = 1.8
 _BOUND_SCALE = 0.1  # of the model beside its reflectivity, which balances their convergence
@@ -64,21 +65,26 @@ class SpikeSplitting:
         spikes = difference(model, TIME).mul_(0.5)
         return spikes if self._limits is None else torch.cat([spikes, _BOUND_SCALE * model], TIME)
 
-    def _prepared(self, part: Factors, penalty: float) -> SharedProduct:
+    def _prepared(self, part: Factors, penalty: float) -> Product:
         """The map from v to the K x that minimises f(x) + penalty ‖K x - v‖² / 2.
 
         It is affine. This stores its constant, and returns the rest.
         """
-        vectors, values = part.vectors.cpu().double(), part.values.cpu().double()
-        size = len(vectors)
-        identity = torch.eye(size, dtype=torch.float64)
-        split = self._split(identity.view(size, 1, -1, self._count)).view(size, -1)
-        hessian = (vectors * values) @ vectors.T + penalty * split @ split.T
+        root = part.root.double()
+
+        def split_rows(rows: Tensor) -> Tensor:
+            return self._split(rows.reshape(len(rows), 1, -1, self._count)).view(len(rows), -1)
+
+        split = split_rows(torch.eye(root.shape[1], dtype=torch.float64))
+        hessian = torch.addmm(split.to_sparse() @ split.T, root.T, root, beta=penalty)
         # Without a tie to the background nothing else fixes the level.
         hessian.diagonal().add_(self._term.damping + 1e-10 * penalty)
-        solved = torch.cholesky_solve(split, torch.linalg.cholesky(hessian))
-        matrix = (penalty * split.T @ solved).to(self._state)
+        inverse = torch.cholesky_inverse(torch.linalg.cholesky(hessian))
+        solved = split_rows(inverse)
+        product = product_by((penalty * split_rows(solved.T)).to(self._state), _NEGLIGIBLE)
         where = slice(None) if part.traces is None else part.traces
         start, pull = rows_of(self._state, part)[where], rows_of(self._term.pull, part)[where]
-        rows_of(self._offset, part)[where] = start - start @ matrix + pull @ solved.to(pull)
-        return SharedProduct.of_matrix(matrix, _NEGLIGIBLE)
+        moved = BandedMatrix(solved.to(pull))(pull, start)
+        product(-start, moved, offset := torch.empty_like(moved))
+        rows_of(self._offset, part)[where] = offset
+        return product
