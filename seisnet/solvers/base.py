@@ -211,12 +211,14 @@ def trust_of(survey: Survey) -> float:
 
 
 def mismatch_damping(survey: Survey) -> float:
-    """The damping that a poor tie calls for; zero for a good one.
+    """The damping that the ties' misfit calls for; zero without wells, or with perfect ties.
 
     What a wavelet fails to explain follows the layers, so no sharpening or smoothing removes it.
     The remedy is to hold closer to the background.
     """
-    return 0.15 * (1 / trust_of(survey) - 1) / survey.upsample
+    explained = np.mean([max(tie.correlation, 0) ** 2 for tie in survey.ties] or 1)
+    unexplained = 1 / max(float(explained), 0.25) - 1
+    return max(0.2 * unexplained, 0.15 * (1 / trust_of(survey) - 1)) / survey.upsample
 
 
 def volume_bytes(survey: Survey, copies: float, more_in_cubes: float = 0) -> int:

@@ -19,6 +19,7 @@ from seisnet.wells.structure.model import Structure
 from seisnet.wells.structure.nodes import mean_spectrum
 
 _CUTOFFS = (6.0, 15.0)  # Hz
+_OVERLAP = 0.75  # of the seismic's mean frequency, up to which the wells still know more than it
 _SAMPLES_PER_CYCLE = 8  # of the cut-off, on the axis that the logs are spread on
 _MEMORY = 0.015  # seconds over which a log remembers its level; a trend must show beyond that
 _BLUR = 0.15  # seconds, where the layers are lost
@@ -65,7 +66,7 @@ def build_background(
         survey: with wells that have the target's curves, best after they are tied. Its processing
             velocities are used if it has any.
         horizons: surfaces that constrain the layers; by default the survey's own.
-        cutoff: Hz; by default where the seismic's own band begins.
+        cutoff: Hz; by default a little way into the seismic's own band, and at most 15.
         structure: this survey's, if it has been built already.
 
     Returns:
@@ -94,7 +95,7 @@ def well_models(
     Args:
         survey: as for `build_background`.
         horizons: surfaces that constrain the layers; by default the survey's own.
-        cutoff: Hz; by default where the seismic's own band begins. `math.inf` keeps the logs whole.
+        cutoff: Hz, as for `build_background`. `math.inf` keeps the logs whole.
         structure: this survey's, if it has been built already.
 
     Returns:
@@ -103,9 +104,9 @@ def well_models(
     logs = {curve: logs_of(survey, curve, survey.axis) for curve in survey.target.curves}
     if structure is None:
         structure = Structure.of(survey, horizons) if horizons else structure_of(survey)
-    band = _band_start(survey)
+    band, usual = _corners(survey)
     return {
-        curve: _model(survey, structure, curve, values, cutoff or band, band)
+        curve: _model(survey, structure, curve, values, cutoff or usual, band)
         for curve, values in logs.items()
     }
 
@@ -239,10 +240,12 @@ def _trend_with_age(logs: Array, ages: Array) -> tuple[Array, Array]:
     return table, line_through(placed, 1 / 3, _MEMORY / (table[1] - table[0]))
 
 
-def _band_start(survey: Survey) -> float:
-    """The lowest frequency at which the seismic reaches half of its peak amplitude, in Hz."""
+def _corners(survey: Survey) -> tuple[float, float]:
+    """In Hz: where the seismic first reaches half of its peak amplitude, and the usual cut-off."""
     frequencies, amplitudes = mean_spectrum(survey)
-    return float(np.clip(frequencies[np.argmax(amplitudes >= 0.5)], *_CUTOFFS))
+    start = frequencies[np.argmax(amplitudes >= 0.5)]
+    overlap = _OVERLAP * np.average(frequencies, weights=amplitudes**2)
+    return float(np.clip(start, *_CUTOFFS)), float(np.clip(max(start, overlap), *_CUTOFFS))
 
 
 def _filtered(logs: Array, axis: TimeAxis, cutoff: float) -> tuple[Array, TimeAxis]:
