@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from seisnet.core import Array
+from seisnet.core import Array, TimeAxis
+from seisnet.kernels import series as compiled
 
 _CHUNK_SAMPLES = 2**18
 
@@ -47,12 +48,33 @@ class LazyVolume:
 
 def sample_rows(rows: Array, positions: Array) -> Array:
     """Each of (n, samples) `rows` at its own (n, k) fractional `positions`, holding the ends."""
-    last = rows.shape[1] - 1
-    positions = np.clip(positions, 0, last)
-    below = np.minimum(positions.astype(np.int64), max(last - 1, 0))
-    flat, index = rows.ravel(), below + rows.shape[1] * np.arange(len(rows))[:, None]
-    lower = flat[index]
-    return lower + (flat[index + min(last, 1)] - lower) * (positions - below)
+    positions = np.atleast_2d(positions)
+    (count,) = np.broadcast_shapes(len(rows), len(positions))
+    return np.asarray(compiled.at_positions(doubles(rows), doubles(positions), count))
+
+
+def resampled_rows(rows: Array, source: TimeAxis, target: TimeAxis) -> Array:
+    """(n, source.count) `rows` at the times of `target`, in float64, holding the ends."""
+    if source.matches(target):
+        return doubles(rows)
+    return sample_rows(rows, (target.times - source.start) / source.interval)
+
+
+def look_up(points: Array, knots: Array, values: Array) -> Array:
+    """`np.interp` for (n, samples) `points` of neighbouring traces."""
+    return np.asarray(compiled.looked_up(doubles(points), doubles(knots), doubles(values)))
+
+
+def blurred_rows(rows: Array, width: float, truncate: float) -> Array:
+    """(n, samples) `rows` under a Gaussian of `width` samples, as `gaussian_filter1d` gives."""
+    reach = int(truncate * width + 0.5)
+    taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
+    return np.asarray(compiled.filtered(doubles(rows), taps / taps.sum()))
+
+
+def doubles(values: Array) -> Array:
+    """In the one layout that the loops over series are compiled for."""
+    return np.require(values, np.float64, ["C", "W"])
 
 
 def bridge_gaps(series: Array) -> Array:

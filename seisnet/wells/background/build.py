@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.fft import dct, idct
-from scipy.ndimage import gaussian_filter1d
 
 from seisnet.core import Array, Horizon, Survey, TimeAxis, Traces
 from seisnet.core.numerics import line_through
@@ -13,7 +12,7 @@ from seisnet.core.survey import along_path
 from seisnet.core.time_axis import interpolate
 from seisnet.wells.background.baseline import logs_of
 from seisnet.wells.background.checks import drift_gains, follow_share, local_variance, need_of_help
-from seisnet.wells.lazy_volume import LazyVolume, bridge_gaps
+from seisnet.wells.lazy_volume import LazyVolume, blurred_rows, bridge_gaps, look_up, resampled_rows
 from seisnet.wells.structure.geological_time import structure_of
 from seisnet.wells.structure.model import Structure
 from seisnet.wells.structure.nodes import mean_spectrum
@@ -223,11 +222,11 @@ class _Background:
 
     def mixed(self, along: Array, level: Array, ages: Array, lost: Array) -> Array:
         """Where the layers are lost, a bed from a well would stand in the wrong place: blur it."""
-        along, level = along + np.interp(ages, *self.with_age), level + self.with_time
+        along, level = along + look_up(ages, *self.with_age), level + self.with_time
         values = self.follow * along + (1 - self.follow) * level
         vague = values + _LEVEL_WHERE_LOST * (level - values)
-        vague = gaussian_filter1d(vague, _BLUR / self.coarse.interval, truncate=2.5)
-        return interpolate(values + lost * (vague - values), self.coarse, self.axis)
+        vague = blurred_rows(vague, _BLUR / self.coarse.interval, truncate=2.5)
+        return resampled_rows(values + lost * (vague - values), self.coarse, self.axis)
 
 
 def _trend_with_age(logs: Array, ages: Array) -> tuple[Array, Array]:

@@ -7,12 +7,14 @@ import numpy as np
 
 from seisnet.core import Array, TimeAxis, Well
 from seisnet.core.time_axis import interpolate
-from seisnet.wells.lazy_volume import sample_rows
+from seisnet.kernels.series import add_curve
+from seisnet.wells.lazy_volume import doubles, look_up, sample_rows
 from seisnet.wells.structure.layers import Layers
 from seisnet.wells.structure.profiles import Profile, continued, estimate, faded, memory_of
 from seisnet.wells.structure.weights import Kriging, joined, pruned
 
 _CHUNK_WEIGHTS = 2**19
+_TRACK_REACH = 25  # of a well's longest step between levels; its track's weight is 1e-8 there
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,36 +98,57 @@ class Carrier:
         layers, places, axis = self.layers, self._places(cells), self.axis
         weights = self.kriging.weights(places)
         if self.along:
-            ages = layers.at(cells, axis)
-            apart = [layers.grid.at(one.separations, cells) for one in self.maps]
-            weights = joined(weights, np.stack(apart, axis=-1))
+            apart = layers.between_nodes([one.separations for one in self.maps], cells)
+            weights, ages = pruned(joined(weights, apart)), layers.at(cells, axis)
+            level, total = layers.level_of(ages), np.zeros(ages.shape)
+            for k, (knots, values) in enumerate(self.curves):
+                own = doubles(weights[..., k])
+                add_curve(total, ages, level, own, doubles(knots), doubles(values))
         else:
-            ages = np.broadcast_to(axis.times, (len(cells), axis.count))
-        weights = pruned(weights)
-        level = np.interp(ages, self.levels, np.arange(len(self.levels)))
-        total, cover = np.zeros((2, *ages.shape))
-        for k, curve in enumerate(self.curves):
-            near = np.flatnonzero(weights[..., k].any(axis=1))
-            share = sample_rows(weights[near, :, k], level[near])
-            if self.whole and len(self.kriging.sites) > 1:
-                share += self._on_track(k, places[near], ages[near])
-            total[near] += share * np.interp(ages[near], *curve)
-            cover[near] += share
-        return total / cover if self.whole else total
+            weights, ages = pruned(weights), np.broadcast_to(axis.times, (len(cells), axis.count))
+            level = np.interp(axis.times, self.levels, np.arange(len(self.levels)))
+            total = self._at_constant_time(weights, level)
+        if not self.whole:
+            return total
+        cover = sample_rows(np.einsum("nlk->nl", weights), level)
+        for k, curve in enumerate(self.curves if len(self.kriging.sites) > 1 else ()):
+            near = self._beside_track(k, places) & weights[..., k].any(axis=1)
+            if near.any():
+                share = self._on_track(k, places[near], ages[near])
+                total[near] += share * look_up(ages[near], *curve)
+                cover[near] += share
+        return np.divide(total, cover, out=total)
 
-    def _on_track(self, k: int, places: Array, ages: Array) -> Array | float:
+    def _at_constant_time(self, weights: Array, level: Array) -> Array:
+        """Every trace reads the curves at the same times, which makes the sum a matrix product."""
+        curves = np.array([np.interp(self.axis.times, *curve) for curve in self.curves])
+        count, total = weights.shape[1], np.zeros((len(weights), self.axis.count))
+        for k in range(count):
+            shares = np.maximum(1 - np.abs(np.minimum(level, count - 1) - k), 0)
+            if len(felt := np.flatnonzero(shares)):
+                span = slice(felt[0], felt[-1] + 1)
+                total[:, span] += weights[:, k] @ (curves[:, span] * shares[span])
+        return total
+
+    def _longest_step(self, k: int) -> float:
+        return float(np.linalg.norm(np.diff(self.kriging.sites[:, k], axis=0), axis=1).max())
+
+    def _beside_track(self, k: int, places: Array) -> Array:
+        """(n,) whether `_on_track` can matter at `places`."""
+        track = self._places(self.paths[k])
+        gaps = places - np.clip(places, track.min(axis=0), track.max(axis=0))
+        return np.asarray(np.hypot(*gaps.T) < _TRACK_REACH * self._longest_step(k))
+
+    def _on_track(self, k: int, places: Array, ages: Array) -> Array:
         """Further weight right beside well `k`, where it runs sideways between two levels."""
-        step = np.linalg.norm(np.diff(self.kriging.sites[:, k], axis=0), axis=1).max()
-        if not step:
-            return 0.0
         order = np.argsort(self.ages[k], kind="stable")
         track = self._places(self.paths[k, order])
         apart = sum(
-            (np.interp(ages, self.ages[k, order], track[:, side]) - places[:, side, None]) ** 2
+            (look_up(ages, self.ages[k, order], track[:, side]) - places[:, side, None]) ** 2
             for side in range(2)
         )
-        logged = np.interp(ages, self.profiles[k].ages, self.profiles[k].presence)
-        return logged * (step**2 / 16 / (apart + 1e-3)) ** 2
+        logged = look_up(ages, self.profiles[k].ages, self.profiles[k].presence)
+        return logged * (self._longest_step(k) ** 2 / 16 / (apart + 1e-3)) ** 2
 
     def _profiles(self, series: Array) -> list[Profile]:
         ramp = memory_of(series, self.axis)

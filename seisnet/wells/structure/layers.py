@@ -11,7 +11,8 @@ from scipy.ndimage import gaussian_filter
 from scipy.sparse.csgraph import dijkstra
 
 from seisnet.core import Array, Horizon, Survey, TimeAxis
-from seisnet.core.time_axis import interpolate
+from seisnet.kernels.series import blended
+from seisnet.wells.lazy_volume import doubles, look_up, resampled_rows
 from seisnet.wells.structure.breaks import bridged, link_breaks
 from seisnet.wells.structure.flattening import Equations, flatten
 from seisnet.wells.structure.horizons import horizon_equations, snapped, surfaces_on
@@ -68,7 +69,21 @@ class Layers:
         """(n, axis.count) ages at `cells` of the grid. Beyond the knots they rise as time does."""
         knots = self.grid.knots
         beyond = axis.times - np.clip(axis.times, knots.start, knots.end)
-        return interpolate(self.grid.at(self.ages, cells), knots, axis) + beyond
+        ages = resampled_rows(self.between_nodes([self.ages], cells)[..., 0], knots, axis)
+        return np.add(ages, beyond, out=ages)
+
+    def between_nodes(self, fields: Sequence[Array], cells: Array) -> Array:
+        """(n, k, fields) values at `cells` of the grid, of `fields` that are each (nodes, k)."""
+        nodes, shares = zip(*self.grid.corners(cells), strict=True)
+        used, which = np.unique(nodes, return_inverse=True)
+        near = doubles(np.stack([field[used] for field in fields], axis=-1))
+        flat = near.reshape(len(used), fields[0].shape[1] * len(fields))
+        values = blended(flat, which.reshape(len(nodes), -1), doubles(np.array(shares)))
+        return np.asarray(values.reshape(len(cells), *near.shape[1:]))
+
+    def level_of(self, ages: Array) -> Array:
+        """The fractional index into `levels` of (n, samples) `ages`."""
+        return look_up(ages, self.levels, np.arange(len(self.levels)))
 
     def along(self, path: Array, axis: TimeAxis) -> Array:
         """(axis.count,) age at each sample of a well that is in the cells `path`."""

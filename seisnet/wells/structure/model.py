@@ -198,5 +198,5 @@ class _Lost:
 
     def __call__(self, traces: Array) -> Array:
         layers, cells = self.layers, self.layers.grid.geometry.cells[traces]
-        level = np.interp(layers.at(cells, self.axis), layers.levels, np.arange(len(layers.levels)))
-        return sample_rows(layers.grid.at(self.shares, cells), level)
+        shares = layers.between_nodes([self.shares], cells)[..., 0]
+        return sample_rows(shares, layers.level_of(layers.at(cells, self.axis)))
