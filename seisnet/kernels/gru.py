@@ -54,8 +54,7 @@ def _gates(w: Array, side: int, unit: int, x: Array, at: int, state: Array, was:
 
 
 @jit(nogil=True)
-def run_layer(x: Array, w: Array, y: Array) -> None:
-    """Fill `y`, whose features are directions x hidden."""
+def _forward(x: Array, w: Array, y: Array) -> None:
     blocks, steps, inputs, _ = x.shape
     sides, hidden = w.shape[:2]
     state = np.empty((hidden, LANES), np.float32)
@@ -130,7 +129,7 @@ class _Layer(torch.autograd.Function):
     @staticmethod
     def forward(ctx: Any, x: Tensor, weights: Tensor) -> Tensor:
         y = x.new_empty(*x.shape[:2], weights.shape[0] * weights.shape[1], LANES)
-        run_layer(x.detach().numpy(), weights.detach().numpy(), y.numpy())
+        _forward(x.detach().numpy(), weights.detach().numpy(), y.numpy())
         ctx.save_for_backward(x, weights, y)
         return y
 
@@ -144,29 +143,20 @@ class _Layer(torch.autograd.Function):
         return dx, dw.sum(-1).transpose(1, 2)
 
 
-def packed_layers(layers: list[list[list[Tensor]]]) -> list[Tensor]:
-    """The weights of each layer as the kernel reads them.
-
-    `layers[layer][direction]` holds weight_ih, weight_hh, bias_ih and bias_hh of an `nn.GRU`.
-    """
-    stacks = (
-        torch.stack([torch.cat([bi[:, None], wi, bh[:, None], wh], 1) for wi, wh, bi, bh in sides])
-        for sides in layers
-    )
-    return [stack.unflatten(1, (3, -1)).permute(0, 2, 3, 1).contiguous() for stack in stacks]
-
-
 def fused_gru(series: Tensor, layers: list[list[list[Tensor]]]) -> Tensor:
     """Float32 CPU (batch, inputs, time) to (batch, directions x hidden, time), from rest.
 
-    `layers` are as for `packed_layers`.
+    `layers[layer][direction]` holds weight_ih, weight_hh, bias_ih and bias_hh of an `nn.GRU`.
     """
     batch, inputs, steps = series.shape
     if batch % LANES:
         series = torch.cat([series, series.new_zeros(-batch % LANES, inputs, steps)])
     x = series.reshape(-1, LANES, inputs, steps).permute(0, 3, 2, 1).contiguous()
-    for weights in packed_layers(layers):
-        if weights.shape[2] != x.shape[2] + weights.shape[1] + 2:
+    for directions in layers:
+        packed = torch.stack(
+            [torch.cat([bi[:, None], wi, bh[:, None], wh], 1) for wi, wh, bi, bh in directions]
+        )
+        if packed.shape[2] != x.shape[2] + packed.shape[1] // 3 + 2:
             raise ValueError(f"The weights do not fit {x.shape[2]} input features.")
-        x = _Layer.apply(x, weights)
+        x = _Layer.apply(x, packed.unflatten(1, (3, -1)).permute(0, 2, 3, 1).contiguous())
     return x.permute(0, 3, 1, 2).reshape(-1, steps, x.shape[2])[:batch].mT

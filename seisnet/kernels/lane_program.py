@@ -13,16 +13,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numba
 import numpy as np
 
 from seisnet.core import Array
 from seisnet.kernels.compiled import jit
-from seisnet.kernels.gru import run_layer, tanh
-from seisnet.kernels.lanes import LANES, TILE_OUTPUTS, TILE_TIMES, load, multiply_tile, store
+from seisnet.kernels.gru import tanh
+from seisnet.kernels.lane_products import (
+    HAS_BFLOAT16,
+    TILE_OUTPUTS,
+    TILE_TIMES,
+    multiply_paired_tile,
+    multiply_tile,
+    paired,
+    paired_weights,
+)
+from seisnet.kernels.lanes import LANES, load, splat, store
 
 _NOWHERE = -1
+_FLOAT32, _BFLOAT16, _RECURRENT = range(3)  # the kinds of step
+_TILE = TILE_TIMES * TILE_OUTPUTS
 _ALIGNMENT = 4 * LANES  # bytes; a row that straddles two cache lines loads at half the speed
-_FIELDS = "recurrent source length inputs outputs taps stride repeat weights added raw activated"
+_FIELDS = "kind source length inputs outputs taps stride repeat weights added raw activated"
 _STEP = np.dtype([(name, np.int64) for name in _FIELDS.split()])
 
 
@@ -42,9 +54,13 @@ class Program:
         samples, channels: of the input.
         length: of `self.input`, which has zeros after the samples.
         reach: the most taps, or the largest stride, of any convolution.
+        rounded: multiply in bfloat16, if the processor can. Features and sums stay in float32.
     """
 
-    def __init__(self, samples: int, channels: int, length: int, reach: int) -> None:
+    def __init__(
+        self, samples: int, channels: int, length: int, reach: int, rounded: bool = False
+    ) -> None:
+        self._rounded = rounded and HAS_BFLOAT16
         self._samples, self._margin, self._rows = samples, reach * TILE_TIMES, 0
         self._steps, self._weights = np.zeros(0, _STEP), np.zeros(0, np.float32)
         self._own = threading.local()
@@ -80,22 +96,28 @@ class Program:
         fits &= inputs == source.channels and (length - 1) * stride < source.length
         if not fits or max(taps, stride) * TILE_TIMES > self._margin:
             raise ValueError(f"A convolution of {weight.shape} does not fit {source} and {ends}.")
-        matrix = np.column_stack([bias, weight.swapaxes(1, 2).reshape(outputs, -1)])
+        kind = _BFLOAT16 if self._rounded and inputs % 2 == 0 else _FLOAT32
+        matrix = weight.swapaxes(1, 2).reshape(outputs, -1).astype(np.float32)
+        matrix = paired_weights(matrix) if kind == _BFLOAT16 else matrix
+        matrix = np.column_stack([bias.astype(np.float32), matrix])
         matrix = np.pad(matrix, [(0, -outputs % TILE_OUTPUTS), (0, 0)])
         tiles = matrix.reshape(-1, TILE_OUTPUTS, matrix.shape[1]).swapaxes(1, 2)
         places = {"added": added, "raw": raw, "activated": activated}
         starts = {name: each.start if each else _NOWHERE for name, each in places.items()}
         sizes = {"length": length, "outputs": outputs, "taps": taps}
-        self._add(source, tiles, stride=stride, repeat=repeat, **sizes, **starts)
+        self._add(source, tiles, kind=kind, stride=stride, repeat=repeat, **sizes, **starts)
 
-    def recur(self, source: Features, weights: Array) -> Features:
-        """One bidirectional GRU layer, with `weights` from `gru.packed_layers`."""
-        hidden = weights.shape[1]
-        if weights.shape != (2, hidden, source.channels + hidden + 2, 3):
-            raise ValueError(f"A GRU of {weights.shape} does not fit {source}.")
-        result = self.features(source.length, 2 * hidden)
+    def recur(self, source: Features, sides: Sequence[Sequence[Array]]) -> Features:
+        """One bidirectional GRU layer. Each side is its weight_ih, weight_hh, bias_ih, bias_hh."""
+        from_input, from_state, input_bias, state_bias = map(np.stack, zip(*sides, strict=True))
+        hidden = from_state.shape[2]
+        if not from_state.shape[:2] == from_input.shape[:2] == (2, 3 * hidden):
+            raise ValueError(f"{from_state.shape} are not the weights of a bidirectional GRU.")
+        gates, result = (self.features(source.length, size * hidden) for size in (6, 2))
+        self.convolve(source, from_input.reshape(6 * hidden, -1, 1), input_bias.ravel(), raw=gates)
+        weights = np.dstack([state_bias, from_state]).reshape(2, 3, hidden, -1)
         sizes = {"length": source.length, "outputs": result.channels}
-        self._add(source, weights, recurrent=1, raw=result.start, **sizes)
+        self._add(gates, np.moveaxis(weights, 1, 3), kind=_RECURRENT, raw=result.start, **sizes)
         return result
 
     def shortened(self, source: Features, length: int) -> Features:
@@ -144,39 +166,69 @@ def _aligned_zeros(rows: int) -> Array:
     return spare[first : first + rows * LANES].reshape(rows, LANES)
 
 
+@numba.njit(inline="always")
+def _finish(step: Any, sums: Array, first: int, rows: Array, at: int, count: int) -> None:
+    added, raw, activated = step.added, step.raw, step.activated
+    for o in range(count):
+        value = load(sums, first + o)
+        if added != _NOWHERE:
+            value += load(rows, added + at + o)
+        if raw != _NOWHERE:
+            store(rows, raw + at + o, value)
+        if activated != _NOWHERE:
+            half = value * 0.5
+            store(rows, activated + at + o, half + half * tanh(half))
+
+
 @jit(nogil=True)
 def _convolve(step: Any, weights: Array, rows: Array, sums: Array) -> None:
     length, inputs, outputs, repeat = step.length, step.inputs, step.outputs, step.repeat
-    added, raw, activated = step.added, step.raw, step.activated
-    tiles, depth = -(-outputs // TILE_OUTPUTS), 1 + step.taps * inputs
-    matrix = weights[: tiles * depth * TILE_OUTPUTS].reshape(tiles, depth, TILE_OUTPUTS)
+    rounded, hop, depth = step.kind == _BFLOAT16, step.stride * inputs, step.taps * inputs
+    if rounded:
+        hop, depth = hop // 2, depth // 2
+    pairs = _aligned_zeros((TILE_TIMES - 1) * hop + depth)
     for time in range(0, length, TILE_TIMES):
         start = step.source + (time * step.stride - step.taps // 2) * inputs
-        for tile in range(tiles):
-            multiply_tile(rows, start, step.stride * inputs, matrix[tile], sums)
-            first = tile * TILE_OUTPUTS
+        for k in range(len(pairs) if rounded else 0):
+            store(pairs, k, paired(load(rows, start + 2 * k), load(rows, start + 2 * k + 1)))
+        for first in range(0, outputs, TILE_OUTPUTS):
+            if rounded:
+                multiply_paired_tile(pairs, 0, hop, weights, first * (1 + depth), depth, sums)
+            else:
+                multiply_tile(rows, start, hop, weights, first * (1 + depth), depth, sums)
             for t in range(min(TILE_TIMES, length - time)):
                 for copy in range(repeat):
                     at = ((time + t) * repeat + copy) * outputs + first
-                    for o in range(min(TILE_OUTPUTS, outputs - first)):
-                        value = load(sums, t * TILE_OUTPUTS + o)
-                        if added != _NOWHERE:
-                            value += load(rows, added + at + o)
-                        if raw != _NOWHERE:
-                            store(rows, raw + at + o, value)
-                        if activated != _NOWHERE:
-                            half = value * 0.5
-                            store(rows, activated + at + o, half + half * tanh(half))
+                    if first + TILE_OUTPUTS <= outputs:  # a fixed count unrolls
+                        _finish(step, sums, t * TILE_OUTPUTS, rows, at, TILE_OUTPUTS)
+                    else:
+                        _finish(step, sums, t * TILE_OUTPUTS, rows, at, outputs - first)
 
 
 @jit(nogil=True)
 def _recur(step: Any, weights: Array, rows: Array) -> None:
-    length, inputs, outputs, hidden = step.length, step.inputs, step.outputs, step.outputs // 2
-    run_layer(
-        rows[step.source : step.source + length * inputs].reshape(1, length, inputs, LANES),
-        weights[: outputs * (inputs + hidden + 2) * 3].reshape(2, hidden, -1, 3),
-        rows[step.raw : step.raw + length * outputs].reshape(1, length, outputs, LANES),
-    )
+    """The source holds the input's terms of the gates. The result's margins start the states."""
+    length, hidden = step.length, step.outputs // 2
+    matrices = weights[: 6 * hidden * (1 + hidden)].reshape(2, hidden, 1 + hidden, 3)
+    for count in range(length):
+        for side in range(2):
+            time = length - 1 - count if side else count
+            gates = step.source + (2 * time + side) * 3 * hidden
+            now = step.raw + (2 * time + side) * hidden
+            before = now + (2 * hidden if side else -2 * hidden)
+            for unit in range(hidden):
+                w = matrices[side, unit]
+                reset = load(rows, gates + unit) + w[0, 0]
+                update = load(rows, gates + hidden + unit) + w[0, 1]
+                from_state = splat(w[0, 2])
+                for k in range(hidden):
+                    value, row = load(rows, before + k), np.uint64(1 + k)
+                    reset += value * w[row, 0]
+                    update += value * w[row, 1]
+                    from_state += value * w[row, 2]
+                reset, update = tanh(reset * 0.5) * 0.5 + 0.5, tanh(update * 0.5) * 0.5 + 0.5
+                new = tanh(load(rows, gates + 2 * hidden + unit) + reset * from_state)
+                store(rows, now + unit, new + update * (load(rows, before + unit) - new))
 
 
 @jit(nogil=True)
@@ -184,18 +236,19 @@ def _run(
     series: Array, chosen: Array, steps: Array, weights: Array, rows: Array, ends: Array, out: Array
 ) -> None:
     """`ends` are the first rows of the input and of each result."""
-    sums, inputs = _aligned_zeros(TILE_TIMES * TILE_OUTPUTS), chosen.shape[1]
+    sums, inputs = _aligned_zeros(_TILE), chosen.shape[1]
+    values, samples, starts = series.ravel(), series.shape[1], np.empty(LANES, np.int64)
     for block in range(0, len(chosen), LANES):
         lanes = min(LANES, len(chosen) - block)
-        for first in range(0, series.shape[1], LANES):  # a stretch that stays in the cache
-            for channel in range(inputs):
-                for lane in range(lanes):
-                    source = np.uint64(chosen[block + lane, channel])
-                    for t in range(first, min(first + LANES, series.shape[1])):
-                        row = np.uint64(ends[0] + t * inputs + channel)
-                        rows[row, lane] = series[source, np.uint64(t)]
+        for channel in range(inputs):
+            for lane in range(LANES):
+                starts[lane] = chosen[block + min(lane, lanes - 1), channel] * samples
+            for t in range(samples):
+                row = np.uint64(ends[0] + t * inputs + channel)
+                for lane in range(LANES):
+                    rows[row, lane] = values[np.uint64(starts[lane] + t)]
         for step in steps:
-            if step.recurrent:
+            if step.kind == _RECURRENT:
                 _recur(step, weights[step.weights :], rows)
             else:
                 _convolve(step, weights[step.weights :], rows, sums)

@@ -6,19 +6,14 @@ speed. LLVM splits these vectors to fit whatever the processor offers.
 
 import operator
 from collections.abc import Callable
-from itertools import chain
 from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
-from numba.core.registry import cpu_target
 from numba.extending import models, overload, register_model
 
 LANES = 16
-# With AVX-512 the 24 sums of a tile fit in the registers; elsewhere 4 do.
-TILE_TIMES = 6 if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2] else 1
-TILE_OUTPUTS = 4
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INDEX = ir.IntType(32)
 _intrinsic: Any = extending.intrinsic  # callers leave out the first argument, which mypy cannot see
@@ -78,44 +73,6 @@ load_at, store_at = _access(1)  # by elements
 def splat(_: Any, number: Any) -> Any:
     """One number in every lane."""
     return _lanes(number), lambda context, builder, _, args: _widen(context, builder, number, *args)
-
-
-@_intrinsic
-def multiply_tile(_: Any, rows: Any, start: Any, step: Any, weights: Any, sums: Any) -> Any:
-    """A tile of a matrix product, summed in registers. Nothing is checked.
-
-    `weights` is (1 + depth, TILE_OUTPUTS), with the biases first. For t below TILE_TIMES, row
-    t x TILE_OUTPUTS + o of `sums` becomes output o of the `depth` rows from `start` + t x `step`.
-    """
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        number = context.get_value_type(types.intp)
-        matrix = cgutils.create_struct_proxy(weights)(context, builder, value=args[3])
-
-        def row(kind: Any, array: Any, index: Any) -> Any:
-            return _element(context, builder, kind, array, builder.mul(index, number(LANES)))
-
-        def factors(k: Any) -> list[Any]:
-            first = builder.gep(matrix.data, [builder.mul(k, number(TILE_OUTPUTS))])
-            values = (builder.load(builder.gep(first, [number(o)])) for o in range(TILE_OUTPUTS))
-            return [_widen(context, builder, types.float32, value) for value in values]
-
-        starts = [builder.add(args[1], builder.mul(args[2], number(t))) for t in range(TILE_TIMES)]
-        biases = factors(number(0))
-        totals = [[cgutils.alloca_once_value(builder, bias) for bias in biases] for _ in starts]
-        depth = builder.sub(builder.extract_value(matrix.shape, 0), number(1))
-        with cgutils.for_range(builder, depth) as loop:
-            scales = factors(builder.add(loop.index, number(1)))
-            for first, outputs in zip(starts, totals, strict=True):
-                value = builder.load(row(rows, args[0], builder.add(first, loop.index)), align=4)
-                for scale, total in zip(scales, outputs, strict=True):
-                    product = builder.fmul(value, scale, flags=("contract",))
-                    added = builder.fadd(builder.load(total), product, flags=("contract",))
-                    builder.store(added, total)
-        for k, total in enumerate(chain(*totals)):
-            builder.store(builder.load(total), row(sums, args[4], number(k)), align=4)
-
-    return types.void(rows, types.intp, types.intp, weights, sums), emit
 
 
 def _binary(combine: Callable[[Any, Any, Any], Any]) -> Any:

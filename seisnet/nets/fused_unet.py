@@ -5,20 +5,22 @@ from typing import Any
 from torch import Tensor, nn
 
 from seisnet.core import Array
-from seisnet.kernels.gru import packed_layers
 from seisnet.kernels.lane_program import Features, Program
 from seisnet.nets.unet import UNet
 
 
 class FusedUNet:
-    """`network`, with the weights that it has now, for traces of `samples` samples."""
+    """`network`, with the weights that it has now, for traces of `samples` samples.
 
-    def __init__(self, network: UNet, samples: int) -> None:
+    With `rounded`, a processor that has bfloat16 instructions multiplies in that precision.
+    """
+
+    def __init__(self, network: UNet, samples: int, rounded: bool = False) -> None:
         net: Any = network  # mypy cannot see into PyTorch's containers
         self._shape = 2 * net.layout.outputs, samples * net.layout.upsample
         padded = samples + -samples % (net.stride * 2 ** len(net.down))
         reach = max(each.kernel_size[1] for each in net.modules() if isinstance(each, nn.Conv2d))
-        self._program = program = Program(samples, net.inputs, padded, reach)
+        self._program = program = Program(samples, net.inputs, padded, reach, rounded)
         # Each level holds its features, their SiLU, and the inner features of a residual block.
         levels = [
             [program.features(padded // net.stride >> k, entry.out_channels) for _ in range(3)]
@@ -30,9 +32,10 @@ class FusedUNet:
             self._layer(entry, x, raw=level[0], activated=level[1], stride=entry.stride[1])
             x = self._residual(block, level)
         if not isinstance(net.memory, nn.Identity):
-            gathered, sides = x, net.memory.gru.gru.all_weights
-            for weights in packed_layers([sides[k : k + 2] for k in range(0, len(sides), 2)]):
-                gathered = program.recur(gathered, _values(weights))
+            gathered = x
+            sides = [list(map(_values, side)) for side in net.memory.gru.gru.all_weights]
+            for first in range(0, len(sides), 2):
+                gathered = program.recur(gathered, sides[first : first + 2])
             self._layer(net.memory.back, gathered, raw=x, added=x)
         for block, up, level in reversed(list(zip(net.decoder, net.up, levels, strict=False))):
             self._layer(up, x, raw=level[0], activated=level[1], added=level[0], repeat=2)

@@ -16,12 +16,13 @@ from seisnet.nets.fused_unet import FusedUNet
         (Layout(context=1), {"widths": [4, 6, 3, 9], "stride": 4, "kernel": 9}, 64),
     ],
 )
-def test_it_gives_the_output_of_pytorch(layout, options, samples):
+@pytest.mark.parametrize(("rounded", "tolerance"), [(False, 2e-5), (True, 0.05)])
+def test_it_gives_the_output_of_pytorch(layout, options, samples, rounded, tolerance):
     torch.manual_seed(0)
     network = build_network("default", layout, **options)
     for parameter in network.parameters():  # away from the small weights of the start
         parameter.data += 0.05 * torch.randn_like(parameter)
-    fused, random = FusedUNet(network, samples), np.random.default_rng(0)
+    fused, random = FusedUNet(network, samples, rounded), np.random.default_rng(0)
     series = 3 * random.standard_normal((50, samples), np.float32)
     for count in (35, 2):  # the second runs in what the first left behind
         chosen = random.integers(len(series), size=(count, network.inputs))
@@ -29,7 +30,7 @@ def test_it_gives_the_output_of_pytorch(layout, options, samples):
             [network.inputs - layout.context], 1
         )
         expected = network(seismic.unflatten(1, (layout.channels, -1)), context).detach().numpy()
-        np.testing.assert_allclose(fused(series, chosen), expected, atol=2e-5 * expected.std())
+        np.testing.assert_allclose(fused(series, chosen), expected, atol=tolerance * expected.std())
 
 
 def test_what_would_reach_outside_the_workspace_is_refused():

@@ -7,6 +7,7 @@ from scipy.signal import resample_poly
 
 import seisnet
 from seisnet.core import Geometry, InputError, TimeAxis
+from seisnet.kernels.lane_products import HAS_BFLOAT16
 from seisnet.training.inference import network_pass, predictor
 
 
@@ -90,3 +91,10 @@ def test_threads_give_the_result_of_one(model, small_case, monkeypatch):
         torch.set_num_threads(1)
     for name, volume in alone.items():
         np.testing.assert_allclose(shared[name], volume, rtol=1e-5)
+
+
+@pytest.mark.skipif(not HAS_BFLOAT16, reason="this processor has no bfloat16 instructions")
+def test_bfloat16_on_a_large_survey_changes_little(model, survey, expected, monkeypatch):
+    monkeypatch.setattr(predictor, "_LARGE_SURVEY", 1)
+    rounded = seisnet.predict(model, survey).volumes["impedance"]
+    assert 0 < np.abs(rounded / expected - 1).max() < 0.002

@@ -20,6 +20,7 @@ from seisnet.training.scaling import Scaling
 
 _BATCH_SAMPLES = 2**15  # a batch's features then stay in the processor's cache
 _GPU_BATCHES, _FUSED_BATCHES = 16, 4
+_STRIPE_BATCH = 256  # traces
 STRIPE_RADIUS = 4  # traces
 
 
@@ -37,6 +38,11 @@ class Estimate:
     spread: Array | None
     live: Array
 
+    def part(self, rows: Array | slice, curves: list[int] | slice = slice(None)) -> "Estimate":
+        """Some of its traces and curves."""
+        spread = None if self.spread is None else self.spread[rows][:, curves]
+        return Estimate(self.values[rows][:, curves], spread, self.live[rows])
+
 
 def run_network(
     network: Network,
@@ -45,10 +51,12 @@ def run_network(
     traces: Array,
     progress: Progress | None = None,
     carried: Callable[[Array], Array] | None = None,
+    rounded: bool = False,
 ) -> Estimate:
     """The network's estimate at `traces`, on the device that it is on.
 
     `carried` gives the (n, curves, samples) logs carried to n traces, if the network reads them.
+    `rounded` lets the default network multiply in bfloat16, where that is faster.
     """
     device, curves = next(network.parameters()).device, network.layout.outputs
     network.eval()
@@ -59,7 +67,7 @@ def run_network(
     size = max(_BATCH_SAMPLES // survey.axis.count // 16, 1) * 16
     if type(network) is UNet and device.type == "cpu":
         size *= _FUSED_BATCHES
-        apply = partial(_apply_fused, FusedUNet(network, survey.axis.count), context)
+        apply = partial(_apply_fused, FusedUNet(network, survey.axis.count, rounded), context)
     else:
         size *= 1 if device.type == "cpu" else _GPU_BATCHES
         apply = partial(_apply_to_patches, network, torch.from_numpy(context).to(device))
@@ -133,22 +141,32 @@ def stripe_terms(low_frequency: float, axis: TimeAxis) -> int:
     return min(max(round(2 * low_frequency * axis.count * axis.interval), 1), axis.count)
 
 
-def remove_stripes(values: Array, live: Array, geometry: Geometry, terms: int) -> Array:
+def remove_stripes(
+    values: Array, live: Array, geometry: Geometry, terms: int, traces: Array | slice = slice(None)
+) -> Array:
     """Smooth the first `terms` cosine terms of (traces, curves, samples) sideways, in place.
 
-    The network infers them anew at each trace, from data that barely hold them.
+    The network infers them anew at each trace, from data that barely hold them. `traces` says
+    which of the geometry's these are; the others count as dead.
     """
     basis = idct(np.eye(terms, values.shape[-1], dtype=np.float32), norm="ortho")
     rows = values.reshape(-1, values.shape[-1])
     low = (rows @ basis.T).reshape(*values.shape[:2], terms)
     weight = live.astype(np.float32)[:, None, None]
-    total, count = (
-        geometry.from_grid(smooth_sideways(geometry.to_grid(field), STRIPE_RADIUS))
-        for field in (low * weight, weight)
-    )
+
+    def smoothed(field: Array) -> Array:
+        whole = np.zeros((geometry.count, *field.shape[1:]), np.float32)
+        whole[traces] = field
+        return geometry.from_grid(smooth_sideways(geometry.to_grid(whole), STRIPE_RADIUS))[traces]
+
+    total, count = smoothed(low * weight), smoothed(weight)
     taper = np.minimum(2 * (1 - np.arange(terms) / terms), 1).astype(np.float32)
     change = weight * taper * (total / np.maximum(count, 1e-9) - low)
-    values += (change.reshape(-1, terms) @ basis).reshape(values.shape)
+    for start in range(0, len(values), _STRIPE_BATCH):  # so that no second volume is made
+        part = values[start : start + _STRIPE_BATCH]
+        part += (change[start : start + _STRIPE_BATCH].reshape(-1, terms) @ basis).reshape(
+            part.shape
+        )
     return values
 
 

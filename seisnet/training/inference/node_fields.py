@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from seisnet.core import Array, Survey, TimeAxis
+from seisnet.core import Array, TimeAxis
 from seisnet.core.time_axis import interpolate
 from seisnet.kernels.layer_interpolation import along_layers
-from seisnet.training.inference.survey_match import Match
+from seisnet.training.inference.survey_match import Location
 
 
 class NodeField:
@@ -14,21 +14,16 @@ class NodeField:
     Args:
         lags: (nodes, samples) geological time less two-way time, in samples, so that the field is
             interpolated along the layers. With None it is interpolated at constant time.
-        match: where a survey lies on the nodes; with None the field is zero everywhere.
     """
 
-    def __init__(
-        self, field: Array, lags: Array | None, axis: TimeAxis, match: Match | None
-    ) -> None:
-        self.field, self.axis, self.match = field.astype(np.float32), axis, match
+    def __init__(self, field: Array, lags: Array | None, axis: TimeAxis) -> None:
+        self.field, self.axis = field.astype(np.float32), axis
         self.lags = None if lags is None else lags.astype(np.float32)
 
-    def at(self, survey: Survey, traces: Array, axis: TimeAxis) -> Array:
+    def at(self, location: Location, axis: TimeAxis) -> Array:
         """(traces, series, axis.count), fading to zero away from the training survey."""
-        if self.match is None:
-            return np.zeros((len(traces), self.field.shape[1], axis.count), np.float32)
-        nodes, weights, inside = self.match.weights(survey, traces)
-        weights = (weights * inside[:, None]).astype(np.float32)
+        nodes = location.nodes
+        weights = (location.weights * location.inside[:, None]).astype(np.float32)
         if self.lags is None:
             values = np.einsum("nk,nkct->nct", weights, self.field[nodes])
         else:

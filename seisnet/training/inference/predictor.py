@@ -1,13 +1,12 @@
 """Applying a trained model to a survey, or to any block of one."""
 
 import time
-from functools import partial
 
 import numpy as np
 import torch
 from scipy.ndimage import maximum_filter
 
-from seisnet.core import Array, Progress, Result, Survey
+from seisnet.core import Array, Progress, Result, Survey, TimeAxis
 from seisnet.core.device import resolve_device
 from seisnet.core.survey import is_live
 from seisnet.core.time_axis import interpolate
@@ -22,12 +21,14 @@ from seisnet.training.inference.network_pass import (
 )
 from seisnet.training.inference.node_fields import NodeField
 from seisnet.training.inference.resampling import conform
+from seisnet.training.inference.survey_match import Location
 from seisnet.training.inference.trained_model import TrainedModel
 from seisnet.training.inference.workers import in_parallel
 from seisnet.training.scaling import is_logarithmic
 
 _CHUNK_SAMPLES = 2**17
 _WORKING_COPIES = 8
+_LARGE_SURVEY = 50_000  # traces, from which speed counts for more than the last digits
 _BACKGROUND_BANDS = 2  # the blend's lowest
 
 
@@ -49,9 +50,11 @@ class Predictor:
             self._curves = [scaling.curves.index(curve) for curve in model.target.curves]
         self._smoothing = STRIPE_RADIUS * (anchor is not None and anchor.low_frequency > 0)
         self.halo = int(np.abs(self.network.offsets).max()) + self._smoothing
+        # The last step mends what rounding does to the seismic band.
+        self._rounded = model.data_fit is not None and survey.geometry.count >= _LARGE_SURVEY
 
         def on_nodes(*fields: Array) -> NodeField:
-            return NodeField(np.concatenate(fields, 1), model.lags, scaling.axis, self._match)
+            return NodeField(np.concatenate(fields, 1), model.lags, scaling.axis)
 
         self._carried = None if model.carried_logs is None else on_nodes(model.carried_logs)
         if anchor:
@@ -74,64 +77,66 @@ class Predictor:
         """The result of `survey`. With `kept`, it is right only at those traces."""
         started, model, axis = time.perf_counter(), self.model, survey.output_axis
         anchor, count = model.anchor, survey.geometry.count
-        estimate = self._estimate(survey, kept, progress)
+        near = self._near(survey, kept)
+        estimate = self._estimate(survey, near, progress)
         if anchor and anchor.low_frequency:
             terms = stripe_terms(anchor.low_frequency, axis)
-            remove_stripes(estimate.values, estimate.live, survey.geometry, terms)
+            remove_stripes(estimate.values, estimate.live, survey.geometry, terms, near)
         volumes: dict[str, Array] = {}
 
         def finish(traces: Array) -> None:
-            for name, values in self._volumes(survey, traces, estimate, with_background).items():
+            part = estimate.part(np.searchsorted(near, traces))
+            for name, values in self._volumes(survey, traces, part, with_background).items():
                 if name not in volumes:
                     volumes[name] = np.zeros((count, axis.count), np.float32)
                 volumes[name][traces] = values
 
         kept = np.arange(count) if kept is None else kept
         size = max(_CHUNK_SAMPLES // axis.count, 1)
-        finish(kept[:size])  # allocates the volumes
-        list(in_parallel(finish, [kept[k : k + size] for k in range(size, len(kept), size)]))
+        finish(kept[:1])  # allocates the volumes
+        list(in_parallel(finish, [kept[k : k + size] for k in range(0, len(kept), size)]))
         seconds = {**model.diagnostics.get("seconds", {}), "predict": time.perf_counter() - started}
         diagnostics = {**model.diagnostics, "seconds": seconds}
         return Result(volumes, axis, diagnostics, model.history, notes=model.notes)
 
-    def _estimate(self, survey: Survey, kept: Array | None, progress: Progress | None) -> Estimate:
-        """Zero beyond the smoothing's reach of `kept`: the rest of a halo is only input."""
-        count, grid = survey.geometry.count, survey.geometry.grid
-        near = np.arange(count)
-        if kept is not None:
-            near = grid[maximum_filter(np.isin(grid, kept), 2 * self._smoothing + 1) & (grid >= 0)]
-        carried = partial(self._carried.at, survey, axis=survey.axis) if self._carried else None
-        part = run_network(self.network, self.model.scaling, survey, near, progress, carried)
+    def _near(self, survey: Survey, kept: Array | None) -> Array:
+        """The traces within the smoothing's reach of `kept`: the rest of a halo is only input."""
+        if kept is None:
+            return np.arange(survey.geometry.count)
+        grid = survey.geometry.grid
+        reached = maximum_filter(np.isin(grid, kept), 2 * self._smoothing + 1)
+        return np.union1d(grid[reached & (grid >= 0)], kept)
 
-        def placed(field: Array) -> Array:
-            if field.ndim > 1 and self._curves != list(range(field.shape[1])):
-                field = field[:, self._curves]
-            if kept is None:
-                return field
-            whole = np.zeros((count, *field.shape[1:]), field.dtype)
-            whole[near] = field
-            return whole
+    def _locate(self, survey: Survey, traces: Array) -> Location:
+        return self._match.locate(survey, traces) if self._match else Location.nowhere(len(traces))
 
-        spread = None if part.spread is None else placed(part.spread)
-        return Estimate(placed(part.values), spread, placed(part.live))
+    def _estimate(self, survey: Survey, traces: Array, progress: Progress | None) -> Estimate:
+        def carried(batch: Array) -> Array:
+            assert self._carried is not None
+            return self._carried.at(self._locate(survey, batch), survey.axis)
+
+        logs, scaling = carried if self._carried else None, self.model.scaling
+        estimate = run_network(self.network, scaling, survey, traces, progress, logs, self._rounded)
+        whole = self._curves == list(range(estimate.values.shape[1]))
+        return estimate if whole else estimate.part(slice(None), self._curves)
 
     def _volumes(
         self, survey: Survey, traces: Array, estimate: Estimate, with_background: bool
     ) -> dict[str, Array]:
-        """The target's curves at `traces`, in their own units."""
+        """The target's curves in their own units. The `estimate` at `traces` is overwritten."""
         model, scaling, axis = self.model, self.model.scaling, survey.output_axis
-        values, live, anchor = estimate.values[traces], estimate.live[traces], model.anchor
+        values, live, anchor = estimate.values, estimate.live, model.anchor
         seismic, std, background = survey.seismic[traces], None, None
         if anchor:
-            fields = self._fields.at(survey, traces, axis)
+            location = self._locate(survey, traces)
+            fields = self._fields.at(location, axis)
             values += fields[:, : values.shape[1]]
         if anchor and anchor.blend:
             background = fields[:, values.shape[1] :]
             values = anchor.blend.mix(np.stack([values, background]), axis)
             values[~live] = background[~live]
-            spread = None if estimate.spread is None else estimate.spread[traces]
             guessed = np.where(live, 0.25 * ~is_live(seismic), 1)
-            std = self._std(anchor, survey, traces, spread, guessed)
+            std = self._std(anchor, axis, location, estimate.spread, guessed)
             if with_background:
                 low = np.zeros_like(anchor.blend.weights[:1])
                 low[:, :, :_BACKGROUND_BANDS] = 1
@@ -153,15 +158,17 @@ class Predictor:
         return volumes
 
     def _std(
-        self, anchor: Anchor, survey: Survey, traces: Array, spread: Array | None, guessed: Array
+        self,
+        anchor: Anchor,
+        axis: TimeAxis,
+        location: Location,
+        spread: Array | None,
+        guessed: Array,
     ) -> Array:
         """In the network's units. `guessed`, (n,), is the share of the logs' variance left open."""
         assert anchor.blend is not None
-        axis = survey.output_axis
-        inside, remoteness = np.zeros(len(traces)), np.full(len(traces), FARTHEST)
-        if self._match:
-            nodes, weights, inside = self._match.weights(survey, traces)
-            remoteness += inside * (weights * (anchor.remoteness[nodes] - FARTHEST)).sum(axis=1)
+        inside, nearer = location.inside, anchor.remoteness[location.nodes] - FARTHEST
+        remoteness = FARTHEST + inside * (location.weights * nearer).sum(axis=1)
         level = np.outer(guessed, anchor.scatter**2)
         if anchor.foreign is not None:
             level += np.outer(1 - inside, anchor.foreign**2)

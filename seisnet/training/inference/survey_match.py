@@ -110,6 +110,19 @@ class Footprint:
 
 
 @dataclass(frozen=True, eq=False)
+class Location:
+    """(n, k) nodes around n traces, their weights, and (n,) 1 on the footprint to 0 off it."""
+
+    nodes: Array
+    weights: Array
+    inside: Array
+
+    @classmethod
+    def nowhere(cls, count: int) -> "Location":
+        return cls(np.zeros((count, 1), int), np.ones((count, 1)), np.zeros(count))
+
+
+@dataclass(frozen=True, eq=False)
 class Match:
     """`gain` is (channels,) amplitude relative to training, if shared traces show it."""
 
@@ -119,8 +132,8 @@ class Match:
     neighbours: int
     gain: Array | None
 
-    def weights(self, survey: Survey, traces: Array) -> tuple[Array, Array, Array]:
-        """(n, k) nodes around `traces`, their weights, and (n,) 1 on the footprint to 0 off it."""
+    def locate(self, survey: Survey, traces: Array) -> Location:
+        """Where `traces` lie among the nodes."""
         points = _places(survey.geometry, traces)[self.system]
         distance, node = self.tree.query(points, self.neighbours + 1)
         # Each weight vanishes just as its node stops being a neighbour, so there are no seams.
@@ -128,7 +141,7 @@ class Match:
         weights = inverse[:, :-1] - inverse[:, -1:] + 1e-12 * inverse[:, :-1]
         outside = np.maximum(distance[:, 0] / self.spacing - 2, 0)
         inside = np.exp(-((outside / 10) ** 2))
-        return node[:, :-1] % self.tree.n, weights / weights.sum(1, keepdims=True), inside
+        return Location(node[:, :-1] % self.tree.n, weights / weights.sum(1, keepdims=True), inside)
 
 
 def _places(geometry: Geometry, traces: Array) -> dict[str, Array]:
