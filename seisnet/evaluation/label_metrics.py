@@ -1,11 +1,11 @@
-"""Scores of retrieval, clustering and labelling (Alfarraj 2019, appendix A)."""
+"""Scores of retrieval, clustering and labelling (Alfarraj 2019, appendix A).
+
+scikit-learn is imported where it is used, since every command would otherwise wait for it.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
-from sklearn import metrics
-from sklearn.cluster import KMeans
-from sklearn.manifold import smacof
 
 from seisnet.core import Array, InputError
 
@@ -36,6 +36,8 @@ def retrieval_scores(similarity: Array, labels: Array) -> dict[str, float]:
         `P@1`, `RA` (retrieval accuracy), `MRR` (mean reciprocal rank), `MAP` (mean average
         precision) and `AUC`, each from 0 to 1.
     """
+    from sklearn.metrics import roc_auc_score
+
     hits = _hits(similarity, labels)
     precisions, relevant = _precisions(hits), hits.sum(axis=1)
     others = ~np.eye(len(labels), dtype=bool)
@@ -45,7 +47,7 @@ def retrieval_scores(similarity: Array, labels: Array) -> dict[str, float]:
         "RA": float(precisions[np.arange(len(hits)), relevant - 1].mean()),
         "MRR": float(np.mean(1 / (1 + hits.argmax(axis=1)))),
         "MAP": float(np.mean((precisions * hits).sum(axis=1) / relevant)),
-        "AUC": float(metrics.roc_auc_score(same[others], np.asarray(similarity)[others])),
+        "AUC": float(roc_auc_score(same[others], np.asarray(similarity)[others])),
     }
 
 
@@ -60,6 +62,8 @@ def embed(similarity: Array, dimensions: int = 3, seed: int = 0) -> Array:
     Returns:
         (items, dimensions) points.
     """
+    from sklearn.manifold import smacof
+
     distances = 1 - np.asarray(similarity, dtype=np.float64)
     distances = np.maximum(distances + distances.T, 0) / 2 * (1 - np.eye(len(distances)))
     return smacof(distances, n_components=dimensions, n_init=2, eps=1e-5, random_state=seed)[0]
@@ -76,11 +80,14 @@ def clustering_scores(similarity: Array, labels: Array, seed: int = 0) -> dict[s
     Returns:
         `Rand index` and `adjusted Rand index`; both are 1 for a perfect match.
     """
+    from sklearn.cluster import KMeans
+    from sklearn.metrics import adjusted_rand_score, rand_score
+
     k_means = KMeans(len(np.unique(labels)), n_init=10, random_state=seed)
     clusters = k_means.fit_predict(embed(similarity, seed=seed))
     return {
-        "Rand index": float(metrics.rand_score(labels, clusters)),
-        "adjusted Rand index": float(metrics.adjusted_rand_score(labels, clusters)),
+        "Rand index": float(rand_score(labels, clusters)),
+        "adjusted Rand index": float(adjusted_rand_score(labels, clusters)),
     }
 
 
@@ -98,6 +105,8 @@ def labelling_scores(
         `pixel accuracy`, `mean class accuracy`, `mean IoU` and `frequency-weighted IoU`, then
         `IoU NAME` and `accuracy NAME` for each class; all from 0 to 1.
     """
+    from sklearn.metrics import jaccard_score, recall_score
+
     if np.shape(estimate) != np.shape(truth) or not (truth > 0).any():
         raise InputError(
             f"Scoring needs labels of one shape, some above 0; these have {np.shape(estimate)} and "
@@ -105,8 +114,8 @@ def labelling_scores(
         )
     true, found = truth[truth > 0].astype(int), estimate[truth > 0].astype(int)
     present, sizes = np.unique(true, return_counts=True)
-    accuracy = metrics.recall_score(true, found, labels=present, average=None)
-    overlap = metrics.jaccard_score(true, found, labels=present, average=None)
+    accuracy = recall_score(true, found, labels=present, average=None)
+    overlap = jaccard_score(true, found, labels=present, average=None)
     names = [class_names[k - 1] if k <= len(class_names) else str(k) for k in present]
     return {
         "pixel accuracy": float(np.mean(true == found)),

@@ -1,16 +1,17 @@
 """Labelling structures from a few exemplars, by their texture (Alfarraj 2019, chapter 2)."""
 
+from __future__ import annotations
+
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import gaussian_filter
 from scipy.special import softmax
 from skimage.segmentation import slic
-from sklearn.linear_model import LogisticRegression
-from sklearn.preprocessing import StandardScaler
 
 from seisnet.core import Array, InputError, Note, Progress, Result, Survey
 from seisnet.core.device import resolve_device
@@ -25,6 +26,10 @@ from seisnet.interpretation.patches import (
 )
 from seisnet.interpretation.settings import LabelSettings
 from seisnet.interpretation.training_set import CONTEXT, describe, grow
+
+if TYPE_CHECKING:
+    from sklearn.linear_model import LogisticRegression
+    from sklearn.preprocessing import StandardScaler
 
 _DEFAULTS = LabelSettings()
 _REGULARISATION = 0.1
@@ -171,6 +176,9 @@ def fit_labeller(
     patches = Patches.of(settings, survey.axis.interval, resolve_device(device))
     grown = grow(survey, exemplars, classes, patches, settings)
     labelled = grown.labels >= 0
+    from sklearn.linear_model import LogisticRegression  # slow, and only this command needs it
+    from sklearn.preprocessing import StandardScaler
+
     scaler = StandardScaler().fit(grown.descriptors.astype(np.float64))
     classifier = LogisticRegression(C=_REGULARISATION, class_weight="balanced", max_iter=1000)
     classifier.fit(_standardised(scaler, grown.descriptors[labelled]), grown.labels[labelled])
