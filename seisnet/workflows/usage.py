@@ -2,7 +2,7 @@
 
 _SURVEY_KEYS = """\
   seismic=FILE          SEG-Y, or [near.sgy,far.sgy] with angles=[10,30]
-  wells=FILE            CSV of name, las, position, and optionally time_depth, track, kb, role
+  wells=FILE            CSV of name, las, position, and perhaps time_depth, track, tops, kb, role
   data=NAME             a named case instead of files: synthetic (default), marmousi2, hess, f3, ...
   wavelet=auto          or ricker:25, ormsby:5-10-60-80, or a file of time (ms) and amplitude
   window=[START,END]    in ms
@@ -10,6 +10,7 @@ _SURVEY_KEYS = """\
 _METHOD_KEYS = """\
   target=impedance      or elastic_impedance, elastic, density, or any curve's mnemonic
   background=auto       or a SEG-Y of impedance, or a constant; horizons=FILE guides auto
+  velocity=FILE         a SEG-Y of processing velocities, which also guides it
   upsample=1            output samples for each seismic sample
   validate=leave_one_out   score each well with that well left out
   write=[NAME,...]      also background, residual, synthetic, relative, p10, p90, geological_time"""
@@ -95,7 +96,7 @@ COMMANDS = {
   seisnet benchmark suite=quick out=runs/quick
   seisnet benchmark suite=field seismic=line.sgy wells=wells.csv out=runs/field""",
         f"""\
-  suite=quick           or papers, ablation, speed, scale, field
+  suite=quick           or field, realistic, papers, ablation, speed, scale
   only=[WORD,...]       just the runs and studies whose names hold one of these words
   seeds=[0,1,2]         in place of the suite's own
   jobs=1                runs at a time; timings are best with 1

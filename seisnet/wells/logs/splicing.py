@@ -45,7 +45,8 @@ def spliced(runs: Sequence[Run], index: Array, unit: str, notes: Notes, longer: 
 
 def span(index: Array, unit: str) -> str:
     top, base = index[[0, -1]] * (1e3 if unit == "s" else 1)
-    return f"between {top:.0f} and {base:.0f} {'ms' if unit == 's' else unit}"
+    where = f"at {top:.0f}" if round(top) == round(base) else f"between {top:.0f} and {base:.0f}"
+    return f"{where} {'ms' if unit == 's' else unit}"
 
 
 def joined_files(

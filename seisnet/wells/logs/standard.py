@@ -137,7 +137,8 @@ def _conditioned(
         if bad.any():
             values[bad] = np.nan
             where = span(index[bad], "s" if log.in_time else "m")
-            notes.info(f"{curve.mnemonic}: {bad.sum()} samples of {what} are masked, {where}.")
+            count = f"{bad.sum()} sample" + "s" * bool(bad.sum() > 1)
+            notes.info(f"{curve.mnemonic}: {what} are masked in {count}, {where}.")
 
     mask(np.isfinite(curve.values) & ~possible, "impossible values")
     if settings.condition:
