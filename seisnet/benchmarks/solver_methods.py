@@ -2,22 +2,26 @@
 
 import tempfile
 import time
-from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from seisnet.api.methods import solver_job
-from seisnet.core import Case, Geometry, Survey
+from seisnet.core import Case, Geometry, Result, Survey, Traces
 from seisnet.datasets import load_case
 from seisnet.evaluation.metrics import rmse
-from seisnet.io import SegyWriter, atomic_path, read_seismic, write_segy
+from seisnet.io import read_seismic, write_segy
 from seisnet.io.segy.traces import SegyStacks, SegyVolume
+from seisnet.runtime.identity import Identity
+from seisnet.runtime.session import RunOptions, open_session
+from seisnet.runtime.tiles import run_job
 from seisnet.solvers import ColouredInversion, Solver, StructuralInversion, TotalVariation
 from seisnet.wells import prepare
+from seisnet.wells.lazy_volume import LazyVolume
 
 Rows = list[dict[str, str | float]]
 
@@ -53,40 +57,43 @@ def structural_against_tv() -> Rows:
 
 
 def coloured_against_rewriting(side: int = 320) -> Rows:
-    """A cached cube from file to files, tile by tile, with a constant background. Best of three."""
-    line = prepare(load_case("synthetic").survey)
-    solver, geometry = ColouredInversion().calibrated(line), Geometry.regular(side, side, 25.0)
-    seismic = line.seismic[np.arange(geometry.count) % line.geometry.count]
+    """A cached cube from file to files, tile by tile as `invert` does it. Best of three.
+
+    The operator is designed beforehand. The background is a constant, or is carried from six wells
+    for each trace.
+    """
+    small = prepare(load_case("synthetic", inlines=8, traces=40).survey)
+    solver = ColouredInversion().calibrated(small)
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder) / "cube.sgy"
-        write_segy(source, seismic[:, 0], Survey(seismic, line.axis, geometry), line.axis)
+        level = _write_enlarged(source, small, side)
 
         def rewrite() -> None:
             cube = read_seismic(source)
             volume = SegyVolume(cast(SegyStacks, cube.seismic), cube.axis)
             write_segy(source.with_name("copy.sgy"), volume, cube, cube.axis)
 
-        def invert(*names: str) -> None:
-            cube = read_seismic(source)
-            level = np.broadcast_to(np.float32(5000), (geometry.count, cube.axis.count))
-            job = solver_job(solver, replace(cube, background={"impedance": level}), "cpu")
-            with ExitStack() as files:
-                paths = [files.enter_context(atomic_path(source.with_stem(n))) for n in names]
-                writers = [SegyWriter(path, cube, cube.axis) for path in paths]
-                for writer in writers:
-                    writer.create()
-                for tile in job.tiles(2**30):
-                    result, _, traces = job.run_tile(tile)
-                    for name, writer in zip(names, writers, strict=True):
-                        writer.write(traces, result.volumes[name][:])
+        def invert(background: Traces, *names: str) -> None:
+            cube = replace(read_seismic(source), background={"impedance": background})
+            job = solver_job(solver, cube, "cpu")
 
+            def run(*tile: Any) -> Result:
+                result = job.run(*tile)
+                return replace(result, volumes={name: result.volumes[name] for name in names})
+
+            with open_session("invert", RunOptions(out=tempfile.mkdtemp(dir=folder))) as session:
+                session.begin(Identity({}))
+                run_job(session, replace(job, run=run), "", "")
+
+        constant = np.broadcast_to(np.float32(5000), level.shape)
         jobs = {
             "read and write": rewrite,
-            "coloured, one volume": lambda: invert("impedance"),
-            "coloured, both volumes": lambda: invert("impedance", "relative"),
+            "coloured, one volume": partial(invert, constant, "impedance"),
+            "coloured, both volumes": partial(invert, constant, "impedance", "relative"),
+            "the same, background from wells": partial(invert, level, "impedance", "relative"),
         }
         seconds = dict.fromkeys(jobs, np.inf)
-        for name in 3 * list(jobs):
+        for name in [*jobs, *2 * list(jobs)[:-1]]:
             started = time.perf_counter()
             jobs[name]()
             seconds[name] = min(seconds[name], time.perf_counter() - started)
@@ -94,6 +101,15 @@ def coloured_against_rewriting(side: int = 320) -> Rows:
         {"run": name, "seconds": spent, "ratio": spent / seconds["read and write"]}
         for name, spent in seconds.items()
     ]
+
+
+def _write_enlarged(path: Path, small: Survey, side: int) -> Traces:
+    """Write a cube that repeats the traces of `small`, and return their lazy background."""
+    geometry, count = Geometry.regular(side, side, 25.0), small.geometry.count
+    seismic = small.seismic[np.arange(geometry.count) % count]
+    write_segy(path, seismic[:, 0], Survey(seismic, small.axis, geometry), small.axis)
+    model = small.background["impedance"]
+    return LazyVolume((geometry.count, small.axis.count), lambda traces: model[traces % count])
 
 
 def _with_smoothed_truth() -> Case:

@@ -202,10 +202,10 @@ def checked_background(survey: Survey, traces: Array | slice) -> Array:
             f"The survey has no background for {', '.join(missing)}. Give background= or wells=, "
             "or call seisnet.prepare first."
         )
-    values = survey.background_at(curves, traces).astype(np.float32)
+    values = survey.background_at(curves, traces).astype(np.float32, copy=False)
     if "vs" in curves:  # a fluid's zero has no logarithm
         values[:, 1] = np.maximum(values[:, 1], 0.01 * values[:, 0])
-    if not (np.isfinite(values).all() and (values > 0).all()):
+    if values.size and not 0 < values.min() <= values.max() < np.inf:
         raise InputError("background= holds zero, negative or missing values. Fill them first.")
     return values
 

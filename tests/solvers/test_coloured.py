@@ -9,6 +9,7 @@ import seisnet
 from seisnet.core import InputError
 from seisnet.physics import convolve, reflectivity, ricker, rotate_phase
 from seisnet.solvers import ColouredInversion
+from seisnet.solvers.coloured import filtering
 
 
 def power_law_survey(slope=-0.8, degrees=0, upsample=1, wells=3):
@@ -55,7 +56,7 @@ def test_the_reported_operator_is_the_one_applied():
     survey, _, _ = power_law_survey(degrees=30)
     result = ColouredInversion().solve(survey)
     filtered = np.convolve(survey.seismic[9, 0], result.diagnostics["coloured"]["operator"], "same")
-    assert np.std(filtered - shaped(result)[9]) < 0.08 * filtered.std()
+    assert np.std(filtered - shaped(result)[9]) < 1e-3 * filtered.std()
 
 
 def test_without_wells_it_follows_the_wavelet_and_says_so():
@@ -89,3 +90,15 @@ def test_detail_in_the_background_is_not_counted_twice():
 def test_bad_settings_name_their_key(keys):
     with pytest.raises(InputError, match=f"solver.{next(iter(keys))}"):
         ColouredInversion(**keys).solve(power_law_survey()[0])
+
+
+@pytest.mark.parametrize("longest", [0, 4096], ids=["by FFT", "banded"])
+@pytest.mark.parametrize("upsample", [1, 3])
+def test_the_filter_is_a_centred_convolution(longest, upsample, monkeypatch):
+    monkeypatch.setattr(filtering, "_LONGEST_BANDED", longest)
+    random = np.random.default_rng(0)
+    taps, spaced = random.normal(size=31), np.zeros((2, 40 * upsample), np.float32)
+    spaced[:, ::upsample] = traces = random.normal(size=(2, 40)).astype(np.float32)
+    apply = filtering.TraceFilter(taps, 40, upsample, torch.device("cpu"))
+    expected = [np.convolve(trace, taps, "same") for trace in spaced]
+    np.testing.assert_allclose(apply(torch.from_numpy(traces)), expected, atol=1e-4)

@@ -7,15 +7,18 @@ import numpy as np
 import torch
 
 from seisnet.core import Array, InputError, Note, Progress, Result, Survey
+from seisnet.kernels.banded_product import BandedMatrix
 from seisnet.kernels.cosine import cosine_basis
 from seisnet.physics.noise import require_finite
 from seisnet.solvers.base import Solver, volume_bytes
 from seisnet.solvers.coloured import design
+from seisnet.solvers.coloured.filtering import TraceFilter, exp_into, log_of
 from seisnet.solvers.problem import as_intercept, checked_background
 from seisnet.solvers.settings import as_tuples
 
 _BLOCK_SAMPLES = 2**17  # of the traces that the CPU takes at once, so that they stay in its cache
 _POOR_FIT = 0.4
+_LEFT_OUT = 1e-4  # the share of the operator's energy that its tails may lose
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,26 +112,25 @@ class ColouredInversion(Solver):
 
     def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
         """Filter every trace; see `Solver.run`."""
-        stack, axis, step = _one_stack(survey), survey.output_axis, survey.upsample
-        size, count = self._shaping.size(survey.axis), survey.geometry.count
-        response = torch.from_numpy(step * self._response(survey, size)).to(torch.complex64)
-        response, (modes, kept) = response.to(device), self._crossover(survey, device)
+        stack, axis, count = _one_stack(survey), survey.output_axis, survey.geometry.count
+        taps = self._taps(survey, survey.upsample)
+        shape = TraceFilter(taps, survey.axis.count, survey.upsample, device)
+        to_modes, from_modes = self._crossover(survey, device)
         relative, absolute = (np.empty((count, axis.count), np.float32) for _ in range(2))
         replaced = np.float32(1 - (self.background_share or 0))
         block = max(_BLOCK_SAMPLES // axis.count, 64) if device.type == "cpu" else count
         for first in range(0, count, block):
             traces = slice(first, min(first + block, count))
-            seismic = np.array(stack.seismic[traces][:, 0], np.float32)
-            require_finite(seismic)
-            spectrum = torch.fft.rfft(torch.from_numpy(seismic).to(device), size).mul_(response)
-            shaped = torch.fft.irfft(spectrum, step * size)[:, : axis.count]
-            level = torch.from_numpy(checked_background(stack, traces)[:, 0]).to(device).log()
+            seismic = np.require(stack.seismic[traces][:, 0], np.float32, ["C", "W"])
+            extremes = np.stack([seismic.min(1), seismic.max(1)], 1)
+            require_finite(extremes)
+            level = log_of(torch.from_numpy(checked_background(stack, traces)[:, 0]).to(device))
             # A dead trace has nothing to put in place of the background's detail.
-            share = torch.from_numpy(seismic.any(1, keepdims=True) * replaced)
-            level.lerp_(level @ modes.T @ kept, share.to(device))
-            whole = (level + shaped).exp_()
-            absolute[traces] = whole.cpu().numpy()
-            relative[traces] = (whole - level.exp_()).cpu().numpy()
+            share = torch.from_numpy(extremes.any(1, keepdims=True) * replaced)
+            level.lerp_(from_modes(to_modes(level)), share.to(device))
+            exp_into(shape(torch.from_numpy(seismic).to(device)).add_(level), absolute[traces])
+            exp_into(level, relative[traces])
+            np.subtract(absolute[traces], relative[traces], out=relative[traces])
             if progress:
                 progress(traces.stop, count, {})
         notes = [note for note in stack.notes if note not in survey.notes]
@@ -150,19 +152,28 @@ class ColouredInversion(Solver):
         factor = self.scale * np.exp(-1j * np.radians(self.phase))
         return np.asarray(factor * self._shaping.response(survey, size))
 
-    def _crossover(self, survey: Survey, device: torch.device) -> tuple[torch.Tensor, torch.Tensor]:
-        """The slow cosines, (modes, samples), and the same times what the operator leaves out."""
+    def _taps(self, survey: Survey, upsample: int) -> Array:
+        """The operator in time, centred, at `upsample` values for each sample of the seismic."""
+        size = 4 * self._shaping.size(survey.axis)
+        circle = upsample * np.fft.irfft(self._response(survey, size), upsample * size)
+        lags = np.arange(1, upsample * survey.axis.count)
+        beyond = np.cumsum((circle[lags] ** 2 + circle[-lags] ** 2)[::-1])
+        reach = np.count_nonzero(beyond > _LEFT_OUT * np.sum(circle**2))
+        return np.asarray(circle[np.arange(-reach, reach + 1)])
+
+    def _crossover(self, survey: Survey, device: torch.device) -> list[BandedMatrix]:
+        """From a trace to its slow cosines, and from those to what the operator leaves out."""
         axis = survey.output_axis
         left = 1 - self._shaping.rise(np.arange(axis.count) / (2 * axis.count * axis.interval))
         modes = cosine_basis(axis.count, int(np.count_nonzero(left)))
         kept = torch.from_numpy(left[: len(modes), None]) * modes
-        return modes.float().to(device), kept.float().to(device)
+        return [BandedMatrix(matrix.float().to(device)) for matrix in (modes.T, kept)]
 
     def _described(self, survey: Survey) -> dict[str, Any]:
         """The spectra, and the operator in time, for the report."""
         assert self.spectra
         shaping, axis = self._shaping, survey.axis
-        frequencies, reach, size = shaping.frequencies, shaping.reach(axis), 4 * shaping.size(axis)
+        frequencies, size = shaping.frequencies, 4 * shaping.size(axis)
         response = self._response(survey, size)
         gain = np.interp(frequencies, np.fft.rfftfreq(size, axis.interval), np.abs(response))
         spectra = {
@@ -170,12 +181,13 @@ class ColouredInversion(Solver):
             "Target": shaping.target(frequencies),
             "Operator": gain,
         }
-        lags = np.arange(-reach, reach + 1)
+        taps = self._taps(survey, 1)
+        lags = np.arange(len(taps)) - len(taps) // 2
         return {
             "frequencies_hz": frequencies.tolist(),
             "spectra": {name: np.asarray(values).tolist() for name, values in spectra.items()},
             "times_ms": (1e3 * axis.interval * lags).tolist(),
-            "operator": np.fft.irfft(response, size)[lags].tolist(),
+            "operator": taps.tolist(),
         }
 
     def _note(self, survey: Survey) -> Note:
