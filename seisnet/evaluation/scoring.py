@@ -12,6 +12,7 @@ from seisnet.core.survey import along_path
 from seisnet.core.target import unit_of
 from seisnet.core.time_axis import average_onto
 from seisnet.evaluation.band import Band, in_band_correlation, scoring_band
+from seisnet.evaluation.blindness import curves_in_background
 from seisnet.evaluation.data_fit import data_misfit, seismic_match
 from seisnet.evaluation.label_metrics import labelling_scores
 from seisnet.evaluation.metrics import coverage, pcc, r2, rmse, ssim
@@ -43,6 +44,7 @@ def score(result: Result, case: Case) -> dict[str, Any]:
           `rmse` (of the logarithm, for rock properties), `ssim` and the 90% `coverage`.
         - `blind_wells`: a row for each blind well and curve, with `pcc`, `r2`, `rmse`, `in_band`,
           `whole_log_rmse` and `coverage`, and each floor's under its name, as in `wells_only_r2`.
+          A row has `in_background` if the background was made from that log: it is then not blind.
         - `band_hz`: the corners of the in-band correlation.
         - `seismic_match`: the correlation of the seismic with the result's reflectivity under the
           wavelet that fits best; the mean of `seismic_match_by_stack` if there are several.
@@ -58,7 +60,8 @@ def score(result: Result, case: Case) -> dict[str, Any]:
     rows = []
     for well in truth.wells:
         logs = estimates_along(result, survey, well.traces_on(result.axis))
-        rows += well_scores(logs, result.axis, complete_curves(well, survey), survey, truth)
+        own = well_scores(logs, result.axis, complete_curves(well, survey), survey, truth)
+        rows += flagged(own, well, survey)
     matches = seismic_match(result, survey, truth.match_window)
     band = scoring_band(survey) if survey.wells or truth.wells or truth.volumes else None
     found = {
@@ -98,7 +101,7 @@ def well_scores(
     for curve in survey.target.curves:
         log = well.log(curve, axis)
         measured = np.where(scored, log, np.nan)
-        if curve not in logs or np.isfinite(measured).sum() < _FEWEST_SAMPLES:
+        if curve not in logs or not is_scorable(well, curve, axis, truth):
             continue
         moved = np.array([_shifted(well, shift).log(curve, axis) for shift in _SHIFTS])
         moved = np.where(scored, moved, np.nan)
@@ -114,6 +117,17 @@ def well_scores(
             row |= {prefix + key: value for key, value in found.items()}
         rows.append(row)
     return rows
+
+
+def is_scorable(well: Well, curve: str, axis: TimeAxis, truth: Truth) -> bool:
+    """Whether enough of the log lies on `axis`, in the window that the case scores."""
+    return bool((well.valid(curve, axis) & _within(axis, truth.window)).sum() >= _FEWEST_SAMPLES)
+
+
+def flagged(rows: list[Row], well: Well, survey: Survey) -> list[Row]:
+    """The `rows` of one well, with `in_background` where its log is in the survey's background."""
+    seen = curves_in_background(well, survey) if rows else set()
+    return [row | {"in_background": True} if row["curve"] in seen else row for row in rows]
 
 
 def with_means(rows: list[Row]) -> list[Row]:
@@ -133,6 +147,8 @@ def with_means(rows: list[Row]) -> list[Row]:
             if (counted := np.isfinite(inside)).any():
                 pooled = inside[counted].sum() / columns["samples"][counted].sum()
                 mean["pooled_coverage"] = float(pooled)
+        if "in_background" in mean:
+            mean["in_background"] = True
         means.append({"well": "mean", "curve": curve, **mean})
     return rows + means
 

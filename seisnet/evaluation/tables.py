@@ -44,7 +44,8 @@ def _by_method(rows: list[Row]) -> list[Row]:
     for row in rows:
         place = {"well": row["well"], "curve": row["curve"]}
         own = {key: row[key] for key in (*_WELL_SCORES, *_OWN_SCORES) if key in row}
-        listed.append({**place, "method": "this result", **own})
+        method = "this result" + " (not blind)" * bool(row.get("in_background"))
+        listed.append({**place, "method": method, **own})
         for floor in (floor for floor in FLOORS if f"{floor}_r2" in row):
             scores = {key: row.get(f"{floor}_{key}") for key in _WELL_SCORES}
             listed.append({**place, "method": _heading(floor), **scores})

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisnet.core import Array, Case, InputError, Survey, Well
 from seisnet.core.job import Job
-from seisnet.evaluation.scoring import Row, estimates_along, well_scores
+from seisnet.evaluation.scoring import Row, estimates_along, flagged, well_scores
 from seisnet.wells import TieSettings, complete_curves, tie_blind
 from seisnet.wells.ties.tie import DEFAULT_TIE
 
@@ -51,7 +51,7 @@ def leave_out(
         tied = well_scores(logs, axis, tie_blind(well, survey, tie), floor, case.truth)
         for row, other in zip(rows, tied, strict=False):
             row |= {f"{key}_against_tied_log": other[key] for key in ("pcc", "r2")}
-    return LeftOut(well.name, rows, logs)
+    return LeftOut(well.name, flagged(rows, well, survey), logs)
 
 
 def _along(job: Job, well: Well) -> dict[str, Array]:

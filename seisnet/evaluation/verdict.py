@@ -169,6 +169,10 @@ class _BlindScores:
     curves: Mapping[str, Row]
     wells: Sequence[Row] = ()
 
+    @property
+    def in_background(self) -> list[str]:
+        return list(dict.fromkeys(row["well"] for row in self.wells if row.get("in_background")))
+
     def mean(self, key: str, floor: str = "") -> float:
         key = f"{floor}_{key}" if floor else key
         return known_mean(np.array([row.get(key) for row in self.curves.values()], float))
@@ -204,6 +208,14 @@ def _blind_wells(scores: _BlindScores | None, survey: Survey, misplaced: bool) -
             yield _Advice(3, "Add a second well to wells.csv; validate=leave_one_out needs two.")
         else:
             text = "Not tested in this run."
+        yield Finding("Blind wells", "untested", text)
+        return
+    if seen := scores.in_background:
+        text = (
+            f"Not a blind test: the background that was given holds the logs of {_listed(seen)}, "
+            "so the scores there may be too good."
+        )
+        yield _Advice(1, "Test with background=auto, which is built without the scored well.")
         yield Finding("Blind wells", "untested", text)
         return
     keys = [key for key in _BLIND_SCORES if np.isfinite(scores.mean(key))]
@@ -261,7 +273,7 @@ def _intervals(scores: _BlindScores | None, survey: Survey, result: Result) -> _
         yield Finding("Intervals", "untested", "This method gives none.")
         return
     key = "pooled_coverage" if scores and scores.wells else "coverage"
-    if scores is None or not np.isfinite(held := scores.mean(key)):
+    if scores is None or scores.in_background or not np.isfinite(held := scores.mean(key)):
         yield Finding("Intervals", "untested", "Not tested: that needs a blind well.")
         return
     text = f"The 90% interval holds {held:.0%} of the {'blind' if scores.wells else 'true'} samples"

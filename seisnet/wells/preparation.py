@@ -10,6 +10,7 @@ from seisnet.core import Horizon, InputError, Note, Survey, Wavelet
 from seisnet.core.provenance import Preparation, as_read
 from seisnet.wells.background.build import is_from_wells
 from seisnet.wells.background.choice import BackgroundSpec, with_background
+from seisnet.wells.background.origin import origin_notes
 from seisnet.wells.background.velocity import with_velocity
 from seisnet.wells.logs.curves import complete_curves, has_curves, with_elastic
 from seisnet.wells.structure.geological_time import with_geological_time
@@ -160,10 +161,16 @@ def _with_recorded_background(
     assert record is not None
     built = {curve: model for curve, model in made.background.items() if is_from_wells(model)}
     notes = [note for note in (made if built else layered).notes if note not in survey.notes]
+    # A copy of a built model is known by the model, which must therefore stay on record.
+    copies = set(made.background) - set(made.unprepared().background)
+    given = {curve: model for curve, model in made.background.items() if curve not in copies}
+    warnings = origin_notes(made)
     record = replace(
-        record, background={**record.background, **built}, notes=(*record.notes, *notes)
+        record,
+        background={**record.background, **given, **built},
+        notes=(*record.notes, *notes, *warnings),
     )
-    return replace(made, preparation=record)
+    return replace(made, preparation=record).noted(*warnings)
 
 
 def _completed(survey: Survey) -> Survey:

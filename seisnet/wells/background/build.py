@@ -257,12 +257,12 @@ def _filtered(logs: Array, axis: TimeAxis, cutoff: float) -> tuple[Array, TimeAx
     for log, target in zip(logs, decimated, strict=True):
         if len(known := np.flatnonzero(np.isfinite(log))):
             kept = np.unique(np.rint(known / step)).astype(int)  # even a log shorter than a step
-            smooth = bridge_gaps(_low_pass(log, cutoff * axis.interval))
+            smooth = bridge_gaps(low_pass(log, cutoff * axis.interval))
             target[kept] = interpolate(smooth, axis, coarse)[kept]
     return decimated, coarse
 
 
-def _low_pass(log: Array, cutoff: float) -> Array:
+def low_pass(log: Array, cutoff: float) -> Array:
     """Zero-phase Butterworth, mirrored at the ends of the log; `cutoff` in cycles a sample."""
     known = np.flatnonzero(np.isfinite(log))
     smooth = np.full(len(log), np.nan)
