@@ -161,3 +161,16 @@ def test_the_kernel_finds_the_cheapest_of_all_paths(seed):
     firm = np.ones((1, 5), np.float32)
     found = match_layers(reference[None, None], trace[None, None], guesses[None], costs, firm, 0.3)
     assert (found == best).all()
+
+
+@pytest.mark.parametrize("broken", [False, True])
+def test_a_ragged_edge_is_no_fault_and_no_way_around_one(broken):
+    row, column = (part.ravel() for part in np.indices((15, 31)))
+    survey = survey_of(np.zeros((15, 31)), [10 * 31 + 4])
+    if broken:
+        survey.seismic[column > 15] = np.random.default_rng(1).permutation(survey.seismic[0, 0])
+    survey.seismic[row + column // 4 < 9] = 0
+    lost = Structure.of(survey).lost(AXIS)[:][:, INSIDE]
+    assert lost[column < 6].mean() < 0.05
+    beyond = lost[column > 22].mean()
+    assert beyond > 0.8 if broken else beyond < 0.05

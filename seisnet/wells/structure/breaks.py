@@ -1,6 +1,7 @@
 """Where the layers are in doubt: the flattened seismic differs from one node to another."""
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 
 from seisnet.core import Array
 from seisnet.core.time_axis import interpolate
@@ -42,17 +43,29 @@ def link_breaks(seismic: Array, ages: Array, count: int, pairs: Array, grid: Nod
     outward = np.array([[-1], [1]]) * growth
     wider = tuple(side + outward * (side[1] > side[0]) for side in (rows, columns))
     ends = np.ravel_multi_index(wider, grid.shape, mode="clip")
+    # Where the data end, the layers do not. A dead node looks like the nearest live one.
+    live = seismic.any(axis=-1)
+    measured = (growth > 0) & live.ravel()[ends].all(axis=0)
+    ends = _nearest(live)[ends]
     correlations, seen = np.zeros((2, len(span), count), np.float32)
     for part in (slice(k, k + _CHUNK) for k in range(0, len(span), _CHUNK)):
         first, second = flat[ends[:, part]]
         seen[part] = ((first**2 + second**2) * (first * second != 0)) @ window
         correlations[part] = np.maximum(2 * (first * second) @ window / (seen[part] + 0.02), 0)
     # Noise lowers every correlation alike, and is no break.
-    usual = correlations[(growth > 0)[:, None] & (seen > 0.1)]
+    usual = correlations[measured[:, None] & (seen > 0.1)]
     typical = max(np.quantile(usual, 0.6), _LEAST_TYPICAL) if len(usual) else 1.0
     likeness = np.clip((correlations / typical - _CHANCE) / (1 - _CHANCE), 0, 1)
     breaks = ((1 - likeness) / (likeness + 0.1)) ** 2 * (span / (span + 2 * growth))[:, None]
     return (breaks + 1e-4).astype(np.float32)
+
+
+def _nearest(live: Array) -> Array:
+    """(nodes,) the flat index of the nearest of the (rows, columns) `live` nodes to each."""
+    if not live.any():
+        return np.arange(live.size)
+    nearest = distance_transform_edt(~live, return_distances=False, return_indices=True)
+    return np.asarray(np.ravel_multi_index(tuple(nearest), live.shape)).ravel()
 
 
 def bridged(breaks: Array, ages: Array, levels: Array, pairs: Array, picks: Equations) -> Array:
