@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seisnet.core import Array, Case, InputError, Survey, Well
+from seisnet.core import Array, Case, InputError, Survey, Truth, Well
 from seisnet.core.job import Job
-from seisnet.evaluation.scoring import Row, estimates_along, flagged, well_scores
+from seisnet.evaluation.scoring import Row, estimates_along, flagged, is_scorable, well_scores
 from seisnet.wells import TieSettings, complete_curves, tie_blind
+from seisnet.wells.logs.curves import has_curves, with_elastic
 from seisnet.wells.ties.tie import DEFAULT_TIE
 
 
@@ -30,12 +31,24 @@ def leave_out(
     """Score well `index` of a case, whether it was prepared or not.
 
     `method` gets the survey as it was read, without that well, and prepares it itself. So the
-    well has no part in the ties, wavelet, background, normalisation or training.
+    well has no part in the ties, wavelet, background, normalisation or training. A well with
+    no log to score, or with the only log of one of the target's curves, gives an empty turn.
     """
-    wells = case.survey.unprepared().wells
+    read = case.survey.unprepared()
+    wells = read.wells
     if len(wells) < 2:
         raise InputError("validate=leave_one_out needs at least two training wells in wells=.")
     well = wells[index]
+    if not (testable := testable_wells(read, case.truth)):
+        curves = read.target.curves
+        logged = [w.name for w in wells if has_curves(complete_curves(w, read), curves)]
+        raise InputError(
+            f"validate=leave_one_out needs at least two wells with {', '.join(curves)} in the "
+            f"times that are scored; the logs are in {', '.join(logged) or 'none'}. Add wells, "
+            "check target= and window=, or drop validate=."
+        )
+    if index not in testable:
+        return LeftOut(well.name, [], {})
     others = case.survey.without_well(well.name)
     job = method(others)
     survey, axis = job.survey, job.survey.output_axis
@@ -49,9 +62,25 @@ def leave_out(
         if tie is DEFAULT_TIE and survey.preparation:
             tie = survey.preparation.tie or tie
         tied = well_scores(logs, axis, tie_blind(well, survey, tie), floor, case.truth)
-        for row, other in zip(rows, tied, strict=False):
-            row |= {f"{key}_against_tied_log": other[key] for key in ("pcc", "r2")}
+        by_curve = {row["curve"]: row for row in tied}
+        for row in rows:
+            if other := by_curve.get(row["curve"]):
+                row |= {f"{key}_against_tied_log": other[key] for key in ("pcc", "r2")}
     return LeftOut(well.name, flagged(rows, well, survey), logs)
+
+
+def testable_wells(survey: Survey, truth: Truth) -> list[int]:
+    """The indices of the wells that have a log to score, and that the method can do without."""
+    curves, axis = survey.target.curves, survey.output_axis
+    measured = [complete_curves(well, survey) for well in survey.wells]
+    usable = map(with_elastic, measured) if survey.target.name == "elastic" else measured
+    logged = np.array([[well.valid(curve, axis).any() for curve in curves] for well in usable])
+    return [
+        index
+        for index, well in enumerate(measured)
+        if any(is_scorable(well, curve, axis, truth) for curve in curves)
+        and np.delete(logged, index, axis=0).any(axis=0).all()
+    ]
 
 
 def _along(job: Job, well: Well) -> dict[str, Array]:

@@ -6,9 +6,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from seisnet.core import Result, Survey
+from seisnet.core import Result, Survey, Truth
 from seisnet.evaluation.scoring import FLOORS, Row, known_mean, with_means
 from seisnet.evaluation.tie_control import wrong_trace_ties
+from seisnet.evaluation.validation import testable_wells
 
 Grade = Literal["good", "mixed", "poor", "untested", "advice"]
 Metrics = Mapping[str, Any]
@@ -67,7 +68,7 @@ def judge(metrics: Metrics, survey: Survey, result: Result | None = None) -> dic
     ties = list(_ties(survey, control))
     parts = ties.copy()
     if result is not None:
-        blind = _blind_scores(metrics)
+        blind = _blind_scores(metrics, survey)
         parts += _seismic(metrics, survey)
         misplaced = any(isinstance(part, Finding) and part.grade == "poor" for part in ties)
         parts += _blind_wells(blind, survey, misplaced)
@@ -178,7 +179,7 @@ class _BlindScores:
         return known_mean(np.array([row.get(key) for row in self.curves.values()], float))
 
 
-def _blind_scores(metrics: Metrics) -> _BlindScores | None:
+def _blind_scores(metrics: Metrics, survey: Survey) -> _BlindScores | None:
     left_out = metrics.get("leave_one_out")
     if rows := left_out or with_means(metrics.get("blind_wells", [])):
         # The whole log is the harder test, and the same one unless a case scores a window.
@@ -191,6 +192,9 @@ def _blind_scores(metrics: Metrics) -> _BlindScores | None:
         count = len({row["well"] for row in wells})
         noun = "well" if count == 1 else "wells"
         where = f"At {count} {noun} left out in turn" if left_out else f"At {count} blind {noun}"
+        scored = {row["well"] for row in wells}
+        if left_out and (rest := [w.name for w in survey.wells if w.name not in scored]):
+            where += f" ({_listed(rest)} could not be scored)"
         return _BlindScores(where, means, wells)
     volumes = {name: dict(row) for name, row in metrics.get("scores", {}).items() if "r2" in row}
     for floor in FLOORS:
@@ -202,10 +206,11 @@ def _blind_scores(metrics: Metrics) -> _BlindScores | None:
 def _blind_wells(scores: _BlindScores | None, survey: Survey, misplaced: bool) -> _Parts:
     if scores is None:
         text = "Not tested, so nothing here shows that it beats the wells alone."
-        if len(survey.wells) > 1:
+        if testable_wells(survey, Truth()):
             yield _Advice(1, "Add validate=leave_one_out, to test the method at each well in turn.")
         elif survey.wells:
-            yield _Advice(3, "Add a second well to wells.csv; validate=leave_one_out needs two.")
+            wanted = f"Add a second well with {_listed(survey.target.curves)} to wells.csv"
+            yield _Advice(3, f"{wanted}; validate=leave_one_out needs two.")
         else:
             text = "Not tested in this run."
         yield Finding("Blind wells", "untested", text)

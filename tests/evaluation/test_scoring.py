@@ -7,8 +7,8 @@ from sklearn.metrics import r2_score
 
 import seisnet
 from seisnet.api import network_job, solver_job
-from seisnet.core import Case, Result
-from seisnet.evaluation import coverage, pcc, r2, rmse
+from seisnet.core import Case, InputError, Result, Truth
+from seisnet.evaluation import coverage, pcc, r2, rmse, validation
 from seisnet.evaluation.validation import leave_out
 from seisnet.solvers import LeastSquares
 
@@ -94,3 +94,24 @@ def test_a_prepared_survey_is_validated_as_the_one_that_was_read(small_case, ali
     )
     np.testing.assert_array_equal(prepared.logs["impedance"], plain.logs["impedance"])
     assert prepared.rows == plain.rows
+
+
+def test_only_wells_that_can_be_scored_and_spared_take_a_turn(small_case):
+    def stripped(survey, wells, *names):
+        return replace(
+            survey,
+            wells=tuple(
+                replace(w, curves={n: v for n, v in w.curves.items() if n not in names})
+                if k in wells
+                else w
+                for k, w in enumerate(survey.wells)
+            ),
+        )
+
+    survey = small_case().survey
+    idle = leave_out(Case(stripped(survey, [1], "impedance", "vp")), 1, pytest.fail)
+    assert (idle.rows, idle.logs) == ([], {})
+    with pytest.raises(InputError, match=r"two wells with impedance .* are in W1\."):
+        seisnet.leave_one_out(stripped(survey, [1, 2, 3], "impedance", "vp"), "least_squares")
+    elastic = stripped(small_case(angles=(5, 25)).survey, [1, 2, 3], "vp")
+    assert validation.testable_wells(elastic, Truth()) == [1, 2, 3]

@@ -72,7 +72,7 @@ def logs(
         pictures.append(curve_plots.crossplots(curves))
     cut_short = any(len(wells) > _MAX_LOGS for wells in curves.values())
     notes = [f"The first {_MAX_LOGS} logs are drawn; the crossplots hold all."] * cut_short
-    if blind_logs:
+    if any(blind_logs.values()):
         notes.append("A left-out well is drawn as it was tied, but scored at its table's times.")
     return Chapter("At the wells", pictures, notes=notes)
 
