@@ -12,6 +12,7 @@ from seisnet.training.inference.trained_model import TrainedModel
 from seisnet.training.scaling import seismic_rms
 
 _SAME_SCALE = 2.0  # geology alone can change a survey's RMS by about this factor
+_MUCH_OFF = 0.02  # of the traces; more than this off the training survey is worth a warning
 _SINC_LOBES = 8
 _MAX_RESAMPLING = 8
 
@@ -73,17 +74,29 @@ def conform(
     if amplitude_scale is None:
         gain, note = _gain(survey, model, match)
         notes += [note] if note else []
-    if model.anchor and not match:
-        warnings.append(
-            "Warning: this is not the survey that the model was trained on, so no well corrects "
-            "the network here, and its lowest frequencies are a guess. Its intervals are "
-            + ("not calibrated" if model.anchor.foreign is None else "widened, but not tested")
-            + " for this survey. Train on wells that lie in it."
-        )
+    if model.anchor:
+        warnings += _off_the_footprint(survey, match, widened=model.anchor.foreign is not None)
     traces = replace(traces, gain=gain.astype(np.float32))
     said = [Note(text, "warning", "seismic") for text in warnings]
     said += [Note(text, "info", "seismic") for text in notes]
     return replace(survey, seismic=traces).noted(*said), match
+
+
+def _off_the_footprint(survey: Survey, match: Match | None, widened: bool) -> list[str]:
+    intervals = "widened, but not tested" if widened else "not calibrated"
+    if match is None:
+        return [
+            "Warning: this is not the survey that the model was trained on, so no well corrects "
+            "the network here, and its lowest frequencies are a guess. Its intervals are "
+            f"{intervals} for this survey. Train on wells that lie in it."
+        ]
+    if (share := match.share_off(survey)) < _MUCH_OFF:
+        return []
+    return [
+        f"Warning: {share:.0%} of these traces lie off the survey that the model was trained on. "
+        "The wells' correction fades there, so the lowest frequencies become a guess, and the "
+        f"intervals are {intervals}. Train on wells that lie in this survey."
+    ]
 
 
 def _gain(survey: Survey, model: TrainedModel, match: Match | None) -> tuple[Array, str]:

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial import Delaunay, KDTree, QhullError
 
 from seisnet.core import Array, Geometry, Survey, TimeAxis
 from seisnet.core.survey import is_live
@@ -12,6 +13,10 @@ from seisnet.core.survey import is_live
 _SIGNATURE_SAMPLES = 24
 _SAME_DATA = 0.5  # the least correlation of signatures; a later vintage still passes
 _CHECKED = 500
+_AMONG = 2.0  # node spacings from the nearest node, within which a trace is among the nodes
+_FADE = 10.0  # further spacings, over which the wells' word fades
+_OFF = 0.9  # a trace that is less `inside` than this counts as off the footprint
+_SAMPLED = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +95,8 @@ class Footprint:
             if gain is not None or (
                 system == "xy" and not len(shared) and (distance < spacing).any()
             ):
-                return Match(system, tree, spacing, 4 if self.cube else 2, gain)
+                whole = count == self.traces and np.isin(np.arange(tree.n), node).mean() > 0.99
+                return Match(system, tree, spacing, 4 if self.cube else 2, gain, bool(whole))
         return None
 
     def _gain(self, survey: Survey, traces: Array, nodes: Array) -> Array | None:
@@ -124,13 +130,19 @@ class Location:
 
 @dataclass(frozen=True, eq=False)
 class Match:
-    """`gain` is (channels,) amplitude relative to training, if shared traces show it."""
+    """How a survey lies on a footprint.
+
+    Attributes:
+        gain: (channels,) amplitude relative to training, if shared traces show it.
+        whole: it has the very traces of the training survey.
+    """
 
     system: str
     tree: KDTree
     spacing: float
     neighbours: int
     gain: Array | None
+    whole: bool
 
     def locate(self, survey: Survey, traces: Array) -> Location:
         """Where `traces` lie among the nodes."""
@@ -139,9 +151,53 @@ class Match:
         # Each weight vanishes just as its node stops being a neighbour, so there are no seams.
         inverse = 1 / (distance + 1e-9 * self.spacing)
         weights = inverse[:, :-1] - inverse[:, -1:] + 1e-12 * inverse[:, :-1]
-        outside = np.maximum(distance[:, 0] / self.spacing - 2, 0)
-        inside = np.exp(-((outside / 10) ** 2))
-        return Location(node[:, :-1] % self.tree.n, weights / weights.sum(1, keepdims=True), inside)
+        nodes, weights = node[:, :-1] % self.tree.n, weights / weights.sum(1, keepdims=True)
+        outside = np.maximum(distance[:, 0] / self.spacing - _AMONG, 0)
+        inside = np.exp(-((outside / _FADE) ** 2))
+        far = np.flatnonzero(outside)
+        if not (len(far) and len(dead := far[~is_live(survey.seismic[traces[far]])])):
+            return Location(nodes, weights, inside)
+        # A dead zone has no nodes, and yet lies in the survey. Those around it speak for it.
+        around, shares = np.zeros((len(traces), 3), nodes.dtype), np.zeros((len(traces), 3))
+        around[dead], shares[dead] = self._around(points[dead])
+        inside[dead[shares[dead].any(axis=1) | self.whole]] = 1
+        shares *= np.minimum(outside / _AMONG, 1)[:, None]
+        weights *= 1 - shares.sum(axis=1, keepdims=True)
+        return Location(np.hstack([nodes, around]), np.hstack([weights, shares]), inside)
+
+    def share_off(self, survey: Survey) -> float:
+        """The share of the live traces of `survey` that the wells do not fully reach."""
+        if self.whole:
+            return 0.0
+        return float(np.mean(self.locate(survey, survey.sample_traces(_SAMPLED)).inside < _OFF))
+
+    def _around(self, points: Array) -> tuple[Array, Array]:
+        """(n, 3) nodes around `points` and their linear weights, which are 0 beyond the nodes."""
+        nodes, shares = np.zeros((len(points), 3), int), np.zeros((len(points), 3))
+        if (mesh := self._mesh) is not None:
+            points = points - self.tree.data[0]
+            cell = mesh.find_simplex(points, tol=1e-6)
+            maps = mesh.transform[cell]
+            two = np.einsum("nij,nj->ni", maps[:, :2], points - maps[:, 2])
+            shares = np.column_stack([two, 1 - two.sum(axis=1)])
+            return mesh.simplices[cell], np.where(cell[:, None] < 0, 0, np.clip(shares, 0, 1))
+        steps = np.diff(self.tree.data, axis=0)  # the nodes of a line are in its order
+        for gap in np.flatnonzero(np.hypot(*steps.T) > _AMONG * self.spacing):
+            offsets = points - self.tree.data[gap]
+            # The line may bend in the gap, so all of the circle over it belongs to it.
+            between = np.einsum("ni,ni->n", offsets, offsets - steps[gap]) < 0
+            along = offsets[between] @ steps[gap] / (steps[gap] @ steps[gap])
+            nodes[between, :2] = gap, gap + 1
+            shares[between, :2] = np.column_stack([1 - along, along])
+        return nodes, shares
+
+    @cached_property
+    def _mesh(self) -> Delaunay | None:
+        """Triangles between the nodes, placed from the first; None if they lie along a line."""
+        try:
+            return Delaunay(self.tree.data - self.tree.data[0]) if self.neighbours > 2 else None
+        except QhullError:
+            return None
 
 
 def _places(geometry: Geometry, traces: Array) -> dict[str, Array]:
