@@ -11,6 +11,7 @@ from seisnet.core.provenance import Preparation, as_read
 from seisnet.wells.background.build import is_from_wells
 from seisnet.wells.background.choice import BackgroundSpec, with_background
 from seisnet.wells.background.origin import origin_notes
+from seisnet.wells.background.renewal import without_outdated
 from seisnet.wells.background.velocity import with_velocity
 from seisnet.wells.logs.curves import complete_curves, has_curves, with_elastic
 from seisnet.wells.structure.geological_time import with_geological_time
@@ -43,7 +44,8 @@ def prepare(
     """Complete the wells' curves, tie the wells, and set the wavelets and the background.
 
     A survey remembers how it was prepared, and an argument left at its default keeps that choice.
-    Whatever derives from wells that the survey no longer has is dropped, and made again.
+    Whatever derives from wells that the survey no longer has is dropped, and made again. So is
+    a background that it built, once there are other horizons or velocities, or further wells.
 
     Args:
         survey: as it was read, or prepared before.
@@ -67,7 +69,8 @@ def prepare(
         >>> survey.derived_from == {well.name for well in survey.wells}
         True
     """
-    survey = _without_lost_wells(survey)
+    chosen = not (isinstance(background, str) and background.lower() in ("auto", "none"))
+    survey = without_outdated(_without_lost_wells(survey), horizons, bool(velocity), chosen)
     before = survey.preparation or Preparation()
     if _is_auto(wavelet) and not (before.done and survey.wavelets):
         wavelet = before.wavelet

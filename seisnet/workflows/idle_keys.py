@@ -37,8 +37,8 @@ def _idle(command: str, config: Config, case: Case | None) -> Iterator[tuple[lis
         yield ["picks"], "no files are given with horizons="
     if not config.get("velocity"):
         yield ["velocity_kind"], "no SEG-Y is given with velocity="
-    elif config["background"] != "auto" or (case and not case.survey.wells):
-        yield ["velocity", "velocity_kind"], "the background is not built from the wells"
+    elif reason := _why_no_velocity(command, config, case):
+        yield ["velocity", "velocity_kind"], reason
     if case and "tie" in config and not case.survey.wells:
         moving = [f"tie.{key}" for key in config["tie"] if key != "wavelet_length"]
         yield moving, "there is no well to tie"
@@ -51,6 +51,15 @@ def _idle(command: str, config: Config, case: Case | None) -> Iterator[tuple[lis
     processes = int(os.getenv("WORLD_SIZE", 1))
     if command == "train" and (config["trainer"]["devices"] or 1) != processes:
         yield ["trainer.devices"], "the sweep or torchrun has set the number of processes"
+
+
+def _why_no_velocity(command: str, config: Config, case: Case | None) -> str | None:
+    if command == "train":  # it carries the logs itself, whatever background is given
+        carries = config["trainer"]["background_input"] or config["trainer"]["holdout_folds"]
+        return None if carries else "this network neither reads a background nor is weighed on one"
+    own = case and set(case.survey.target.curves) <= set(case.survey.background)
+    built = config["background"] is None or str(config["background"]).lower() == "auto"
+    return None if built and not own else "the background is given, not built"
 
 
 def _idle_for_solver(config: Config) -> Iterator[tuple[list[str], str]]:

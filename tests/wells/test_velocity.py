@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from seisnet.core import Geometry, InputError, Survey, TimeAxis, Well
+from seisnet.core import Geometry, Horizon, InputError, Survey, TimeAxis, Well
 from seisnet.io import write_segy
 from seisnet.wells import prepare
 from seisnet.wells.background.choice import with_background
@@ -106,3 +106,35 @@ def test_a_wrong_file_is_refused(tmp_path, options, kind, cause):
     path = velocity_file(tmp_path, **{"shape": (1, 41)} | options)
     with pytest.raises(InputError, match=cause):
         with_velocity(drilled((1, 41)), path, kind)
+
+
+@pytest.mark.parametrize("sites", [(0, 5, 12), ()])
+def test_velocities_given_to_a_prepared_survey_are_used(tmp_path, sites):
+    survey, path = drilled((1, 41), sites), velocity_file(tmp_path, (1, 41), 0.9)
+    earlier = prepare(survey), prepare(survey, velocity=path)
+    fresh = prepare(survey, velocity=velocity_file(tmp_path, (1, 41)))
+    for again in (prepare(each, velocity=path) for each in earlier):
+        np.testing.assert_allclose(*(s.background["impedance"][:] for s in (again, fresh)), 1e-5)
+        said = [{note for note in s.notes if note.topic == "background"} for s in (again, fresh)]
+        assert said[0] == said[1] and again.relative == fresh.relative
+
+
+def test_a_given_background_outlasts_new_velocities_and_a_warning_says_so(tmp_path):
+    survey = prepare(drilled((1, 41)), background=6000)
+    survey = prepare(survey, velocity=velocity_file(tmp_path, (1, 41)))
+    assert (survey.background["impedance"][:] == 6000).all()
+    assert any("velocity= has no part" in note for note in survey.notes)
+
+
+def test_horizons_or_wells_given_to_a_prepared_survey_are_used():
+    survey = drilled((1, 41), (0, 30))
+    first = prepare(replace(survey, wells=survey.wells[:1]))
+    horizons = [Horizon("H", 0.8 + 0.001 * np.arange(41))]
+    pairs = [
+        (prepare(first, horizons=horizons), prepare(first.unprepared(), horizons=horizons)),
+        (prepare(replace(first, wells=survey.wells)), prepare(survey)),
+    ]
+    for again, fresh in pairs:
+        assert not np.allclose(*(s.background["impedance"][:] for s in (first, fresh)), 1e-3)
+        np.testing.assert_allclose(*(s.background["impedance"][:] for s in (again, fresh)), 1e-5)
+    assert prepare(first).background["impedance"] is first.background["impedance"]

@@ -16,6 +16,9 @@ BackgroundSpec = str | Path | float
 
 _NOMINAL = {"vp": 2500.0, "vs": 1000.0, "density": 2.0}
 _NOMINAL_IMPEDANCE = 5000.0
+_WITHOUT_VELOCITY = Note(
+    "Warning: the background is given, so velocity= has no part in it.", "warning", "background"
+)
 
 
 def with_background(
@@ -25,13 +28,19 @@ def with_background(
     curves = survey.target.curves
     specs = list(spec) if isinstance(spec, Sequence) and not isinstance(spec, str) else [spec]
     keyword = str(specs[0]).lower() if len(specs) == 1 else ""
-    if keyword == "none" or (keyword == "auto" and set(curves) <= set(survey.background)):
+    if keyword == "none":
         return survey
+    if keyword == "auto" and set(curves) <= set(survey.background):
+        read = survey.velocity is None or any(
+            getattr(getattr(model, "compute", None), "velocity", None) is survey.velocity
+            for model in survey.background.values()
+        )
+        return survey if read else survey.noted(_WITHOUT_VELOCITY)
     if keyword == "auto" and survey.wells:
         built = replace(
             survey, background={**build_background(survey, horizons), **survey.background}
         )
-        return built.noted(*_how_it_was_built(built))
+        return built.noted(*how_it_was_built(built))
     if keyword == "auto" and survey.velocity is not None:
         shape = (survey.geometry.count, survey.axis.count)
         rocks = {c: LazyVolume(shape, _FromVelocity(survey.velocity, c)) for c in curves}
@@ -42,8 +51,7 @@ def with_background(
             )
         )
     if survey.velocity is not None and keyword != "auto":
-        text = "Warning: background= is given, so velocity= has no part in it."
-        survey = survey.noted(Note(text, "warning", "background"))
+        survey = survey.noted(_WITHOUT_VELOCITY)
     if keyword == "auto":
         specs = [_NOMINAL.get(curve, _NOMINAL_IMPEDANCE) for curve in curves]
     if len(specs) == 1 and survey.target.name == "elastic_impedance":
@@ -63,23 +71,30 @@ def with_background(
         if not np.isfinite(level) or (survey.target.logarithmic and level <= 0):
             raise InputError(f"background={one}: give a positive {curve}, a SEG-Y file or auto.")
         shape = (survey.geometry.count, survey.axis.count)
-        models[curve] = LazyVolume(shape, _Constant(level))
+        models[curve] = LazyVolume(shape, _Constant(level, assumed=keyword == "auto"))
         survey = replace(survey, relative=survey.relative or not survey.wells)
         survey = survey.noted(_note(f"The background {curve} is a constant {level:g}."))
     return replace(survey, background=models)
+
+
+def is_automatic(model: Traces) -> bool:
+    """Whether `background=auto` made `model` for want of wells."""
+    made = getattr(model, "compute", None)
+    return isinstance(made, _FromVelocity) or (isinstance(made, _Constant) and made.assumed)
 
 
 def _note(text: str) -> Note:
     return Note(text, topic="background")
 
 
-def _how_it_was_built(survey: Survey) -> list[Note]:
+def how_it_was_built(
+    survey: Survey, subject: str = "The background {} is the low-passed logs"
+) -> list[Note]:
+    """A note on each background from the wells; its curve's name goes into `subject`."""
     notes = []
     for curve, record in background_record(survey).items():
         follow, share = record["share_that_the_wells_favour"], record["follows_layers"]
-        text = (
-            f"The background {curve} is the low-passed logs; {share:.0%} of it follows the layers"
-        )
+        text = f"{subject.format(curve)}; {share:.0%} of it follows the layers"
         text += ", which one well cannot check." if len(survey.wells) < 2 else "."
         if follow < 0.995:
             text += f" The left-out wells favour constant time for {1 - follow:.0%}."
@@ -131,6 +146,7 @@ class _FromVelocity:
 @dataclass(frozen=True)
 class _Constant:
     level: float
+    assumed: bool
 
     def __call__(self, traces: Array) -> Array:
         return np.full((len(traces), 1), self.level)

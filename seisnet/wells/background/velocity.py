@@ -60,7 +60,7 @@ def with_velocity(survey: Survey, path: str | Path, kind: str) -> Survey:
     slowness = gaussian_filter1d(
         1 / np.clip(values, *_ROCKS), _SMOOTHING[kind] / _INTERVAL, mode="nearest"
     )
-    compute = _Velocity(grid, (1 / slowness).astype(np.float32), axis, survey.axis)
+    compute = _Velocity(grid, (1 / slowness).astype(np.float32), axis, survey.axis, tuple(notes))
     volume = LazyVolume((survey.geometry.count, survey.axis.count), compute)
     return replace(survey, velocity=volume).noted(*notes)
 
@@ -78,6 +78,7 @@ class _Velocity:
     values: Array
     coarse: TimeAxis
     axis: TimeAxis
+    notes: tuple[Note, ...]
 
     def __call__(self, traces: Array) -> Array:
         values = self.grid.at(self.values, self.grid.geometry.cells[traces])

@@ -27,6 +27,12 @@ def with_geological_time(survey: Survey) -> Survey:
     return survey.noted(*deferred.structure.notes) if guided else survey
 
 
+def source_of(survey: Survey) -> Survey | None:
+    """The survey as it was when it got its geological time, but without a background."""
+    deferred = getattr(survey.geological_time, "compute", None)
+    return deferred.survey if isinstance(deferred, _Deferred) else None
+
+
 def structure_of(survey: Survey) -> Structure:
     """The `Structure` behind a prepared survey's geological time; else a new one."""
     deferred = getattr(survey.geological_time, "compute", None)
