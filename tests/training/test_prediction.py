@@ -7,8 +7,12 @@ from scipy.signal import resample_poly
 
 import seisnet
 from seisnet.core import Geometry, InputError, TimeAxis
+from seisnet.evaluation import judge
+from seisnet.evaluation.network_background import network_background
 from seisnet.kernels.lane_products import HAS_BFLOAT16
 from seisnet.training.inference import network_pass, predictor
+from seisnet.training.inference.resampling import conform
+from seisnet.wells.background.build import background_record
 
 
 @pytest.fixture(scope="module")
@@ -76,6 +80,27 @@ def test_intervals_widen_on_another_survey_and_a_warning_says_so(model, small_ca
     result = seisnet.predict(model, replace(other.survey, geometry=Geometry.regular(1, 60)))
     assert any(note.level == "warning" and "widened" in note for note in result.notes)
     assert seisnet.score(result, other)["scores"]["impedance"]["coverage"] > 0.83
+
+
+def test_a_slight_overlap_is_told_by_its_share(model, survey):
+    seismic = np.concatenate([survey.seismic[50:], np.tile(survey.seismic[::-1], (4, 1, 1))])
+    wide = Geometry.regular(1, 300, float(np.diff(survey.geometry.x)[0]))
+    beside = replace(survey, seismic=seismic, geometry=wide.crop(slice(None), slice(50, 300))[0])
+    # Ten of its 250 traces are shared, and the five next to them count as reached.
+    assert said(conform(replace(beside, wells=()), model)[0], "94% of these traces lie off")
+    piece, _ = survey.crop(slice(None), slice(10, 50))
+    assert not any(said(conform(each, model)[0], "lie off") for each in (survey, piece))
+
+
+def test_a_training_run_says_how_much_of_its_background_follows_the_layers(model, survey):
+    built = seisnet.prepare(survey)
+    result = seisnet.predict(model, survey)
+    shown = conform(seisnet.prepare(survey, background="none"), model)[0]
+    record = judge({}, shown, result)["background_model"]
+    assert record == background_record(built)
+    (note,) = network_background(shown, result)[1]
+    assert f"{record['impedance']['follows_layers']:.0%} of it follows the layers" in note
+    assert network_background(shown, replace(result, diagnostics={})) == ({}, [])
 
 
 def test_threads_give_the_result_of_one(model, small_case, monkeypatch):
