@@ -7,7 +7,7 @@ from seisnet.kernels.banded_product import BandedMatrix
 
 @pytest.fixture(params=[True, False], ids=["compiled", "library"], autouse=True)
 def _either_path(request, monkeypatch):
-    monkeypatch.setattr(banded_product, "_has_avx512", lambda: request.param)
+    monkeypatch.setattr(banded_product, "_COMPILED", request.param)
 
 
 def noise(*shape):
