@@ -16,6 +16,7 @@ from seisnet.core import Array
 from seisnet.kernels.compiled import jit
 from seisnet.kernels.lanes import (
     LANES,
+    _binary,
     at_least,
     at_most,
     earlier,
@@ -31,6 +32,10 @@ from seisnet.kernels.threads import sweep_grid
 _AXES = (3, 1, 0)
 # Over-relaxed values decay geometrically to zero; flushing them keeps denormals from forming.
 TINY = 1e-12
+# Counting references to the arrays would cost more than the arithmetic.
+_inlined: Any = njit(forceinline=True, _nrt=False)  # type: ignore[call-overload]
+# Never fused with a sum, so that every variant of the loop rounds alike.
+_times = _binary(lambda builder, a, b: builder.fmul(a, b))
 
 
 def gradient_axes(volume: Tensor) -> tuple[int, ...]:
@@ -118,7 +123,7 @@ def tv_sweep(
     sweep_grid(partial(_sweep, *volumes, tuple(model.shape), constants, isotropic), model.shape)
 
 
-@jit(error_model="numpy", nogil=True)
+@jit(error_model="numpy", nogil=True, _nrt=False)
 def _sweep(
     model: Array,
     trial: Array,
@@ -132,71 +137,99 @@ def _sweep(
     primal: bool,
 ) -> None:
     rows, columns, parameters, count = shape
-    weight, lateral, tau, mu, rho = numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]
-    size, per_row, last, zero = len(model), columns * parameters, count - LANES, splat(0)
-    side, row, floor = parameters * count, per_row * count, max(weight * weight, TINY**2)
+    volumes, size, per_row = (model, trial, dual, out), len(model), columns * parameters
+    side, row, cube = parameters * count, per_row * count, rows > 1
+    floor = max(numbers[0] * numbers[0], np.float32(TINY**2))
+    constants = (numbers[0], numbers[1], numbers[2], numbers[3], numbers[4], floor)
     for trace in order:
         start, place, advancing = trace * count, trace % per_row, trace < dual_stop
-        right = side if place + parameters < per_row else 0
-        below = row if start + row < size else 0
-        # A trace's last vector overlaps the one before it, so it is read before that is written.
-        end, above = _old_values(model, dual, start + last, rows), zero
-        for k in range(0, count, LANES):
-            at = start + min(k, last)
-            old, down, along, across = _old_values(model, dual, at, rows) if k < last else end
-            target = load_at(trial, at)
-            if advancing:
-                ahead = target * 2 - old
-                if k < last:
-                    deeper = _ahead(trial, model, at + 1)
-                else:
-                    base = np.uint64(start + count - 1)
-                    deeper = later(ahead, trial[base] + trial[base] - model[base])
-                in_time = down + (deeper - ahead) * mu
-                in_columns, in_rows = along, across
-                if right:
-                    in_columns += (_ahead(trial, model, at + right) - ahead) * (mu * lateral)
-                if below:
-                    in_rows += (_ahead(trial, model, at + below) - ahead) * (mu * lateral)
-                if isotropic:
-                    length = in_time * in_time + in_columns * in_columns + in_rows * in_rows
-                    scale = over_root(weight, at_least(length, floor))
-                    in_time, in_columns = in_time * scale, in_columns * scale
-                    in_rows = in_rows * scale
-                else:
-                    in_time = at_most(at_least(in_time, -weight), weight)
-                    in_columns = at_most(at_least(in_columns, -weight), weight)
-                    in_rows = at_most(at_least(in_rows, -weight), weight)
-                down = _relax(dual, at, down, in_time, rho)
-                along = _relax(dual, size + at, along, in_columns, rho)
-                if rows > 1:
-                    across = _relax(dual, 2 * size + at, across, in_rows, rho)
-            if primal:
-                if k > last:
-                    above = splat(dual[np.uint64(at - 1)])
-                flux = along + across
-                if place >= parameters:
-                    flux = flux - load_at(dual, size + at - side)
-                if start >= row:
-                    flux = flux - load_at(dual, 2 * size + at - row)
-                moved = _relax(model, at, old, target, rho)
-                store_at(out, at, moved + (down - earlier(above, down) + flux * lateral) * tau)
-                above = down
+        left, right = side * (place >= parameters), side * (place + parameters < per_row)
+        steps = (left, right, row * (start >= row), row * (start + row < size))
+        # With its choices known to the compiler, the usual trace's loop is a fifth faster.
+        if not (advancing and primal and isotropic and left):
+            _trace(volumes, start, count, steps, constants, (cube, isotropic, advancing, primal))
+        elif cube:
+            _trace(volumes, start, count, steps, constants, (True, True, True, True))
+        else:
+            _trace(volumes, start, count, steps, constants, (False, True, True, True))
 
 
-@njit
-def _old_values(model: Array, dual: Array, at: int, rows: int) -> Any:
+@_inlined
+def _trace(volumes: Any, start: int, count: int, steps: Any, constants: Any, flags: Any) -> None:
+    (model, trial, dual, _), cube = volumes, flags[0]
+    # A trace's last vector overlaps the one before it, so it is read before that is written.
+    last, base, above = start + count - LANES, np.uint64(start + count - 1), splat(0)
+    end = _old_values(model, dual, last, cube)
+    deepest = later(_ahead(trial, model, last), trial[base] + trial[base] - model[base])
+    for at in range(start, last, LANES):
+        old, deeper = _old_values(model, dual, at, cube), _ahead(trial, model, at + 1)
+        above = _advance(volumes, at, old, deeper, above, steps, constants, flags)
+    above = splat(dual[np.uint64(last - 1)]) if last > start else above
+    _advance(volumes, last, end, deepest, above, steps, constants, flags)
+
+
+@_inlined
+def _advance(
+    volumes: Any,
+    at: int,
+    values: Any,
+    deeper: Any,
+    above: Any,
+    steps: Any,
+    constants: Any,
+    flags: Any,
+) -> Any:
+    """Update one vector, and return its dual along time. A step of 0 stands for no neighbour."""
+    (model, trial, dual, out), (old, down, along, across) = volumes, values
+    (left, right, behind, below), (weight, lateral, tau, mu, rho, floor) = steps, constants
+    cube, isotropic, advancing, primal = flags
+    size, target = len(model), load_at(trial, at)
+    ahead = target * 2 - old
+    if advancing:
+        in_time, in_columns, in_rows = down + (deeper - ahead) * mu, along, across
+        if right:
+            in_columns += (_ahead(trial, model, at + right) - ahead) * (mu * lateral)
+        length = _times(in_time, in_time) + in_columns * in_columns
+        if cube:
+            if below:
+                in_rows += (_ahead(trial, model, at + below) - ahead) * (mu * lateral)
+            length += in_rows * in_rows
+        if isotropic:
+            scale = over_root(weight, at_least(length, floor))
+            in_time, in_columns = _times(in_time, scale), _times(in_columns, scale)
+            in_rows = _times(in_rows, scale)
+        else:
+            in_time = at_most(at_least(in_time, -weight), weight)
+            in_columns = at_most(at_least(in_columns, -weight), weight)
+            in_rows = at_most(at_least(in_rows, -weight), weight)
+        down = _relax(dual, at, down, in_time, rho)
+        along = _relax(dual, size + at, along, in_columns, rho)
+        if cube:
+            across = _relax(dual, 2 * size + at, across, in_rows, rho)
+    if primal:
+        flux = along + across if cube else along
+        if left:
+            flux = flux - load_at(dual, size + at - left)
+        if cube and behind:
+            flux = flux - load_at(dual, 2 * size + at - behind)
+        moved = _relax(model, at, old, target, rho)
+        store_at(out, at, moved + (down - earlier(above, down) + flux * lateral) * tau)
+    return down
+
+
+@_inlined
+def _old_values(model: Array, dual: Array, at: int, cube: bool) -> Any:
     size = len(model)
-    across = load_at(dual, 2 * size + at) if rows > 1 else splat(0)
+    across = load_at(dual, 2 * size + at) if cube else splat(0)
     return load_at(model, at), load_at(dual, at), load_at(dual, size + at), across
 
 
-@njit
+@_inlined
 def _ahead(trial: Array, model: Array, at: int) -> Any:
     return load_at(trial, at) * 2 - load_at(model, at)
 
 
-@njit
+@_inlined
 def _relax(volume: Array, at: int, value: Any, target: Any, rate: float) -> Any:
     value = flushed(value + (target - value) * rate, TINY)
     store_at(volume, at, value)
