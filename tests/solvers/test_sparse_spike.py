@@ -34,15 +34,18 @@ def test_the_minimum_is_that_of_a_general_optimiser(bounds, layers):
         "fun": lambda x: np.r_[to_model @ x - floor, ceiling - to_model @ x],
         "jac": lambda x: np.r_[to_model, -to_model],
     }
-    best = minimize(
-        objective,
-        np.r_[start.mean(), np.zeros(126)],
-        jac=True,
-        method="SLSQP",
-        bounds=[(0, None)] * 127,
-        constraints=[inside] if bounds else (),
-        options={"ftol": 1e-9, "maxiter": 300},
-    )
+    guess = np.r_[start.mean(), np.zeros(126)]
+    for _ in range(3):  # on some processors it stalls short of the minimum
+        best = minimize(
+            objective,
+            guess,
+            jac=True,
+            method="SLSQP",
+            bounds=[(0, None)] * 127,
+            constraints=[inside] if bounds else (),
+            options={"ftol": 1e-9, "maxiter": 300},
+        )
+        guess = best.x
     result = solver.solve(survey)
     assert result.diagnostics["objective"] == pytest.approx(best.fun / 100, rel=1e-3)
     np.testing.assert_allclose(np.log(result.volumes["impedance"][0]), to_model @ best.x, atol=3e-3)

@@ -5,6 +5,7 @@ import torch
 from torch import Tensor
 
 from seisnet.kernels.banded_product import BandedMatrix
+from seisnet.kernels.shrinkage import shrink
 from seisnet.kernels.total_variation import difference
 from seisnet.solvers.operators.data_term import DataTerm, Factors, rows_of
 from seisnet.solvers.operators.linear import TIME
@@ -25,25 +26,25 @@ class SpikeSplitting:
     def __init__(
         self, term: DataTerm, weight: float, penalty: float, limits: Tensor | None = None
     ) -> None:
-        self._term, self._threshold, self._limits = term, weight / penalty, limits
+        self._term, self._limits = term, limits
         background = term.problem.background
         self._count = background.shape[TIME]
         self._state = self._split(background)
-        self._offset, self._reflected = torch.empty_like(self._state), torch.empty_like(self._state)
+        self._offset, self._reflected = torch.empty_like(self._state), self._state.clone()
         self.model, self._fitted = self._state.clone(), torch.empty_like(self._state)
         self._products = [self._prepared(part, penalty) for part in term.factors]
+        rules = background.new_tensor([weight / penalty, -np.inf, np.inf])[:, None, None]
+        rules = rules.repeat(1, *self._state.shape[2:])
+        if limits is not None:
+            rules[0, :, self._count :], rules[1:, :, self._count :] = 0, _BOUND_SCALE * limits
+        self._rules = rules.flatten(1)
 
     def step(self) -> None:
-        state, model = self._state, self.model
-        torch.lerp(state, model, 2.0, out=self._reflected)
         for part, product in zip(self._term.factors, self._products, strict=True):
             part.multiply(product, self._reflected, self._offset, self._fitted)
-        state.add_(self._fitted.sub_(model), alpha=_RELAXATION)
-        torch.clamp(state, -self._threshold, self._threshold, out=model)
-        torch.sub(state, model, out=model)
-        if self._limits is not None:
-            levels = state[..., self._count :].clamp(*(_BOUND_SCALE * self._limits))
-            model[..., self._count :] = levels
+        volumes = (self._state, self._fitted, self.model, self._reflected)
+        state, fitted, model, reflected = (v.view(-1, self._rules.shape[1]) for v in volumes)
+        shrink(state, fitted, model, reflected, self._rules, _RELAXATION)
 
     def integrated(self) -> Tensor:
         """The x whose reflectivity is `model`'s. Dead traces keep their background."""
