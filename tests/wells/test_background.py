@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter, gaussian_filter1d
 
 from seisnet.core import Well
 from seisnet.datasets.synthetic import synthetic
@@ -25,6 +25,16 @@ def test_structure_beats_constant_time_and_is_no_worse_on_noise(options, ratio):
     case = synthetic(wells=3, **options)
     floor = low_frequency_error(wells_only(case.survey, "impedance", case.survey.axis), case)
     assert low_frequency_error(build_background(case.survey)["impedance"], case) < ratio * floor
+
+
+@pytest.mark.parametrize("wells", [1, 6])
+def test_velocities_that_are_all_error_do_no_harm(wells):
+    case = synthetic(traces=80, wells=wells, samples=128)
+    survey = case.survey
+    error = gaussian_filter(np.random.default_rng(0).standard_normal((80, 128)), (8, 75))
+    guided = replace(survey, velocity=3000 * (1 + 0.03 * error / np.sqrt(np.mean(error**2))))
+    alone, helped = (build_background(each)["impedance"] for each in (survey, guided))
+    assert low_frequency_error(helped, case) < 1.02 * low_frequency_error(alone, case)
 
 
 def test_only_the_low_frequencies_of_a_log_are_kept():

@@ -72,6 +72,14 @@ def test_biased_velocities_give_the_trend_beyond_the_wells(tmp_path):
     np.testing.assert_allclose(helped[:], truth, rtol=0.015)
 
 
+def test_velocities_that_change_beyond_any_error_guide_a_lone_well(tmp_path):
+    survey = drilled((1, 41))
+    guided = with_velocity(survey, velocity_file(tmp_path, (1, 41)), "interval")
+    model = with_background(guided, "auto", ()).background["impedance"]
+    truth = 0.31 * true_vp(survey.geometry, AXIS.times) ** 1.25
+    assert np.log(model[40] / model[0]).mean() > 0.65 * np.log(truth[40] / truth[0]).mean()
+
+
 def test_without_wells_the_velocities_are_the_background(tmp_path):
     survey = prepare(drilled((1, 41), ()), velocity=velocity_file(tmp_path, (1, 41)))
     truth = 0.31 * true_vp(survey.geometry, AXIS.times) ** 1.25

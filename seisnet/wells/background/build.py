@@ -11,7 +11,13 @@ from seisnet.core.numerics import line_through
 from seisnet.core.survey import along_path
 from seisnet.core.time_axis import interpolate
 from seisnet.wells.background.baseline import logs_of
-from seisnet.wells.background.checks import drift_gains, follow_share, local_variance, need_of_help
+from seisnet.wells.background.checks import (
+    drift_gains,
+    follow_share,
+    local_variance,
+    need_of_help,
+    share_beyond_error,
+)
 from seisnet.wells.lazy_volume import LazyVolume, blurred_rows, bridge_gaps, look_up, resampled_rows
 from seisnet.wells.structure.geological_time import structure_of
 from seisnet.wells.structure.model import Structure
@@ -152,8 +158,16 @@ def _model(
         priors = [_BURIAL, (0.0, float(np.nanstd(logs) / (np.std(drifts[1]) + 1e-3)))]
         if logarithmic:
             power = _POWERS_OF_VELOCITY.get(curve, _POWER_FOR_IMPEDANCE)
-            need = need_of_help(structure, slow, coarse, power * _VELOCITY_ERROR)
-            priors = [(_BURIAL[0] * (1 - need), 0.3), (need * power, 0.3 * power)]
+            need = max(
+                need_of_help(structure, slow, coarse, power * _VELOCITY_ERROR),
+                share_beyond_error(structure, velocity, drifts[1], axis, _VELOCITY_ERROR),
+            )
+            # A few wells can match the velocities' smooth error by chance. So the less the need,
+            # the further the start falls short of it, and the more evidence it takes to move.
+            priors = [
+                (_BURIAL[0] * (1 - need), _BURIAL[1] + 0.1 * need),
+                (need**1.5 * power, (0.1 + 0.3 * need) * power),
+            ]
     slow_drifts = interpolate(np.array(drifts), axis, coarse)
     gains = drift_gains(structure, slow, slow_drifts, np.array(priors), coarse)
     gains[0] = np.clip(gains[0], 0, 1)

@@ -3,11 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
-from seisnet.core import Array, TimeAxis
+from seisnet.core import Array, TimeAxis, Traces
 from seisnet.wells.structure.model import Structure
 
 _LOCALS = (0.0, 0.1, 0.5, 3.0)
+_REWEIGHTINGS = 12  # enough for clear evidence to overrule a firm prior
+_SAMPLED = 211  # traces
+_RESOLVED = 0.1  # seconds, the Gaussian's σ of what processing velocities can show
 _INDEPENDENT = 0.3  # seconds of a low-passed log that count as one observation
 
 
@@ -32,7 +36,7 @@ def drift_gains(
     wanted, design = surprises[0][known], surprises[1:, known].T
     mean, precision = priors[:, 0], 1 / (priors[:, 1] ** 2 + 1e-12)
     gains = mean.copy()
-    for _ in range(3 if len(wanted) else 0):
+    for _ in range(_REWEIGHTINGS if len(wanted) else 0):
         squares = (wanted - design @ gains) ** 2
         weighted = (
             design.T * axis.interval / _INDEPENDENT / (squares + np.mean(squares) + 1e-12) * 2
@@ -43,11 +47,39 @@ def drift_gains(
 
 
 def need_of_help(structure: Structure, logs: Array, axis: TimeAxis, error: float) -> float:
-    """0 to 1, the weight due to a guide with this RMS `error`, against that of the wells alone."""
+    """0 to 1, the weight due to a guide with this RMS `error`, against that of the wells alone.
+
+    The guide is smooth, so only the slow part of what the wells miss is for it to mend. With one
+    well nothing is known of that, and it is 0.
+    """
     misses = logs - structure.left_out(logs, axis)
-    if not np.isfinite(misses).any():
-        return 0.8  # one well says little of what lies far from it
-    return float(np.nanvar(misses) / (np.nanvar(misses) + error**2))
+    known = np.isfinite(misses)
+    if not known.any():
+        return 0.0
+    parts = np.array([np.nan_to_num(misses), known])
+    total, count = gaussian_filter1d(parts, _RESOLVED / axis.interval)[:, known]
+    slow = np.mean((total / count) ** 2)
+    return float(slow / (slow + error**2))
+
+
+def share_beyond_error(
+    structure: Structure, velocity: Traces, at_wells: Array, axis: TimeAxis, error: float
+) -> float:
+    """0 to 1, how much of the velocities' change away from the wells is too large for `error`.
+
+    Args:
+        structure: of these wells.
+        velocity: (traces, axis.count).
+        at_wells: (wells, axis.count) its logarithm along each.
+        axis: of both.
+        error: relative RMS; it counts twice, at a trace and at the wells.
+    """
+    traces = np.unique(np.linspace(0, velocity.shape[0] - 1, _SAMPLED).astype(int))
+    found = np.log(velocity[traces])
+    # Neither what the layers explain, nor what depth alone does, is news.
+    carried = (structure.spread(at_wells, axis, follow=k)[traces] for k in (0.0, 1.0))
+    change = min(float(np.mean((found - each) ** 2)) for each in carried)
+    return max(1 - 2 * error**2 / (change + 1e-12), 0.0)
 
 
 def local_variance(structure: Structure, logs: Array, axis: TimeAxis) -> float:
