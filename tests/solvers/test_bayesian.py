@@ -11,8 +11,12 @@ from seisnet.core import Geometry, InputError
 from seisnet.physics import ForwardModel
 from seisnet.physics.reflectivity import aki_richards_weights
 from seisnet.solvers import BayesianInversion
+from seisnet.solvers.bayesian.coupling import Coupling
 from seisnet.solvers.bayesian.covariance import Stationary, measured
+from seisnet.solvers.bayesian.error_scale import ErrorScale
+from seisnet.solvers.bayesian.evidence import WellData
 from seisnet.solvers.bayesian.layered_noise import LayeredNoise
+from seisnet.solvers.bayesian.posterior import Posterior
 
 ANGLES = (5.0, 18.0, 30.0)
 ROCKS = np.array([[1.0, 1.1, 0.2], [1.1, 2.5, 0.1], [0.2, 0.1, 0.3]])
@@ -129,9 +133,12 @@ def test_draws_repeat_by_seed_and_have_no_seams(layers, rows):
     survey = replace(survey, geometry=Geometry.line(20)) if rows == 1 else survey
     solver = BayesianInversion(realisations=2, seed=4).calibrated(survey)
     whole = solver.solve(survey).volumes
-    tile, traces = survey.crop(slice(rows // 2, None), slice(7, 18))
+    tile, traces = survey.crop(slice(rows // 6, None), slice(5, None))
+    row, column = np.divmod(traces, 20)
+    kept = (column >= 5 + solver.halo) & ((row > solver.halo) | (rows == 1))
+    assert solver.halo and kept.any()
     for name, volume in solver.solve(tile).volumes.items():
-        np.testing.assert_allclose(volume, whole[name][traces], rtol=1e-4, err_msg=name)
+        np.testing.assert_allclose(volume[kept], whole[name][traces[kept]], 1e-4, err_msg=name)
     same, other = (BayesianInversion(realisations=1, seed=s).solve(survey).volumes for s in (4, 5))
     np.testing.assert_array_equal(same["realisation_1"], whole["realisation_1"])
     for different in (other["realisation_1"], whole["realisation_2"]):
@@ -141,7 +148,7 @@ def test_draws_repeat_by_seed_and_have_no_seams(layers, rows):
 def test_files_written_in_tiles_equal_the_whole(tmp_path):
     case = seisnet.load_case("synthetic", traces=200, samples=64)
     solver = BayesianInversion(realisations=1)
-    tiled = seisnet.invert_to_files(case, solver, tmp_path, memory="1MB", report=False)
+    tiled = seisnet.invert_to_files(case, solver, tmp_path, memory="8MB", report=False)
     assert tiled.diagnostics["tiles"] > 1
     for name, volume in seisnet.invert(case, solver).volumes.items():
         np.testing.assert_allclose(tiled.volumes[name][:], volume, rtol=1e-3, err_msg=name)
@@ -184,3 +191,42 @@ def test_assumptions_are_stated(layers, wells, words):
 def test_bad_settings_name_their_key(key, value):
     with pytest.raises(InputError, match=f"solver.{key}"):
         BayesianInversion(**{key: value})
+
+
+def test_neighbours_take_noise_from_a_dipping_bed_but_leave_a_fault_and_a_dead_trace(layers):
+    survey, column = layers(columns=60).survey, np.arange(60)[:, None]
+    ages = survey.axis.times - 0.004 * 0.3 * column
+    clean = np.sin(2 * np.pi * 30 * ages + np.pi * (column >= 40))[:, None]
+    noisy = clean + 0.1 * np.random.default_rng(0).standard_normal(clean.shape)
+    noisy[10] = 0
+    survey = replace(survey, seismic=noisy.astype("f4"), geological_time=ages)
+    found = Coupling.of(survey, 3.0, 1.0, 1.0).seismic(survey, np.arange(60))
+    errors = (found - clean).std((1, 2))
+    assert errors[11:30].mean() < 0.04 and errors[39:41].max() < 0.13
+    assert not found[10].any()
+
+
+def test_deviations_follow_the_errors_of_left_out_wells_layer_by_layer(layers):
+    survey = layers(wells=(3, 12, 21, 30, 39)).survey
+    wells = WellData.of(survey, Coupling(0.0, 1.0, np.zeros(1)))
+    sizes = np.repeat([0.5, 2.0], 32)
+    errors = sizes * np.random.default_rng(0).standard_normal(wells.logs.shape)
+    # With no gain and a prior of unit variance, the errors are the logs less the background.
+    white = Stationary(np.eye(1, 64), np.eye(1))
+    blind = Posterior(np.zeros((64, 64), "f4"), white, white)
+    scale = ErrorScale.of(replace(wells, logs=wells.unseen + errors), blind, 0.02, 1.0)
+    batch = replace(wells.batch, places=np.array([[0, 48], [0, 39], [0, 84], [0, 0], [0, 0]]))
+    factors = scale.at(batch)[:, 0]
+    np.testing.assert_allclose([factors[0, :24].mean(), factors[0, 40:].mean()], [0.5, 2], 0.25)
+    np.testing.assert_allclose((factors[1:3, 9] / factors[0, 9]) ** 2, [0.75, 2], 1e-5)
+
+
+def test_draws_spread_as_the_scaled_deviation_says(layers):
+    survey = layers(wells=(2, 20, 38)).survey
+    solver = BayesianInversion(prior_std=0.4, reach=1, std_from_wells=True, realisations=12)
+    result = solver.solve(survey)
+    mean, deviation = logarithms(result, ["impedance"])
+    plain = replace(solver, std_from_wells=False, realisations=0).solve(survey)
+    assert deviation.mean() < 0.5 * logarithms(plain, ["impedance"])[1].mean()
+    draws = np.log([result.volumes[f"realisation_{k + 1}"] for k in range(12)])
+    assert np.std(((draws - mean) / deviation)[:, 6:16]) == pytest.approx(1, abs=0.15)

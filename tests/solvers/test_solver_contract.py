@@ -76,7 +76,8 @@ def test_cubes_with_missing_and_dead_traces_improve_on_the_background(name, set_
     result = solver.solve(case.survey)
     assert gain(result, case, volume) < (0.9 if name == "coloured" else 0.75)
     filled = gain(result, case, volume, slice(8))  # from their neighbours, if it reads those
-    assert filled < 0.85 if solver.halo else filled == pytest.approx(1, abs=1e-3)
+    fills = solver.halo and name != "bayesian"  # which keeps the prior
+    assert filled < 0.85 if fills else filled == pytest.approx(1, abs=1e-3)
 
 
 @every_solver

@@ -1,6 +1,6 @@
 """What the wells and the seismic say of the prior, the noise and the layers' continuity."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,8 +10,9 @@ from scipy.ndimage import binary_erosion
 from seisnet.core import Array, Survey
 from seisnet.core.time_axis import interpolate
 from seisnet.physics.noise import dominant_period
+from seisnet.solvers.bayesian.coupling import Coupling
 from seisnet.solvers.bayesian.covariance import Stationary, measured
-from seisnet.solvers.bayesian.posterior import Batch, ages_of, modelled
+from seisnet.solvers.bayesian.posterior import Batch, Posterior, ages_of, modelled
 from seisnet.wells.background.build import is_from_wells, well_models
 from seisnet.wells.lazy_volume import bridge_gaps
 
@@ -33,14 +34,16 @@ class WellData:
         batch: those traces.
         which: (wells, output samples) index into `batch` of each well's path.
         logs: (wells, curves, output samples) logarithms, NaN where missing.
+        unseen: like `logs`, the background along each well as it would be without that well.
     """
 
     batch: Batch
     which: Array
     logs: Array
+    unseen: Array
 
     @classmethod
-    def of(cls, survey: Survey) -> Self | None:
+    def of(cls, survey: Survey, coupling: Coupling) -> Self | None:
         """None if no well has a log of the target."""
         axis, curves = survey.output_axis, survey.target.curves
         logs = np.array([[well.log(curve, axis) for curve in curves] for well in survey.wells])
@@ -49,7 +52,27 @@ class WellData:
         paths = np.array([well.traces_on(axis) for well in survey.wells])
         traces, which = np.unique(paths, return_inverse=True)
         logs = np.log(np.where(logs > 0, logs, np.nan))
-        return cls(Batch.of(survey, traces, True), which.reshape(paths.shape), logs)
+        batch = Batch.of(survey, traces, True, coupling.seismic(survey, traces))
+        wells = cls(batch, which.reshape(paths.shape), logs, logs)
+        unseen = wells.along(batch.background)
+        # At its own wells a background has no error, so each is compared with that of the others.
+        if built := _built_curves(survey):
+            models = well_models(survey)
+            for curve in built:
+                left_out = interpolate(np.log(models[curve].left_out), survey.axis, axis)
+                unseen[:, curves.index(curve)] = left_out
+        return replace(wells, unseen=unseen)
+
+    @property
+    def logged(self) -> int:
+        """How many wells have a log of the target."""
+        return int(np.isfinite(self.logs).any((1, 2)).sum())
+
+    def left_out_errors(self, posterior: Posterior) -> Array:
+        """Like `logs`: each less the mean that the other wells' background gives, in deviations."""
+        batch = replace(self.batch, data=self.along(self.batch.data), background=self.unseen)
+        deviation = np.sqrt(np.maximum(posterior.variance(batch), 1e-12))
+        return np.asarray((self.logs - posterior.mean(batch, CPU)) / deviation)
 
     def along(self, values: Array) -> Array:
         """(traces of the batch, ..., samples of either axis) to (wells, ..., samples)."""
@@ -82,18 +105,15 @@ def prior_of(survey: Survey, wells: WellData | None, contrast: float, rocks: Arr
     assumed = Stationary(quick + slow, correlation)
     if wells is None:
         return assumed
-    background, curves = wells.along(wells.batch.background), survey.target.curves
-    # At its own wells a background has no error, so each is compared with that of the others.
-    if built := [curve for curve in curves if is_from_wells(survey.background[curve])]:
-        models = well_models(survey)
-        for curve in built:
-            left_out = interpolate(np.log(models[curve].left_out), survey.axis, axis)
-            background[:, curves.index(curve)] = left_out
     worth, lags = _PRIOR_WORTH / axis.interval, int(np.ceil(_PRIOR_LAGS / axis.interval))
-    found = measured(wells.logs - background, assumed, worth, lags)
-    if built and np.isfinite(wells.logs).any((1, 2)).sum() < 2:
+    found = measured(wells.logs - wells.unseen, assumed, worth, lags)
+    if _built_curves(survey) and wells.logged < 2:
         return Stationary(found.autocovariance + slow, found.correlation)
     return found
+
+
+def _built_curves(survey: Survey) -> list[str]:
+    return [curve for curve in survey.target.curves if is_from_wells(survey.background[curve])]
 
 
 def white_noise(survey: Survey, level: float) -> Stationary:

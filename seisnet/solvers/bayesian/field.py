@@ -9,6 +9,8 @@ import numpy as np
 import torch
 
 from seisnet.core import Array, Survey
+from seisnet.solvers.bayesian.coupling import Coupling
+from seisnet.solvers.bayesian.error_scale import ErrorScale
 from seisnet.solvers.bayesian.evidence import CPU, USUAL_MEMORY, WellData
 from seisnet.solvers.bayesian.kriging import WellKriging
 from seisnet.solvers.bayesian.layered_noise import LayeredNoise
@@ -27,7 +29,8 @@ class Field:
         survey: the one that it was fitted to.
         posterior: of a trace, given its seismic.
         wells: those to honour.
-        aspect: the distance between rows, in units of that between columns.
+        coupling: takes the noise that its neighbours do not share from a trace's seismic.
+        scale: of the deviations; None leaves them as the posterior has them.
         seed: of the draws.
         reach: in columns; None if there are neither wells to honour nor draws to make.
         note: what was assumed, for the report.
@@ -36,7 +39,8 @@ class Field:
     survey: Survey
     posterior: Posterior
     wells: WellData | None
-    aspect: float
+    coupling: Coupling
+    scale: ErrorScale | None
     seed: int
     reach: float | None = None
     note: str = ""
@@ -69,17 +73,22 @@ class Field:
     def moments(self, batch: Batch, device: torch.device) -> tuple[Array, Array]:
         """The mean and variance of the logarithms, (n, curves, output samples)."""
         mean, left = self._conditioned(0, self.posterior.mean, batch, device)
-        return mean, left * self.posterior.variance(batch)
+        left *= self.posterior.variance(batch)
+        return mean, left * self.scale.at(batch) ** 2 if self.scale else left
 
-    def sampler(self, number: int) -> Callable[[Batch, torch.device], Array]:
-        """What gives the logarithms of realisation `number`, from 1, for any batch."""
+    def sampler(self, number: int) -> Callable[[Batch, Array, torch.device], Array]:
+        """What gives the logarithms of realisation `number`, from 1, for a batch and its mean."""
         assert self.reach is not None
-        source = LayeredNoise((self.seed, number), self.reach, self.aspect)
+        source = LayeredNoise((self.seed, number), self.reach, self.coupling.aspect)
 
         def free(batch: Batch, device: torch.device) -> Array:
             return self.posterior.draw(batch, source, device)
 
-        return lambda batch, device: self._conditioned(number, free, batch, device)[0]
+        def draw(batch: Batch, mean: Array, device: torch.device) -> Array:
+            drawn = self._conditioned(number, free, batch, device)[0]
+            return mean + self.scale.at(batch) * (drawn - mean) if self.scale else drawn
+
+        return draw
 
     def _conditioned(
         self,
@@ -113,10 +122,10 @@ class Field:
             return []
         assert self.reach is not None
         batch, fade = self.wells.batch, USUAL_MEMORY / self.survey.output_axis.interval
-        paths = batch.places[self.wells.which]
+        paths, aspect = batch.places[self.wells.which], self.coupling.aspect
         ages = np.maximum.accumulate(self.wells.along(batch.ages), axis=1)
         return [
-            (k, has, WellKriging(paths[has], ages[has], known[has], self.reach, self.aspect, fade))
+            (k, has, WellKriging(paths[has], ages[has], known[has], self.reach, aspect, fade))
             for k, known in enumerate(np.isfinite(self.wells.logs).swapaxes(0, 1))
             if (has := known.any(1)).any()
         ]

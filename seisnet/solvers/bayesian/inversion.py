@@ -1,6 +1,7 @@
 """Bayesian linearised inversion (Buland and Omre 2003), conditioned on the wells."""
 
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from numbers import Integral
 from typing import Self
 
@@ -10,9 +11,11 @@ import torch
 from seisnet.core import Array, Geometry, InputError, Note, Progress, Result, Survey
 from seisnet.solvers.base import Inversion, volume_bytes
 from seisnet.solvers.bayesian import evidence
+from seisnet.solvers.bayesian.coupling import LONGEST, Coupling, coupling_halo, coupling_length
 from seisnet.solvers.bayesian.covariance import Stationary
+from seisnet.solvers.bayesian.error_scale import ErrorScale
 from seisnet.solvers.bayesian.field import Field
-from seisnet.solvers.bayesian.posterior import Batch, Posterior, modelled
+from seisnet.solvers.bayesian.posterior import Batch, Posterior, modelled, scaled
 from seisnet.solvers.problem import MAX_MATRIX_ENTRIES, elastic_basis, has_vintages, invertible
 from seisnet.wells.structure.weights import row_spacing
 
@@ -36,6 +39,9 @@ class BayesianInversion(Inversion):
         reach: traces over which the correlation along a layer falls by a factor of e.
         noise_from_ties: the noise has the spectrum of the ties' residuals; else it is white, at
             `noise`.
+        lateral_smoothing: traces over which the seismic's noise is averaged out along the layers;
+            0 inverts each trace alone.
+        std_from_wells: in each layer, the deviations are scaled to the errors at left-out wells.
         condition_on_wells: the estimate and the draws equal the logs at the wells.
 
     Example:
@@ -51,22 +57,26 @@ class BayesianInversion(Inversion):
     correlation_time: float | None = None
     reach: float | None = None
     noise_from_ties: bool | None = None
+    lateral_smoothing: float | None = None
+    std_from_wells: bool | None = None
     condition_on_wells: bool = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check_numbers("prior_std", "correlation_time", "reach", above=0)
         self._check_choice("condition_on_wells", (True, False))
-        if self.noise_from_ties is not None:
-            self._check_choice("noise_from_ties", (True, False))
+        self._check_between("lateral_smoothing", 0, 8 * LONGEST)
+        for key in ("noise_from_ties", "std_from_wells"):
+            if getattr(self, key) is not None:
+                self._check_choice(key, (True, False))
         for key in ("realisations", "seed"):
             if not isinstance(value := getattr(self, key), Integral) or value < 0:
                 raise InputError(f"solver.{key}={value}: give a whole number, zero or more.")
 
     @property
     def halo(self) -> int:
-        """None: a trace needs only its own data, its place and the wells."""
-        return 0
+        """The neighbours whose seismic is averaged with a trace's own."""
+        return coupling_halo(LONGEST if self.lateral_smoothing is None else self.lateral_smoothing)
 
     def bytes_per_trace(self, survey: Survey) -> int:
         """An upper estimate of the working memory of `solve`, for each cell of the grid."""
@@ -77,21 +87,37 @@ class BayesianInversion(Inversion):
         if (known := self._field) and known.serves(survey):
             return self
         stack = _checked(survey)
-        wells = evidence.WellData.of(stack)
-        solver = super().calibrated(survey)
-        solver = solver.filled(noise_from_ties=wells is not None and self.noise is None)
+        solver, aspect = super().calibrated(survey), row_spacing(survey.geometry)
+        assert solver.noise is not None and solver.contrast is not None
+        seismic_reach = cache(partial(evidence.seismic_reach, stack, aspect))
+        length = self.lateral_smoothing or 0.0
+        if (self.lateral_smoothing, self.noise) == (
+            None,
+            None,
+        ) and stack.geological_time is not None:
+            length = coupling_length(stack, solver.noise, solver.contrast, seismic_reach())
+        coupling = Coupling.of(stack, length, aspect, solver.noise)
+        wells = evidence.WellData.of(stack, coupling)
+        logged = wells.logged if wells else 0
+        solver = solver.filled(
+            lateral_smoothing=length,
+            noise_from_ties=wells is not None and self.noise is None,
+            std_from_wells=logged > 1 and self.prior_std is None,
+        )
         assert solver.noise is not None
         operator, prior = solver._operator(stack), solver._prior(stack, wells)
         noise = evidence.white_noise(stack, solver.noise)
         if wells and solver.noise_from_ties:
             noise = evidence.tie_noise(stack, wells, operator, solver.noise)
-        held, aspect = wells if self.condition_on_wells else None, row_spacing(survey.geometry)
-        found = Field(survey, Posterior(operator, prior, noise), held, aspect, self.seed)
+        posterior, scale = Posterior(operator, prior, noise), None
+        if wells and logged > 1 and solver.std_from_wells:
+            scale = ErrorScale.of(wells, posterior, stack.output_axis.interval, aspect)
+        held = wells if self.condition_on_wells else None
+        found = Field(survey, posterior, held, coupling, scale, self.seed)
         if self.reach is not None:
             found = replace(found, reach=self.reach)
         elif held or self.realisations:
-            found = found.within(evidence.seismic_reach(stack, aspect))
-        logged = int(np.isfinite(wells.logs).any((1, 2)).sum()) if wells else 0
+            found = found.within(seismic_reach())
         solver = solver.filled(prior_std=float(prior.deviations[0]), reach=found.reach)
         # Not a field, so that it stays out of the settings that a run records.
         object.__setattr__(solver, "_known", replace(found, note=solver._note(logged)))
@@ -104,32 +130,41 @@ class BayesianInversion(Inversion):
         count, axis = survey.geometry.count, survey.output_axis
         step = max(_BLOCK_SAMPLES // (axis.count * len(curves)), 32)
         blocks = [np.arange(first, min(first + step, count)) for first in range(0, count, step)]
-        layered, total = field.wells is not None, (1 + self.realisations) * count
-        shape = (len(curves), count, axis.count)
-        estimate, deviation, power = np.empty(shape, "f4"), np.empty(shape, "f4"), np.zeros(2)
+        layered = bool(field.wells or field.scale or self.realisations)
+        # Each is read more than once, and may be costly to compute.
+        stack = replace(stack, seismic=stack.seismic[:])
+        if stack.geological_time is not None and (layered or self.halo):
+            ages = np.concatenate([stack.geological_time[traces] for traces in blocks])
+            stack = replace(stack, geological_time=ages)
+        seismic = field.coupling.seismic(stack, np.arange(count))
+        shape, power = (len(curves), count, axis.count), np.zeros(2)
+        estimate, deviation = np.empty(shape, "f4"), np.empty(shape, "f4")
+        means, total = estimate.swapaxes(0, 1), (1 + self.realisations) * count
         for traces in blocks:
-            batch = Batch.of(stack, traces, layered)
+            batch = Batch.of(stack, traces, layered, seismic[traces])
             mean, variance = field.moments(batch, device)
-            estimate[:, traces], deviation[:, traces] = _exp(mean), np.sqrt(variance).swapaxes(0, 1)
-            fit = modelled(field.posterior.operator, mean, device).reshape(batch.data.shape)
-            live = batch.data.any(-1)
-            power += [np.square(x[live], dtype="f8").sum() for x in (batch.data - fit, batch.data)]
+            means[traces], deviation[:, traces] = mean, np.sqrt(variance).swapaxes(0, 1)
+            data = scaled(stack, stack.seismic[traces])
+            fit = modelled(field.posterior.operator, mean, device).reshape(data.shape)
+            power += [np.square(x[data.any(-1)], dtype="f8").sum() for x in (data - fit, data)]
             if progress:
                 progress(int(traces[-1]) + 1, total, {})
-        deviation *= estimate
-        volumes = dict(zip(curves, estimate, strict=True))
-        volumes |= {f"{curve}_std": one for curve, one in zip(curves, deviation, strict=True)}
+        draws = {}
         for number in range(1, self.realisations + 1):
             draw, drawn = field.sampler(number), np.empty(shape, "f4")
             for traces in blocks:
-                drawn[:, traces] = _exp(draw(Batch.of(stack, traces, True), device))
+                batch = Batch.of(stack, traces, True, seismic[traces])
+                drawn[:, traces] = draw(batch, means[traces], device).swapaxes(0, 1)
                 if progress:
                     progress(number * count + int(traces[-1]) + 1, total, {})
-            for curve, one in zip(curves, drawn, strict=True):
-                volumes[f"realisation_{number}" + f"_{curve}" * (len(curves) > 1)] = one
+            for curve, one in zip(curves, _exp_in_place(drawn), strict=True):
+                draws[f"realisation_{number}" + f"_{curve}" * (len(curves) > 1)] = one
+        deviation *= _exp_in_place(estimate)
+        volumes = dict(zip(curves, estimate, strict=True))
+        volumes |= {f"{curve}_std": one for curve, one in zip(curves, deviation, strict=True)}
         misfit = float(np.sqrt(power[0] / max(power[1], 1e-60)))
         notes = [note for note in stack.notes if note not in survey.notes]
-        return Result(volumes, axis, {"misfit": misfit}, notes=(*notes, field.note))
+        return Result(volumes | draws, axis, {"misfit": misfit}, notes=(*notes, field.note))
 
     @property
     def _field(self) -> Field | None:
@@ -171,6 +206,8 @@ class BayesianInversion(Inversion):
         )
         if self.reach:
             text += f" Layers stay alike over {self.reach:.0f} traces."
+        if self.std_from_wells and wells > 1:
+            text += " In each layer, the deviations are scaled to the errors at left-out wells."
         slow = f"the background is assumed to be wrong by {evidence.SLOW_ERROR:.0%}"
         if wells == 0:
             text += (
@@ -183,9 +220,9 @@ class BayesianInversion(Inversion):
         return Note(text, "warning" if wells < 2 else "info", "solver")
 
 
-def _exp(logarithms: Array) -> Array:
+def _exp_in_place(logarithms: Array) -> Array:
     with np.errstate(over="ignore"):
-        return np.exp(logarithms).swapaxes(0, 1)
+        return np.exp(logarithms, out=logarithms)
 
 
 def _checked(survey: Survey) -> Survey:

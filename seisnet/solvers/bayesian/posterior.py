@@ -34,15 +34,20 @@ class Batch:
     ages: Array
 
     @classmethod
-    def of(cls, survey: Survey, traces: Array, layered: bool) -> Self:
-        """Read `traces` of an invertible survey; unless `layered`, the layers are flat."""
-        peaks = np.array([np.abs(wavelet.samples).max() for wavelet in survey.wavelets])
-        data = (survey.seismic[traces] / peaks[:, None]).astype(np.float32)
-        require_finite(data)
+    def of(cls, survey: Survey, traces: Array, layered: bool, seismic: Array) -> Self:
+        """With the (n, channels, samples) `seismic` of `traces`; flat layers unless `layered`."""
+        data = scaled(survey, seismic)
         geometry = survey.geometry
         places = np.stack(np.divmod(geometry.cells[traces], geometry.grid.shape[1]), -1)
         background = np.log(checked_background(survey, traces))
         return cls(data, background, places + geometry.origin, ages_of(survey, traces, layered))
+
+
+def scaled(survey: Survey, seismic: Array) -> Array:
+    """(n, channels, samples) of an invertible survey, divided by the wavelets' peaks."""
+    peaks = np.array([np.abs(wavelet.samples).max() for wavelet in survey.wavelets], np.float32)
+    require_finite(seismic)
+    return np.asarray(seismic / peaks[:, None], np.float32)
 
 
 def ages_of(survey: Survey, traces: Array, layered: bool = True) -> Array:
