@@ -64,7 +64,7 @@ class SparseSpike(Inversion):
 
     def bytes_per_trace(self, survey: Survey) -> int:
         """An upper estimate of the working memory of `solve`, for each cell of the grid."""
-        return volume_bytes(survey, 28 if self.bounds else 20)
+        return volume_bytes(survey, 32 if self.bounds else 24)
 
     def weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
         """These settings with their weights chosen; see `Inversion.weighted`."""
@@ -98,6 +98,7 @@ class SparseSpike(Inversion):
         monitor = Monitor(self.iterations, self.tolerance, progress)
         monitor.run(splitting, self.iterations, origin=0.0)
         model = splitting.integrated()
+        del splitting  # its volumes make room for what follows
         spikes = difference(model, TIME).mul_(0.5)
         size = float(spikes.abs().sum())
         monitor.figures["objective"] = term.value(model) + self.sparsity_weight * size

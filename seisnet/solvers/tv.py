@@ -129,9 +129,11 @@ class TotalVariation(BlockyInversion):
             iteration = _SplitBregman(term, 2 / self.step, self.tv_weight, gradient, self.isotropic)
         monitor = Monitor(self.iterations, self.tolerance, progress)
         monitor.run(iteration, self.iterations, origin=start)
-        variation = float(magnitude(gradient(iteration.model), self.isotropic).sum())
-        monitor.figures["objective"] = term.value(iteration.model) + self.tv_weight * variation
-        return self.result(survey, problem, iteration.model, monitor)
+        model = iteration.model
+        del iteration  # its volumes make room for what follows
+        variation = float(magnitude(gradient(model), self.isotropic).sum())
+        monitor.figures["objective"] = term.value(model) + self.tv_weight * variation
+        return self.result(survey, problem, model, monitor)
 
 
 class _SplitBregman:
