@@ -83,6 +83,14 @@ def test_a_large_step_follows_the_layers(sites):
         assert np.median(np.abs(np.log(model.left_out / truth[list(sites)]))) < 0.03
 
 
+def test_only_a_thick_zone_of_lost_layers_is_blurred(small_case):
+    made = well_models(small_case(samples=256).survey)["impedance"].volume.compute
+    from_middle = np.abs(made.coarse.times - made.coarse.times.mean())
+    thin, thick = made.blurred_share(1.0 * (from_middle < [[0.05], [0.3]]))
+    assert not thin.any()
+    assert thick[from_middle < 0.1].min() == 1
+
+
 def test_layers_that_the_wells_deny_are_not_followed_and_a_note_says_so():
     log = {"impedance": 5000 * np.exp(0.2 * np.sin(2 * np.pi * 4 * AXIS.times))}
     wells = tuple(Well(f"W{k}", AXIS, log, k) for k in (30, 60, 95))

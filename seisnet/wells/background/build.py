@@ -28,7 +28,8 @@ _OVERLAP = 0.75  # of the seismic's mean frequency, up to which the wells still 
 _SAMPLES_PER_CYCLE = 8  # of the cut-off, on the axis that the logs are spread on
 _MEMORY = 0.015  # seconds over which a log remembers its level; a trend must show beyond that
 _BLUR = 0.15  # seconds, where the layers are lost
-_LEVEL_WHERE_LOST = 0.4  # the share of the logs at constant time there
+_WIDE = (0.4, 0.8)  # the shares of that span that must be lost for the blur to begin, and be whole
+_LEVEL_WHERE_LOST = 0.5  # the share of the logs at constant time there
 # What is expected before the wells have spoken, each as a mean and a standard deviation:
 _BURIAL = (0.45, 0.2)  # the share of the logs' rise with time that is due to compaction
 _VELOCITY_ERROR = 0.04  # relative; usual in interval velocities from processing
@@ -126,7 +127,7 @@ def background_record(survey: Survey) -> dict[str, dict[str, float]]:
     record, traces = {}, np.unique(np.linspace(0, survey.geometry.count - 1, 1009).astype(int))
     for curve, model in survey.background.items():
         if isinstance(made := getattr(model, "compute", None), _Background):
-            lost = float(made.lost[traces].mean())
+            lost = float(made.blurred_share(made.lost[traces]).mean())
             record[curve] = {
                 "follows_layers": made.follow * (1 - lost),
                 "share_that_the_wells_favour": made.follow,
@@ -239,8 +240,15 @@ class _Background:
         along, level = along + look_up(ages, *self.with_age), level + self.with_time
         values = self.follow * along + (1 - self.follow) * level
         vague = values + _LEVEL_WHERE_LOST * (level - values)
-        vague = blurred_rows(vague, _BLUR / self.coarse.interval, truncate=2.5)
-        return resampled_rows(values + lost * (vague - values), self.coarse, self.axis)
+        vague, share = self._blurred(vague), self.blurred_share(lost)
+        return resampled_rows(values + share * (vague - values), self.coarse, self.axis)
+
+    def blurred_share(self, lost: Array) -> Array:
+        """A thin lost zone is spared: the layers above and below say what rock lies between."""
+        return lost * np.interp(self._blurred(lost), _WIDE, (0, 1))
+
+    def _blurred(self, rows: Array) -> Array:
+        return blurred_rows(rows, _BLUR / self.coarse.interval, truncate=2.5)
 
 
 def _trend_with_age(logs: Array, ages: Array) -> tuple[Array, Array]:
