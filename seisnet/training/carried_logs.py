@@ -30,6 +30,7 @@ class CarriedLogs:
         compaction: (curves, samples) the part of each value that is due to burial.
         means: for each curve, a table of ages, the wells' total there less that part, and
             how many wells the total counts.
+        lost: from 0 where the layers can be followed to one of the wells, to 1.
     """
 
     scaling: Scaling
@@ -39,6 +40,7 @@ class CarriedLogs:
     ages: Traces
     compaction: Array
     means: tuple[tuple[Array, Array, Array] | None, ...]
+    lost: Traces
 
     @classmethod
     def of(cls, survey: Survey, scaling: Scaling, wells: Array) -> "CarriedLogs":
@@ -63,9 +65,9 @@ class CarriedLogs:
             compaction[k] = model.burial * line_through(values, room=1 / 3)
             means.append(_totals(values - compaction[k], structure.ages(axis), axis.interval))
         held, ages = scaling.encode(left_out, axis), structure.geological_time(axis)
-        pairs = zip(scaling.curves, volumes, strict=True)
+        lost, pairs = structure.lost(axis), zip(scaling.curves, volumes, strict=True)
         level = tuple(None if v is None else wells_only(survey, curve, axis) for curve, v in pairs)
-        return cls(scaling, tuple(volumes), held, level, ages, compaction, tuple(means))
+        return cls(scaling, tuple(volumes), held, level, ages, compaction, tuple(means), lost)
 
     def averaged(self, traces: Array, carried: Array) -> Array:
         """Like `carried`, the logs at `traces`, but with every well counting alike in its layer.
@@ -108,6 +110,7 @@ def _totals(logs: Array, ages: Array, step: float) -> tuple[Array, Array, Array]
     total, count = np.zeros((2, len(table)))
     for log, age, logged in zip(np.nan_to_num(logs), ages, known, strict=True):
         presence = np.minimum(distance_transform_edt(np.pad(logged, 1))[1:-1] / _RAMP, 1)
-        total += np.interp(table, age, presence * log, 0, 0)
-        count += np.interp(table, age, presence, 0, 0)
+        order = np.argsort(age, kind="stable")  # a deviated well may climb through the layers
+        total += np.interp(table, age[order], (presence * log)[order], 0, 0)
+        count += np.interp(table, age[order], presence[order], 0, 0)
     return table, total, count

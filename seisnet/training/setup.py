@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import torch
-from scipy.spatial.distance import cdist
 from torch import nn
 
 from seisnet.core import Array, InputError, Note, Survey, Wavelet
@@ -33,6 +32,7 @@ from seisnet.training.simulation.noise_model import NoiseModel
 from seisnet.training.simulation.pseudo_wells import PseudoWells
 from seisnet.training.simulation.wavelet_refinement import refine_wavelets
 from seisnet.training.well_data import WellData
+from seisnet.training.well_sites import WellSites
 
 ModelSpec = str | type[Network] | Network
 ForwardSpec = str | type[nn.Module] | nn.Module
@@ -68,6 +68,7 @@ class Setup:
         given = options_of(model) if isinstance(model, Network) else dict(options or {})
         self.options = complete_options(self.name, given)
         self.survey = survey = _with_usable_wells(survey)
+        self.sites = WellSites.of(survey)
         asked = _asked_settings(self.name, settings, survey)
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(seed)
@@ -135,19 +136,6 @@ class Setup:
         logged = float(self.wells.known.any(1).sum()) * self.survey.output_axis.interval
         return 1 / (1 + logged * self.frequency / _AMPLE_PERIODS)
 
-    @property
-    def sites(self) -> Array:
-        """(wells, 2) rows and columns."""
-        return places(self.survey, np.array([well.trace for well in self.survey.wells]))
-
-    @cached_property
-    def spacing(self) -> float:
-        """The usual distance from a well to the next, in traces."""
-        apart = cdist(self.sites, self.sites)
-        gaps = np.where(np.eye(len(apart)), np.inf, apart).min(axis=1)
-        alone = max(self.survey.geometry.grid.shape) / 2
-        return max(float(np.median(gaps)) if len(apart) > 1 else alone, 1.0)
-
     @cached_property
     def taught_nodes(self) -> Nodes:
         """The unlabelled traces that a teacher labels."""
@@ -172,6 +160,7 @@ class Setup:
             for k in range(count)
         )
         other.survey, other._carried = replace(survey, wells=pieces), {}
+        other.sites = WellSites.of(other.survey)
         other.wells = WellData.of(other.survey, self.scaling, self.network.offsets, self._drivers)
         return other
 
@@ -245,11 +234,6 @@ class Setup:
             settings = replace(settings, seismic_weight=trusted)
         folds = min(settings.holdout_folds, count) if count > 1 else settings.holdout_folds
         return replace(settings, wells=min(settings.wells, count), holdout_folds=folds)
-
-
-def places(survey: Survey, traces: Array) -> Array:
-    """(n, 2) rows and columns."""
-    return np.stack(np.divmod(survey.geometry.cells[traces], survey.geometry.grid.shape[1]), axis=1)
 
 
 def _asked_settings(name: str, settings: SettingsSpec, survey: Survey) -> TrainSettings:

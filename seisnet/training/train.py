@@ -121,9 +121,8 @@ def train_model(
 
 
 def _folds(data: InversionData) -> list[Array]:
-    """The wells that each fold holds out. Neighbours go to different folds."""
-    settings, order = data._setup.settings, data._in_order()
-    count = settings.holdout_folds
-    if len(order) < 2 or _HOLDOUT_SHARE * settings.max_steps < count:
+    """The wells that each fold holds out."""
+    settings = data._setup.settings
+    if _HOLDOUT_SHARE * settings.max_steps < settings.holdout_folds:
         return []
-    return [order[first::count] for first in range(count)]
+    return data._setup.sites.folds(settings.holdout_folds)

@@ -21,7 +21,9 @@ from seisnet.training.module import InversionModule
 from seisnet.training.optimizers import orthogonalise
 from seisnet.training.patches import gather_patches, symmetries
 from seisnet.training.simulation.noise_model import NoiseModel, _smear
+from seisnet.training.simulation.pseudo_wells import _completed
 from seisnet.training.simulation.wavelet_refinement import _best_fit, refine_wavelets
+from seisnet.training.well_sites import WellSites
 
 
 def set_up(survey, model="gru_cnn", kind="convolution", **settings):
@@ -166,10 +168,43 @@ def test_levelling_removes_stripes_and_keeps_a_fault():
     layers = np.repeat(rng.standard_normal(30), 5)
     truth = np.array([layers[10 * (trace > 60) :][:120] for trace in range(120)], "f4")
     striped = truth + 0.5 + gaussian_filter1d(rng.standard_normal((120, 1)), 3, axis=0).astype("f4")
-    wells = np.array([10, 50, 110])
-    misfits = (truth - striped)[wells]
-    corrected = striped + level(striped, np.arange(120)[None], wells, misfits, 60, 4)
+    paths = np.repeat([[10], [50], [110]], 120, axis=1)
+    misfits = (truth - striped)[paths[:, 0]]
+    corrected = striped + level(striped, np.arange(120)[None], 0 * truth, paths, misfits, 60, 4)
     assert np.abs(corrected - truth).mean() < 0.3 * np.abs(striped - truth).mean()
+
+
+def test_levelling_follows_a_deviated_well_and_stops_where_the_layers_are_lost():
+    values = np.random.default_rng(0).normal(0, 0.05, (100, 80)).astype("f4")
+    grid, misfit, followed = np.arange(100)[None], np.ones((1, 80), "f4"), 0 * values
+    path = np.repeat([[10, 90]], 40, axis=1)
+    correction = level(values, grid, followed, path, misfit, 5, 5)
+    np.testing.assert_allclose(correction[[10, 90]][:, [0, -1]], np.eye(2), atol=0.15)
+    free, cut = (
+        level(values, grid, lost, 0 * path + 10, misfit, 30, 2)[35].mean()
+        for lost in (followed, followed + (grid.T // 10 == 2))
+    )
+    assert free > 0.2 > 5 * cut
+
+
+def test_twins_share_a_fold_and_do_not_set_the_spacing(survey):
+    def sites(*traces):
+        wells = tuple(replace(survey.wells[0], name=f"W{trace}", trace=trace) for trace in traces)
+        return WellSites.of(replace(survey, wells=wells))
+
+    pairs = sites(50, 5, 6, 27, 51, 28)
+    assert [fold.tolist() for fold in pairs.folds(3)] == [[1, 2], [3, 5], [0, 4]]
+    assert pairs.spacing == 21
+    assert [fold.tolist() for fold in sites(5, 6).folds(3)] == [[0], [1]]
+    assert (sites(5, 6).count, sites(5, 6).spacing, sites(5).folds(3)) == (1, 30, [])
+
+
+def test_a_well_without_one_curve_still_gives_pseudo_wells():
+    first = np.random.default_rng(0).standard_normal((3, 50))
+    logs = np.stack([first, -2 * first], axis=1)
+    lacking = logs.copy()
+    lacking[1, 1] = lacking[2, 0] = np.nan
+    np.testing.assert_allclose(_completed(lacking), logs)
 
 
 def test_independent_errors_are_weighed_by_inverse_variance():

@@ -76,3 +76,13 @@ def test_the_verdict_names_the_blind_well_that_is_in_the_model(case, written, ne
     assert [row.get("in_background") for row in metrics["blind_wells"]] == [True, None]
     (line,) = (x for x in judge(metrics, survey, result)["verdict"] if x["topic"] == "Blind wells")
     assert line["grade"] == "untested" and f"logs of {seen.name}," in line["text"]
+
+
+def test_a_model_from_the_wells_is_not_weighed_at_those_wells(case, written):
+    plain, with_file = (
+        seisnet.train(prepare(case.survey, background=spec), max_steps=10, pseudo_wells=2)
+        for spec in ("none", written)
+    )
+    key = "held_out_rmse_background"
+    assert with_file.diagnostics[key] == plain.diagnostics[key]
+    assert any("is not used" in note for note in with_file.notes)

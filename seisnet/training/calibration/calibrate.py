@@ -19,8 +19,8 @@ from seisnet.training.inference.data_fit import DataFitter
 from seisnet.training.inference.network_pass import smooth_sideways
 from seisnet.training.inference.survey_match import Nodes
 from seisnet.training.scaling import to_value
-from seisnet.training.setup import places
-from seisnet.wells.background.build import is_from_wells
+from seisnet.training.well_sites import places
+from seisnet.wells.background.origin import derives_from_wells
 from seisnet.wells.lazy_volume import bridge_gaps
 
 _FOLD_NODES = 500
@@ -42,10 +42,12 @@ class Calibration:
     def __init__(self, final: Trial, folds: Sequence[Trial], fitter: DataFitter | None) -> None:
         self.final, self.folds, self.fitter = final, folds, fitter
         self.setup, self.survey, self.scaling = final.setup, final.setup.survey, final.setup.scaling
-        self.sites, self.spacing = self.setup.sites, self.setup.spacing
+        self.sites, self.spacing = self.setup.sites.places, self.setup.sites.spacing
         self.logs = self.scaling.logs(self.survey, self.survey.axis)
         self.scatter = np.sqrt(np.nanmean(self.logs**2, axis=(0, 2))) + 1e-6
         self.reach = REACH * self.spacing * self.setup.settings.level
+        # A model made from these wells would win at every one of them, and prove nothing.
+        self.given = {c for c in self.survey.background if not derives_from_wells(self.survey, c)}
         self.report: dict[str, Any] = {"levelling_reach_traces": self.reach}
 
     def anchor(self, nodes: Nodes, carried: Array | None) -> Anchor:
@@ -82,16 +84,18 @@ class Calibration:
         for where the layers were followed wrongly. A user's background takes the last one's place.
         """
         survey, scaling, logs = self.survey, self.scaling, trial.setup.carried(trial.held)
-        nearest = cdist(places(survey, traces), trial.setup.sites[trial.kept]).min(axis=1)
+        nearest = cdist(places(survey, traces), trial.setup.sites.places[trial.kept]).min(axis=1)
         far = -np.expm1(-nearest / (_NEAR * self.spacing))[:, None, None].astype(np.float32)
         mean = carried + far * (logs.averaged(traces, carried) - carried)
-        # Bounded, or a hard bed would leave its ghost across the layers.
+        # Bounded, or a hard bed would leave its ghost across the layers. Where those are
+        # followed, a large difference can only be such a bed, and counts for nothing.
         bound = _LEVEL_BOUND * self.scatter[:, None].astype(np.float32)
-        level = carried + bound * np.tanh((logs.at_constant_time(traces) - carried) / bound)
+        apart, lost = (logs.at_constant_time(traces) - carried) / bound, logs.lost[traces][:, None]
+        level = carried + bound * (lost * np.tanh(apart) + (1 - lost) * apart * np.exp(-(apart**2)))
         for k, curve in enumerate(scaling.curves):
-            given = survey.background.get(curve)
-            if given is not None and not is_from_wells(given):
-                departure = to_value(curve, given[traces]) - scaling.trend_on(survey.axis)[k]
+            if curve in self.given:
+                given = to_value(curve, survey.background[curve][traces])
+                departure = given - scaling.trend_on(survey.axis)[k]
                 level[:, k] = np.nan_to_num(departure / scaling.spread[k])
         return np.stack([carried, mean, level])
 
@@ -140,7 +144,8 @@ class Calibration:
         # have gained, as far as the physics that it learned from holds.
         gained = min(final_spread.mean() / spreads.mean(), 1) if spreads.any() else 1.0
         errors[0] *= gained**survey.physics_trust
-        doubt = _DOUBT * (1 - survey.physics_trust**2) / len(survey.wells) + self.setup.scarcity**2
+        witnesses = self.setup.sites.count
+        doubt = _DOUBT * (1 - survey.physics_trust**2) / witnesses + self.setup.scarcity**2
         weights = [
             best_weights(each, frequencies, axis, doubt) for each in np.moveaxis(errors, 2, 0)
         ]
@@ -158,7 +163,7 @@ class Calibration:
             self.report[f"held_out_rmse_{name}"] = size[targets].tolist()
         errors, twice = np.concatenate([result - log for log in versions]), (2, 1, 1)
         # The weights were chosen on these very errors, and a few wells show only some of them.
-        errors *= 1 + _UNSEEN_ERRORS / len(survey.wells)
+        errors *= 1 + _UNSEEN_ERRORS / witnesses
         remoteness = np.tile(self._remoteness(survey), 2)
         return calibrated(blend, errors, np.tile(spreads, twice), remoteness, axis), shares
 
@@ -174,7 +179,7 @@ class Calibration:
 
     def _remoteness(self, survey: Survey) -> Array:
         """(wells,) from the nearest well that each one's fold had, in well spacings."""
-        if len(self.sites) == 1:
+        if self.setup.sites.count == 1:
             return np.ones(len(survey.wells))
         gaps = np.zeros(len(self.sites))
         for fold in self.folds:

@@ -17,6 +17,7 @@ from seisnet.training.inference.survey_match import Footprint, Nodes
 from seisnet.training.inference.trained_model import TrainedModel
 from seisnet.training.setup import Setup
 from seisnet.wells.background.build import is_from_wells
+from seisnet.wells.background.origin import derives_from_wells
 from seisnet.wells.structure.geological_time import structure_of
 
 _NODES, _NODE_VALUES = 8192, 2**22
@@ -40,9 +41,7 @@ def calibrated_model(
     if settings.background_input or settings.holdout_folds:
         carried = np.concatenate([setup.carried(NO_WELLS)(part) for part in _parts(nodes)])
         lags = _lags(survey, nodes)
-    if not settings.holdout_folds and not all(map(is_from_wells, survey.background.values())):
-        text = "The background given is not used: only trainer.holdout_folds can weigh it."
-        notes.append(Note(text, "warning", "background"))
+    notes += _background_notes(survey, bool(settings.holdout_folds))
     if fit := design_data_fit(setup):
         diagnostics["least_amplitude_share"] = fit.least_gain
         notes += _fit_notes(fit)
@@ -93,6 +92,17 @@ def _blend_record(blend: Blend, curves: list[int]) -> dict[str, Any]:
     network, background = blend.weights[..., 0][:, curves].tolist()
     weights = {"network_weights": network, "background_weights": background}
     return {"blend_frequencies_hz": blend.frequencies.tolist(), **weights}
+
+
+def _background_notes(survey: Survey, weighed: bool) -> list[Note]:
+    given = [curve for curve, model in survey.background.items() if not is_from_wells(model)]
+    if given and not weighed:
+        why = "only trainer.holdout_folds can weigh it"
+    elif any(derives_from_wells(survey, curve) for curve in given):
+        why = "it was made from these wells, so they cannot weigh it. Their own logs are used"
+    else:
+        return []
+    return [Note(f"The background given is not used: {why}.", "warning", "background")]
 
 
 def _fit_notes(fit: DataFit) -> list[Note]:

@@ -17,7 +17,8 @@ from seisnet.training.inference.network_pass import (
     stripe_terms,
 )
 from seisnet.training.inference.survey_match import Nodes
-from seisnet.training.setup import Setup, places
+from seisnet.training.setup import Setup
+from seisnet.training.well_sites import places
 
 NO_WELLS = np.array([], int)
 
@@ -69,22 +70,25 @@ class Trial:
         if reach == 0:
             return np.zeros_like(values)
         setup, survey, kept = self.setup, self.setup.survey, self.kept
-        logs = setup.scaling.logs(survey, survey.output_axis)
+        logs = np.where(setup.wells.known, setup.scaling.logs(survey, survey.output_axis), np.nan)
         misfits = average_onto((logs - fitted)[kept], survey.output_axis, survey.axis)
         periods = survey.axis.count * survey.axis.interval * setup.frequency
         knots = int(finer * periods / KNOT_PERIODS) + 2
-        at = _nearest_nodes(survey, nodes, np.array([survey.wells[k].trace for k in kept]))
+        paths = _paths(survey, nodes)[kept]
         pairs = zip(values.swapaxes(0, 1), misfits.swapaxes(0, 1), strict=True)
-        span = reach / nodes.stride
-        return np.stack([level(v, nodes.grid, at, misfit, span, knots) for v, misfit in pairs], 1)
+        lost, span = setup.carried(self.held).lost[nodes.traces], reach / nodes.stride
+        return np.stack([level(v, nodes.grid, lost, paths, m, span, knots) for v, m in pairs], 1)
 
     def along_wells(self, field: Array, nodes: Nodes) -> Array:
         """A (nodes, curves, samples) `field` as (wells, curves, output samples)."""
         survey = self.setup.survey
-        paths = (well.traces_on(survey.axis) for well in survey.wells)
-        logs = [along_path(field, _nearest_nodes(survey, nodes, path)) for path in paths]
+        logs = [along_path(field, path) for path in _paths(survey, nodes)]
         return interpolate(np.array(logs), survey.axis, survey.output_axis)
 
 
-def _nearest_nodes(survey: Survey, nodes: Nodes, traces: Array) -> Array:
-    return np.asarray(cdist(places(survey, traces), places(survey, nodes.traces)).argmin(axis=1))
+def _paths(survey: Survey, nodes: Nodes) -> Array:
+    """(wells, samples) the node nearest to each well at each time."""
+    paths = np.array([well.traces_on(survey.axis) for well in survey.wells])
+    traces, which = np.unique(paths, return_inverse=True)
+    nearest = cdist(places(survey, traces), places(survey, nodes.traces)).argmin(axis=1)
+    return np.asarray(nearest[which].reshape(paths.shape))

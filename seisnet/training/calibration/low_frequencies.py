@@ -5,7 +5,8 @@ rock does not. So a correction c, smooth in time, is found that minimises
 
     reach² Σ ρ(change of (m + c) along the layers) + Σ c² + 10 reach Σ (m + c - log)² at wells,
 
-where ρ is quadratic for small changes and linear for large ones, such as faults.
+where ρ is quadratic for small changes and linear for large ones, such as faults. It fades where
+the layers are lost, since there a change cannot be told from geology.
 """
 
 import numpy as np
@@ -20,18 +21,20 @@ REACH = 0.5  # in well spacings
 KNOT_PERIODS = 6  # of the seismic's mean frequency, between the knots of the correction
 _ITERATIONS = 5
 _WELL_WEIGHT = 10
+_LOST_POWER, _LEAST_FLATNESS = 6, 0.001
 _ROBUST = 3.0  # ρ turns linear at this many median changes
 
 
 def level(
-    values: Array, grid: Array, wells: Array, misfits: Array, reach: float, knots: int
+    values: Array, grid: Array, lost: Array, paths: Array, misfits: Array, reach: float, knots: int
 ) -> Array:
     """The correction of one curve, (nodes, samples).
 
     Args:
         values: (nodes, samples) estimate.
         grid: (rows, columns) index of each node, -1 where there is none.
-        wells: (wells,) node of each well.
+        lost: like `values`, from 0 where the layers can be followed to a well, to 1.
+        paths: (wells, samples) the node that each well is at.
         misfits: (wells, samples) log minus estimate, NaN where not logged.
         reach: how far, in nodes, the correction is drawn from.
     """
@@ -47,18 +50,23 @@ def level(
     )
     typical = _ROBUST * float(np.median(np.abs(change))) + 1e-9 if len(change) else 1.0
     flatness = reach**2 / (1 + energy / (np.median(energy) + 1e-20) / 4)
+    flatness *= (1 - abs(difference) @ lost / 2).clip(0) ** _LOST_POWER + _LEAST_FLATNESS
 
     logged = np.isfinite(misfits) * np.float32(_WELL_WEIGHT * max(reach, 1.0))
-    at_wells = sparse.csr_array(
-        (np.ones(len(wells)), (wells, np.arange(len(wells)))), (nodes, len(wells))
-    )
-    held = basis.sum(axis=1) + at_wells @ (logged @ basis.T)
+    along = paths, np.broadcast_to(np.arange(samples), paths.shape)
+
+    def from_wells(series: Array) -> Array:
+        """(wells, samples) to (nodes, knots)."""
+        where = along[0].ravel(), along[1].ravel()
+        return np.asarray(sparse.csr_array((series.ravel(), where), values.shape) @ basis.T)
+
+    held = basis.sum(axis=1) + from_wells(logged)
     correction = np.zeros((nodes, samples), np.float32)
     for _ in range(_ITERATIONS):
         left = change + difference @ correction
         weights = flatness / np.sqrt(1 + (left / typical) ** 2)
-        pull = logged * (np.nan_to_num(misfits) - correction[wells])
-        descent = at_wells @ (pull @ basis.T) - correction @ basis.T
+        pull = logged * (np.nan_to_num(misfits) - correction[along])
+        descent = from_wells(pull) - correction @ basis.T
         descent -= difference.T @ ((weights * left) @ basis.T)
         # Lumping the overlap of the hats bounds the curvature, and separates the knots.
         stiffness = weights @ basis.T

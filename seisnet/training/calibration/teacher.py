@@ -23,7 +23,7 @@ def labels_from(trial: Trial) -> Array:
     labels, (fitted, _) = trial.at(nodes.traces).values, trial.at_wells()
     for reach, finer in _PASSES:
         coarse = average_onto(labels, survey.output_axis, survey.axis).astype(np.float32)
-        correction = trial.correction(coarse, nodes, fitted, reach * setup.spacing, finer)
+        correction = trial.correction(coarse, nodes, fitted, reach * setup.sites.spacing, finer)
         labels += interpolate(correction, survey.axis, survey.output_axis)
         fitted += trial.along_wells(correction, nodes)
     if fit := design_data_fit(setup):

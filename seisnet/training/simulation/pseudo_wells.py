@@ -31,9 +31,9 @@ class PseudoWells:
         self._fine = survey.upsample * self._average
         axis = survey.axis.upsampled(self._fine)
         logs = scaling.logs(survey, axis)
-        logs = logs[np.isfinite(logs).sum(axis=2).min(axis=1) > 0]
-        if not len(logs):
+        if not np.isfinite(logs).any(axis=2).all(axis=1).any():
             raise InputError(f"No one training well has all of {', '.join(scaling.curves)}.")
+        logs = _completed(logs)
         self._logs = torch.tensor(np.apply_along_axis(_mirrored, -1, logs)).float().mT.contiguous()
         # Beyond its ends a log is made up, so there its beds may as well be soft as hard.
         flipped = torch.tensor(np.apply_along_axis(_mirrored, -1, logs, self._fine)).float().mT
@@ -83,6 +83,22 @@ class PseudoWells:
             steps.scatter_add_(1, edge.long()[..., None].expand_as(contrast), sign * contrast)
         bedded = logs + steps.cumsum(1)[:, :-1]
         return avg_pool1d(bedded.mT, self._average), avg_pool1d(logs.mT, self._average)
+
+
+def _completed(logs: np.ndarray) -> np.ndarray:
+    """(wells, curves, samples) `logs`, with the curves that some wells lack made up.
+
+    Such a curve is a regression on the well's others, plus what that leaves at a complete well.
+    """
+    has = np.isfinite(logs).any(axis=2)
+    logs, has = logs[has.any(axis=1)], has[has.any(axis=1)]
+    complete = logs[has.all(axis=1)]
+    samples = complete.swapaxes(1, 2)[np.isfinite(complete).all(axis=1)]
+    for k in np.flatnonzero(~has.all(axis=1)):
+        own, donor = has[k], np.apply_along_axis(_mirrored, -1, complete[k % len(complete)])
+        slopes = np.linalg.lstsq(samples[:, own], samples[:, ~own], rcond=0.01)[0].T
+        logs[k, ~own] = donor[~own] + slopes @ (logs[k, own] - donor[own])
+    return logs[np.isfinite(logs).any(axis=2).all(axis=1)]
 
 
 def _mirrored(log: np.ndarray, flipped_at_rate: int = 0) -> np.ndarray:
