@@ -9,24 +9,26 @@ import tracemalloc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from seisnet import io
+from seisnet import api, io
 from seisnet.benchmarks.runs import run_command
 from seisnet.benchmarks.summary import Row
-from seisnet.core import Array, Geometry
+from seisnet.core import Array, Geometry, SeisnetError, Survey
 from seisnet.datasets import load_case
 from seisnet.io.segy import headers as at
 from seisnet.io.segy.contents import index_traces
 from seisnet.io.segy.file import SegyFile
 from seisnet.io.segy.layout import Layout
+from seisnet.training import save_checkpoint
 from seisnet.wells import write_wells
 
 _BLOCK, _SAMPLES = 40, 470
+_STEPS = 30  # of training, since a network's accuracy does not change its speed
 _CAPPED = (
     "-c",
     "import resource, sys; resource.setrlimit(resource.RLIMIT_DATA, (2**31, 2**31)); "
@@ -38,41 +40,47 @@ _TWO_PROCESSES = (
 )
 
 
-def growth() -> list[Row]:
+def prediction_speed(side: int = 317) -> list[Row]:
+    """The whole of `seisnet predict` with the default, on the cube that it was trained on."""
+    with _cube(side) as cube:
+        return [_row("predict, default", _run(cube, "predict", _checkpoint(cube)))]
+
+
+def growth(sides: tuple[int, int] = (224, 708)) -> list[Row]:
     """Ten times the traces. TV runs 20 iterations, so that both sizes do the same work a trace."""
-    rows: list[Row] = []
-    with _cube(224) as small, _cube(708) as large:
-        for model in ("default", "gru_cnn"):
-            checkpoint = _train(small, model)
-            runs = [_run(cube, "predict", f"checkpoint={checkpoint}") for cube in (small, large)]
-            rows += _grown(f"predict, {model}", runs)
-        keys = ("solver.iterations=20", "solver.tolerance=0")
-        runs = [_run(cube, "invert", _wells(cube), *keys) for cube in (small, large)]
-    return rows + _grown("invert, tv", runs)
+    with _cube(sides[0]) as small, _cube(sides[1]) as large:
+        checkpoint = _checkpoint(large)  # of which the small cube is a corner
+        predicted = [_run(cube, "predict", checkpoint) for cube in (small, large)]
+        keys = ("solver=tv", "solver.iterations=20", "solver.tolerance=0")
+        inverted = [_run(cube, "invert", _wells(cube), *keys) for cube in (small, large)]
+    return _grown("predict, default", predicted) + _grown("invert, tv", inverted)
 
 
-def larger_than_memory() -> list[Row]:
+def larger_than_memory(side: int = 1425) -> list[Row]:
     """A cube of over 4 GB, with the process's data limited to 2 GB by the operating system."""
-    with _cube(1425) as cube:
-        keys = ("model=default", "trainer.max_steps=200", "memory=2GB")
+    with _cube(side) as cube:
+        keys = ("model=default", f"trainer.max_steps={_STEPS}", "memory=2GB")
         train = _run(cube, "train", _wells(cube), *keys, python=_CAPPED)
-        (cube.parent / "train" / "impedance.sgy").unlink()
+        for volume in (cube.parent / "train").glob("*.sgy"):
+            volume.unlink()
         checkpoint = f"checkpoint={cube.parent / 'train' / 'model.ckpt'}"
         predict = _run(cube, "predict", checkpoint, "memory=2GB", python=_CAPPED)
         size = {"file GB": cube.stat().st_size / 2**30}
     return [_row("train, default", train) | size, _row("predict, default", predict) | size]
 
 
-def tiles_and_processes() -> list[Row]:
+def tiles_and_processes(side: int = 100) -> list[Row]:
     """RMS differences in per cent: tiled against untiled, and two processes against one."""
     rows = []
-    with _cube(100) as cube:
-        commands = {"predict": f"checkpoint={_train(cube, 'default')}", "invert": _wells(cube)}
+    with _cube(side) as cube:
+        commands = {"predict": _checkpoint(cube), "invert": _wells(cube)}
         for command, key in commands.items():
             volumes, tiles = [], 0
             for memory, python in (("8GB", None), ("900MB", None), ("900MB", _TWO_PROCESSES)):
                 launcher = {"python": python} if python else {}
-                metrics = _run(cube, command, key, f"memory={memory}", threads=1, **launcher)
+                metrics = _run(
+                    cube, command, key, f"memory={memory}", "report=false", threads=1, **launcher
+                )
                 volumes.append(io.read_seismic(cube.parent / command / "impedance.sgy").seismic[:])
                 tiles = metrics.get("tiles", 1)
             whole, tiled, shared = volumes
@@ -171,10 +179,15 @@ class _Generated(SegyFile):
         yield slice(0, len(indices)), headers
 
 
+@cache
+def _block() -> Survey:
+    return load_case("synthetic", inlines=_BLOCK, traces=_BLOCK, samples=_SAMPLES).survey
+
+
 @contextmanager
 def _cube(side: int) -> Iterator[Path]:
     """A SEG-Y cube with a wells.csv beside it."""
-    block = load_case("synthetic", inlines=_BLOCK, traces=_BLOCK, samples=_SAMPLES).survey
+    block = _block()
     traces = _Mirrored(block.seismic[:].reshape(_BLOCK, _BLOCK, -1), side)
     blank = np.broadcast_to(np.float32(0), (side**2, 1, _SAMPLES))
     survey = replace(block, seismic=blank, geometry=Geometry.regular(side, side, 25), wells=())
@@ -189,29 +202,31 @@ def _wells(cube: Path) -> str:
     return f"wells={cube.parent / 'wells.csv'}"
 
 
-def _train(cube: Path, model: str) -> Path:
-    """A briefly trained checkpoint: its accuracy does not change its speed."""
-    out = cube.parent / model
-    keys = (f"model={model}", "trainer.max_steps=50", "report=false", f"data.samples={_SAMPLES}")
-    run_command(
-        ["train", "data=synthetic_3d", *keys, f"data.inlines={_BLOCK}", f"data.traces={_BLOCK}"],
-        out,
-    )
-    return out / "model.ckpt"
+def _checkpoint(cube: Path) -> str:
+    """The key of a model briefly trained on `cube`, so that its wells act on every trace."""
+    survey = api.load(cube, cube.parent / "wells.csv").survey
+    save_checkpoint(cube.parent / "model.ckpt", api.train(survey, max_steps=_STEPS))
+    return f"checkpoint={cube.parent / 'model.ckpt'}"
 
 
 def _run(cube: Path, command: str, *keys: str, **options: Any) -> dict[str, Any]:
-    arguments = [command, f"seismic={cube}", *keys, "overwrite=true"]
-    return run_command(arguments, cube.parent / command, **options)
+    """The run's metrics, with the seconds from starting the process to its end as `command`."""
+    arguments, started = [command, f"seismic={cube}", *keys, "overwrite=true"], time.perf_counter()
+    run = run_command(arguments, cube.parent / command, **options)
+    run["seconds"]["command"] = time.perf_counter() - started
+    if lost := [note for note in run["notes"] if "could not be made" in note]:
+        raise SeisnetError(lost[0])  # a run that skipped work would look fast and small
+    return run
 
 
 def _row(task: str, run: dict[str, Any]) -> Row:
-    traces, seconds = run["given"]["traces"], run["seconds"]["total"]
+    traces, seconds = run["given"]["traces"], run["seconds"]
     return {
         "task": task,
         "traces": traces,
-        "seconds": seconds,
-        "traces a second": traces / seconds,
+        "seconds": seconds["command"],
+        "without start-up": seconds["total"],
+        "traces a second": traces / seconds["command"],
         "peak MB": run["peak_memory_mb"],
         "threads": run["threads"],
     }

@@ -1,7 +1,8 @@
-# Cubes of up to two million traces. Needs 10 GB in the temporary folder, and Linux.
+# Cubes of up to two million traces. Needs 14 GB in the temporary folder, and Linux.
 name: scale
 seeds: [0]
 studies:
+  - scale.prediction_speed
   - scale.tiles_and_processes
   - scale.trace_index
   - scale.growth
