@@ -5,14 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from seisnet import io
+from seisnet import evaluation, io
 from seisnet.api.further_volumes import checked_names, with_further_volumes
 from seisnet.api.methods import NetworkMethod, SolverMethod, network_job, prepared, with_horizons
 from seisnet.api.surveys import PathLike, as_case, survey_for
 from seisnet.api.validation import leave_each_out
 from seisnet.core import Case, InputError, Progress, Result, Survey
 from seisnet.core.plugins import load_installed_plugins
-from seisnet.evaluation import judge, score, write_report
+from seisnet.evaluation import judge, score
 from seisnet.evaluation.scoring import Row
 from seisnet.evaluation.tables import score_tables
 from seisnet.interpretation import HorizonSettings
@@ -250,7 +250,7 @@ def save(folder: PathLike, result: Result, survey: Survey | Case, overwrite: boo
         of_wells = well_file_names(shown, folder / WELLS)
         write_well_files(folder / WELLS, of_wells, shown, result)
     scores = score(result, replace(case, survey=shown))
-    write_report(
+    evaluation.write_report(  # only now is Matplotlib imported
         folder / "report.html",
         shown,
         result,

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from seisnet import io
+from seisnet import evaluation, io
 from seisnet.core import Array, Case, Note, Result, Survey, TimeAxis, Traces
-from seisnet.evaluation import judge, score, write_report
+from seisnet.evaluation import judge, score
 from seisnet.evaluation.tables import score_tables
 from seisnet.evaluation.verdict import verdict_text
 from seisnet.evaluation.viewer.record import RECORD, write_record
@@ -62,7 +62,7 @@ def finish(
         tables = score_tables(found)
 
     def report(path: Path) -> None:
-        write_report(
+        evaluation.write_report(  # only now is Matplotlib imported
             path,
             survey,
             result,

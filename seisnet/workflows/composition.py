@@ -19,6 +19,7 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
 from seisnet.core import InputError
+from seisnet.workflows.bare_loader import bare_loader
 from seisnet.workflows.user_files import search_path
 
 CONFIG_MODULE = "seisnet.conf"
@@ -40,6 +41,7 @@ class Composer:
         for folder in reversed(self.folders):
             search.append("user", search_path(folder), anchor=SearchPathQuery("main"))
         self.loader = ConfigLoaderImpl(search)
+        self._bare = bare_loader(search)
 
     def options(self, group: str) -> list[str]:
         """The names of the files in a group."""
@@ -64,10 +66,11 @@ class Composer:
         users, experiments = set[str](), set[str]()
         if not self.folders and not any(each.startswith("experiment=") for each in overrides):
             return users, experiments
-        found = self.loader.compute_defaults_list(self.command, list(overrides), RunMode.RUN)
+        loader = self._loader_for(overrides)
+        found = loader.compute_defaults_list(self.command, list(overrides), RunMode.RUN)
         for default in found.defaults:
             path = str(default.config_path).removesuffix(".yaml")
-            loaded = self.loader.repository.load_config(path)
+            loaded = loader.repository.load_config(path)
             assert loaded is not None
             prefix = f"{default.package}." if default.package else ""
             keys = {key for key, _ in dotted(OmegaConf.to_container(loaded.config), prefix)}
@@ -96,9 +99,13 @@ class Composer:
         except HydraException as error:
             raise InputError(self._explained(own, error)) from None
 
+    def _loader_for(self, overrides: Sequence[str]) -> ConfigLoaderImpl:
+        named = any("hydra" in each.partition("=")[0] for each in overrides)
+        return self.loader if named or self.folders else self._bare
+
     def _composed(self, overrides: Sequence[str]) -> DictConfig:
         try:
-            config = self.loader.load_configuration(
+            config = self._loader_for(overrides).load_configuration(
                 self.command, list(overrides), RunMode.RUN, from_shell=False
             )
         except MissingConfigException as error:
@@ -132,7 +139,7 @@ class Composer:
             except HydraException:
                 base = self._composed([])
             return unknown_key(self.command, unknown[1], OmegaConf.to_container(base))
-        reason = str(error).strip().splitlines()[0].rstrip(".")
+        reason = (str(error) or str(error.__cause__)).strip().splitlines()[0].rstrip(".")
         return f"Could not read the keys: {reason}. Write key=value, and lists as [a,b]."
 
 

@@ -1,11 +1,13 @@
 """Starting a command: once, on several processes, or as a sweep."""
 
+import gc
 import importlib
 import os
 import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import hydra
@@ -57,7 +59,19 @@ def _run(command: str, config: Config) -> None:
     config["out"] = str(config["out"])
     import_plugins(config)
     check_names(config)
-    importlib.import_module(f"seisnet.workflows.commands.{command}").run(config)
+    _imported(f"seisnet.workflows.commands.{command}").run(config)
+
+
+def _imported(name: str) -> ModuleType:
+    """Imports make many objects that last. Searching them for garbage takes seconds."""
+    if name in sys.modules or not gc.isenabled():
+        return importlib.import_module(name)
+    gc.disable()
+    try:
+        return importlib.import_module(name)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _sweep(command: str, arguments: Sequence[str]) -> None:

@@ -81,7 +81,7 @@ def test_a_wells_folder_keeps_the_files_that_are_not_results(project):
 
 
 def test_the_log_holds_the_result_and_the_seismic_along_the_path(project, drilled, monkeypatch):
-    monkeypatch.setattr("seisnet.api.in_memory.write_report", lambda *_, **__: None)
+    monkeypatch.setattr("seisnet.evaluation.write_report", lambda *_, **__: None)
     survey = seisnet.load(project / "s.sgy", project / "wells.csv").survey
     survey = replace(survey, wells=(replace(survey.wells[0], name="Скв: 1"),))
     survey = prepare(survey, wavelet="ricker:25", background="none")

@@ -80,6 +80,13 @@ def test_any_path_arrives_as_it_was_typed(name):
     assert load_config("predict", [f"checkpoint=x{name}"])["checkpoint"] == f"x{name}"
 
 
+def test_hydras_own_settings_change_no_key():
+    keys = ["experiment=dissertation_elastic_learned", "seed=7", "trainer.max_steps=${seed}"]
+    bare, full = load_config("train", keys), load_config("train", [*keys, "hydra.verbose=true"])
+    assert bare == full and bare["trainer"]["max_steps"] == 7
+    assert full.chosen - bare.chosen == {"hydra.verbose"}
+
+
 def test_lists_of_paths():
     config = load_config("invert", ["seismic=[near (1).sgy, 'far,2.sgy']", "wavelet=ricker:25"])
     assert (config["seismic"], config["wavelet"]) == (["near (1).sgy", "far,2.sgy"], "ricker:25")

@@ -11,7 +11,6 @@ from seisnet import io
 from seisnet.cli import main
 from seisnet.core import Horizon, TimeAxis
 from seisnet.interpretation import horizon_map
-from seisnet.runtime import outputs
 from seisnet.solvers import LeastSquares, TVFlow
 from seisnet.wells import with_geological_time
 from seisnet.workflows.config import load_config
@@ -138,7 +137,7 @@ def test_a_failing_report_costs_nothing_else(run, line, tmp_path, monkeypatch, c
     def broken(*arguments, **options):
         raise OSError("no font")
 
-    monkeypatch.setattr(outputs, "write_report", broken)
+    monkeypatch.setattr("seisnet.evaluation.write_report", broken)
     metrics = run("invert", tmp_path, *line, "solver=least_squares", report=True)
     assert "impedance.sgy" in metrics["files"] and "report.html" not in metrics["files"]
     assert "no font" in metrics["notes"][-1] and metrics["note_records"][-1]["level"] == "warning"
