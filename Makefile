@@ -15,8 +15,9 @@ demo: install
 	$(BIN)/seisnet train experiment=quick out=runs/demo overwrite=true
 	@echo "The impedance is in runs/demo/impedance.sgy, and the report in runs/demo/report.html"
 
+# The tests start many processes, which should not each compile the source again.
 test: install
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: install
 	$(BIN)/ruff check .

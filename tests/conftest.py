@@ -1,24 +1,26 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
-import torch
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 
+# The second file starts with tests that compile nothing, so only one worker compiles each kernel.
 SLOW_FILES = (
     "test_scaling",
+    "test_benchmark",
+    "test_training",
     "test_faults",
     "test_docs",
     "test_commands",
-    "test_benchmark",
+    "test_browser",
     "test_notebooks",
 )
 
 # Test workers run side by side, one to a core.
-torch.set_num_threads(1)
 os.environ["OMP_NUM_THREADS"] = os.environ["NUMBA_NUM_THREADS"] = "1"
 if os.environ.get("SEISNET_DATA"):
     os.environ["SEISNET_DATA"] = str(Path(os.environ["SEISNET_DATA"]).resolve())
@@ -55,7 +57,21 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: places.get(item.path.stem, len(places)))
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What the imports make lasts, so the garbage collector need never search it."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def pytest_runtest_setup(item):
+    import torch  # which the process that only hands out the tests need not wait for
+
+    torch.set_num_threads(1)
     if item.get_closest_marker("cuda") and not torch.cuda.is_available():
         pytest.skip("needs a CUDA device")
 

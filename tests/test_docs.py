@@ -25,9 +25,10 @@ def blocks(page, language):
 
 
 @pytest.fixture
-def user_files(tmp_path, monkeypatch, small_case, write_case):
+def user_files(page, tmp_path, monkeypatch, small_case, write_case):
     monkeypatch.chdir(tmp_path)
-    case = small_case(traces=600, samples=96, wells=3, angles=(10, 30))
+    traces = 600 if page.name == "labelling.md" else 120  # that page names trace 580
+    case = small_case(traces=traces, samples=96, wells=3, angles=(10, 30))
     survey = case.survey
     write_case(case, tmp_path)
     for name in ("seismic", "cube", "near", "far", "base", "monitor"):
@@ -44,6 +45,8 @@ def test_the_commands_run(page, user_files):
         command, *keys = words[words.index("seisnet") + 1 :]
         if any(key.startswith("experiment=dissertation") for key in keys):
             keys.append("data=synthetic")
+        if command == "train" and not any(key.startswith("seismic=") for key in keys):
+            keys += ["data.traces=60", "data.samples=96"]
         keys = [key for key in keys if not key.startswith("hydra")]
         assert main([command, *keys, *SHORTENED.get(command, ["report=false"])]) == 0, line
 

@@ -29,6 +29,11 @@ def case(small_case):
     return small_case(traces=100)
 
 
+@pytest.fixture(scope="module")
+def brief_model(case):
+    return seisnet.train(case, **BRIEF)
+
+
 @pytest.mark.parametrize(
     ("model", "forward"),
     [("default", "convolution"), ("gru_cnn", "convolution"), ("gru_cnn", "learned")],
@@ -85,17 +90,18 @@ def test_a_forward_model_that_does_not_fit_is_named(case):
         seisnet.train(case, forward="zoeppritz")
 
 
-def test_the_seed_decides_the_result(case):
+def test_the_seed_decides_the_result(case, brief_model):
     state = torch.get_rng_state()
-    first, again, other = (inverted(case, seed=seed).volumes["impedance"] for seed in (1, 1, 2))
+    first = seisnet.predict(brief_model, case).volumes["impedance"]
+    again, other = (inverted(case, seed=seed).volumes["impedance"] for seed in (0, 1))
     np.testing.assert_array_equal(first, again)
     assert not np.array_equal(first, other)
     assert torch.equal(state, torch.get_rng_state())
 
 
-def test_scaling_the_seismic_changes_nothing(case):
+def test_scaling_the_seismic_changes_nothing(case, brief_model):
     louder = with_seismic(case.survey, lambda seismic: 1000 * seismic)
-    ours, theirs = (inverted(survey).volumes for survey in (case.survey, louder))
+    ours, theirs = seisnet.predict(brief_model, case).volumes, inverted(louder).volumes
     np.testing.assert_allclose(ours["impedance"], theirs["impedance"], rtol=1e-3)
 
 
@@ -118,8 +124,8 @@ def test_weak_ties_scale_the_seismic_band_down_and_do_not_replace_it(case):
     assert seisnet.evaluation.seismic_match(result, survey)[0] > 0.8
 
 
-def test_the_last_step_fits_the_seismic_and_leaves_the_low_frequencies(case):
-    model = seisnet.train(case, **BRIEF)
+def test_the_last_step_fits_the_seismic_and_leaves_the_low_frequencies(case, brief_model):
+    model = brief_model
     results = [seisnet.predict(each, case) for each in (model, replace(model, data_fit=None))]
     fitted, plain = (
         seisnet.score(result, replace(case, survey=replace(case.survey, wavelets=model.wavelets)))
@@ -140,8 +146,8 @@ def test_the_teacher_is_nearer_to_the_truth_than_its_student(case):
     assert teacher < 0.8 * student
 
 
-def test_the_unlabelled_traces_reach_the_default_network(case):
-    taught, alone = (seisnet.train(case, **BRIEF, unlabelled=count) for count in (6, 0))
+def test_the_unlabelled_traces_reach_the_default_network(case, brief_model):
+    taught, alone = brief_model, seisnet.train(case, **BRIEF, unlabelled=0)
     assert "teacher loss" in taught.history and "teacher loss" not in alone.history
     assert not np.allclose(taught.weights["stem.weight"], alone.weights["stem.weight"])
 

@@ -32,7 +32,7 @@ QUICK = ("solver=least_squares", TILED)
 def status_when_killed(fatal_save, arguments):
     """Each process is forked from one server, so torch is imported only once."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["seisnet.workflows.commands.train"])
+    context.set_forkserver_preload(["seisnet.workflows.commands.train", "seisnet.training.train"])
     names = {"fatal_save": fatal_save, "arguments": arguments}
     process = context.Process(target=exec, args=(KILLED, names))
     process.start()
