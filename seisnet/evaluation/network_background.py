@@ -10,8 +10,7 @@ from seisnet.wells.structure.geological_time import source_of
 _ELSEWHERE = "the survey that the model was trained on"  # said only where it is another one
 _SUBJECT = "The network's background {} starts from the logs"
 _WEIGHED = (
-    " That is before the held-out wells weigh it against their mean in each layer and a model at "
-    "constant time."
+    " That is before it is blended with the wells' mean in each layer and a model at constant time."
 )
 
 

@@ -44,7 +44,7 @@ def link_breaks(seismic: Array, ages: Array, count: int, pairs: Array, grid: Nod
     wider = tuple(side + outward * (side[1] > side[0]) for side in (rows, columns))
     ends = np.ravel_multi_index(wider, grid.shape, mode="clip")
     # Where the data end, the layers do not. A dead node looks like the nearest live one.
-    live = seismic.any(axis=-1)
+    live = np.asarray(seismic.any(axis=-1))
     measured = (growth > 0) & live.ravel()[ends].all(axis=0)
     ends = _nearest(live)[ends]
     correlations, seen = np.zeros((2, len(span), count), np.float32)
