@@ -35,17 +35,3 @@ class TraceFilter:
         spaced[:, : self._outputs : self._upsample] = traces
         spectrum = torch.fft.rfft(spaced).mul_(self._response)
         return torch.fft.irfft(spectrum, self._size)[:, : self._outputs]
-
-
-def log_of(values: Tensor) -> Tensor:
-    """On the CPU by NumPy, which takes a third of PyTorch's time on some processors."""
-    return torch.from_numpy(np.log(values.numpy())) if values.is_cpu else values.log()
-
-
-def exp_into(values: Tensor, out: Array) -> None:
-    """The exponential of `values`, from any device; see `log_of`."""
-    if values.is_cpu:
-        with np.errstate(over="ignore"):
-            np.exp(values.numpy(), out=out)
-    else:
-        out[:] = values.exp().cpu().numpy()

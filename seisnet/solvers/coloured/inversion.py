@@ -9,14 +9,15 @@ import torch
 from seisnet.core import Array, InputError, Note, Progress, Result, Survey
 from seisnet.kernels.banded_product import BandedMatrix
 from seisnet.kernels.cosine import cosine_basis
+from seisnet.kernels.exponentials import largest_sizes, logarithm, restore
 from seisnet.physics.noise import require_finite
 from seisnet.solvers.base import Solver, volume_bytes
 from seisnet.solvers.coloured import design
-from seisnet.solvers.coloured.filtering import TraceFilter, exp_into, log_of
+from seisnet.solvers.coloured.filtering import TraceFilter
 from seisnet.solvers.problem import as_intercept, checked_background
 from seisnet.solvers.settings import as_tuples
 
-_BLOCK_SAMPLES = 2**17  # of the traces that the CPU takes at once, so that they stay in its cache
+_BLOCK_SAMPLES = 2**19  # of the traces that the CPU takes at once, so that they stay in its cache
 _POOR_FIT = 0.4
 _LEFT_OUT = 1e-4  # the share of the operator's energy that its tails may lose
 
@@ -122,15 +123,12 @@ class ColouredInversion(Solver):
         for first in range(0, count, block):
             traces = slice(first, min(first + block, count))
             seismic = np.require(stack.seismic[traces][:, 0], np.float32, ["C", "W"])
-            extremes = np.stack([seismic.min(1), seismic.max(1)], 1)
-            require_finite(extremes)
-            level = log_of(torch.from_numpy(checked_background(stack, traces)[:, 0]).to(device))
+            require_finite(sizes := largest_sizes(seismic))
+            level = logarithm(torch.from_numpy(checked_background(stack, traces)[:, 0]).to(device))
+            slow, detail = from_modes(to_modes(level)), shape(torch.from_numpy(seismic).to(device))
             # A dead trace has nothing to put in place of the background's detail.
-            share = torch.from_numpy(extremes.any(1, keepdims=True) * replaced)
-            level.lerp_(from_modes(to_modes(level)), share.to(device))
-            exp_into(shape(torch.from_numpy(seismic).to(device)).add_(level), absolute[traces])
-            exp_into(level, relative[traces])
-            np.subtract(absolute[traces], relative[traces], out=relative[traces])
+            shares = (sizes > 0) * replaced
+            restore(level, slow, shares, detail.contiguous(), absolute[traces], relative[traces])
             if progress:
                 progress(traces.stop, count, {})
         notes = [note for note in stack.notes if note not in survey.notes]
