@@ -1,5 +1,6 @@
 """The same problems in PyLops and PyProximal, which are needed only here and in the tests."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -12,9 +13,12 @@ TV_WEIGHT = 0.01
 
 
 class PeerTotalVariation:
-    """‖d - G m‖² / 2 + `TV_WEIGHT` TV(m) on a line, in float32 and with time as the first axis."""
+    """‖d - G m‖² / 2 + `TV_WEIGHT` TV(m) on a line, in float32 and with time as the first axis.
 
-    def __init__(self, survey: Survey) -> None:
+    G is a convolution, or one matrix for all traces if `dense`.
+    """
+
+    def __init__(self, survey: Survey, dense: bool = False) -> None:
         import pylops
         import pyproximal
 
@@ -22,9 +26,10 @@ class PeerTotalVariation:
         self._start = np.log(survey.background["impedance"][:].T)
         samples, traces = self._start.shape
         wavelet = (survey.wavelets[0].samples / 2).astype(np.float32)
-        self._modelling = pylops.avo.poststack.PoststackLinearModelling(
-            wavelet, nt0=samples, spatdims=traces, kind="forward"
-        )
+        with warnings.catch_warnings(action="ignore", category=FutureWarning):  # of its own convmtx
+            self._modelling = pylops.avo.poststack.PoststackLinearModelling(
+                wavelet, nt0=samples, spatdims=traces, explicit=dense, kind="forward"
+            )
         self._gradient = pylops.Gradient((samples, traces), kind="forward", dtype="float32")
         self._variation = pyproximal.L21(ndim=2, sigma=TV_WEIGHT)
 
@@ -95,7 +100,7 @@ class PeerSparseSpike:
         from pylops.optimization.sparsity import fista
 
         # Its threshold is half of eps times the step.
-        options = {"eps": 2 * self._weight, "alpha": self._step, "tol": 0}
+        options = {"eps": 2 * self._weight, "alpha": self._step, "tol": 0, "preallocate": True}
         spikes = fista(self._operator, self._data.ravel(), niter=iterations, **options)[0]
         return np.asarray(spikes.reshape(self._matrix.shape[1], -1).T)
 

@@ -29,17 +29,19 @@ _MARMOUSI_SMOOTHING = 40  # traces and milliseconds
 _SOLVERS: dict[str, Solver] = {
     "tv": TotalVariation(),
     "structural": StructuralInversion(),
+}
+_ABLATIONS: dict[str, Solver] = {
     "structural, background held at each trace": StructuralInversion(background_reach=0),
     "structural, no easing": StructuralInversion(edge_scale=1e9),
 }
 
 
 def structural_against_tv() -> Rows:
-    """Both are given the smoothed truth as background, and no wells."""
+    """Both are given the smoothed truth as background, and no wells. Hess also has ablations."""
     rows: Rows = []
     for name, case in (("hess", load_case("hess")), ("marmousi2", _with_smoothed_truth())):
         figures = {}
-        for method, solver in _SOLVERS.items():
+        for method, solver in (_SOLVERS | _ABLATIONS if name == "hess" else _SOLVERS).items():
             result = solver.solve(case.survey, device="cpu")
             error = rmse(result.volumes["impedance"][:], case.truth.volumes["impedance"])
             figures[method] = error, result.diagnostics["seconds"]["solve"]

@@ -32,7 +32,8 @@ _Value = TypeVar("_Value")
 # The steps that both sides may choose from, and the peer's numbers of inner steps.
 _STEPS, _INNER_STEPS = (0.5, 0.7, 1.0), (1, 2, 4)
 _MOST_ITERATIONS, _SEGMENT_ITERATIONS = 250, 15
-_SPIKE_MARGIN = 1.001
+_SPIKE_MARGIN, _SPIKE_SETTLED = 1.001, 400
+_FORMS = {"convolution": False, "matrix": True}
 Rows = list[dict[str, str | float]]
 
 
@@ -46,18 +47,16 @@ def tv_against_pyproximal() -> Rows:
     Ours includes reading the survey and factoring. The peer's operators are built beforehand.
     """
     case = hess()
-    peer = PeerTotalVariation(case.survey)
+    forms = {name: PeerTotalVariation(case.survey, dense) for name, dense in _FORMS.items()}
+    form = min(forms, key=lambda name: _timed(partial(forms[name].solve, 4, "cg", 2), 2)[1])
+    peer = forms[form]
     runs = {"PyProximal, 100 iterations of 20 CG steps": _timed(partial(peer.solve, inner="cg"))}
     goal = peer.objective(next(iter(runs.values()))[0])
-    trials = {}
-    for step, inner in product(_STEPS, _INNER_STEPS):
-        solve = partial(peer.solve, inner="cg", inner_steps=inner, step=step)
-        if count := _peer_iterations(peer, solve, goal):
-            trials[f"τ {step:g}, {count} iterations of {inner} CG steps"] = _timed(
-                partial(solve, count), 2
-            )
-    settings = {"PyProximal at its fastest": min(trials, key=lambda name: trials[name][1])}
-    runs["PyProximal at its fastest"] = trials[settings["PyProximal at its fastest"]]
+    quickest, count, inner, step = _fastest_peer(peer, goal, next(iter(runs.values()))[1])
+    impedance, seconds = _timed(partial(peer.solve, count, "cg", inner, step), 2)
+    runs["PyProximal at its fastest"] = impedance, min(seconds, quickest)
+    setting = f"{form}, τ {step:g}, {count} iterations of {inner} CG steps"
+    settings = {"PyProximal at its fastest": setting}
 
     defaults = TotalVariation().calibrated(case.survey)
     matched = replace(
@@ -94,19 +93,21 @@ def tv_against_pyproximal() -> Rows:
 
 
 def sparse_spike_against_pylops() -> Rows:
-    """The time to come within 0.1% of the objective that FISTA settles at, with no background tie.
+    """The time to come within 0.1% of the least objective that either side settles at.
 
-    The peer inverts all traces at once, with the best fixed step, in each of two forms.
+    There is no background tie. The peer inverts all traces at once, with the best fixed step, in
+    each of two forms. Ours includes reading the survey and factoring.
     """
     survey = hess().survey
     solver = SparseSpike(background_weight=0, damping=0, tolerance=0).calibrated(survey)
     assert solver.sparsity_weight
     peer = PeerSparseSpike(survey, solver.sparsity_weight, dense=True)
-    least = peer.objective(peer.solve(1500))
 
     def ours(iterations: int) -> Array:
         result = replace(solver, iterations=iterations).solve(survey, device="cpu")
         return result.volumes["reflectivity"][:][:, :-1]
+
+    least = min(peer.objective(solve(_SPIKE_SETTLED)) for solve in (peer.solve, ours))
 
     def fewest(solve: Callable[[int], Array]) -> int:
         return _fewest(lambda count: peer.objective(solve(count)) <= _SPIKE_MARGIN * least)
@@ -114,8 +115,8 @@ def sparse_spike_against_pylops() -> Rows:
     theirs, convolving = fewest(peer.solve), PeerSparseSpike(survey, solver.sparsity_weight, False)
     runs = {
         "PyLops FISTA, Convolve1D": (convolving.solve, theirs, 1),
-        "PyLops FISTA, MatrixMult": (peer.solve, theirs, 2),
-        "sparse_spike": (ours, fewest(ours), 5),
+        "PyLops FISTA, MatrixMult": (peer.solve, theirs, 3),
+        "sparse_spike": (ours, fewest(ours), 9),
     }
     timed = {name: _timed(partial(solve, count), n) for name, (solve, count, n) in runs.items()}
     fastest = min(seconds for name, (_, seconds) in timed.items() if name != "sparse_spike")
@@ -196,18 +197,34 @@ def _sweep_and_copy(shape: tuple[int, ...]) -> tuple[float, float]:
     return _timed(sweep, 30)[1], _timed(lambda: target.copy_(source), 30)[1]
 
 
-def _peer_iterations(peer: PeerTotalVariation, solve: Callable[..., Array], goal: float) -> int:
-    """How many `solve` takes to reach `goal`; 0 if it does not."""
-    objectives = []
+def _fastest_peer(
+    peer: PeerTotalVariation, goal: float, usual_seconds: float
+) -> tuple[float, int, int, float]:
+    """The least seconds to `goal`, and the iterations, inner steps and step that take them."""
+    best = usual_seconds, 100, 20, 1.0
+    for inner, step in product(_INNER_STEPS, _STEPS):
+        solve = partial(peer.solve, inner="cg", inner_steps=inner, step=step)
+        best = min(best, (*_arrival(peer, solve, goal, best[0]), inner, step))
+    return best
+
+
+def _arrival(
+    peer: PeerTotalVariation, solve: Callable[..., Array], goal: float, limit: float
+) -> tuple[float, int]:
+    """The seconds and iterations that `solve` takes to `goal`; infinite once past `limit`."""
+    objectives, spent, resumed = [], 0.0, time.perf_counter()
 
     def watch(impedance: Array) -> None:
+        nonlocal spent, resumed
+        spent += time.perf_counter() - resumed
         objectives.append(peer.objective(impedance))
-        if not goal < objectives[-1] < 100 * goal:
+        if spent > limit or not goal < objectives[-1] < 100 * goal:
             raise _ArrivedError
+        resumed = time.perf_counter()
 
-    with suppress(_ArrivedError):
+    with suppress(_ArrivedError), np.errstate(over="ignore", invalid="ignore"):
         solve(_MOST_ITERATIONS, watch=watch)
-    return len(objectives) if objectives[-1] <= goal else 0
+    return spent if objectives[-1] <= goal else np.inf, len(objectives)
 
 
 def _fewest(enough: Callable[[int], bool]) -> int:
