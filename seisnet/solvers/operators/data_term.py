@@ -9,8 +9,9 @@ import torch
 from scipy.ndimage import maximum_filter
 from torch import Tensor
 
+from seisnet.kernels.banded_product import BandedMatrix
 from seisnet.kernels.cosine import cosine_basis, cosine_transform
-from seisnet.solvers.operators.shared_product import Product, SharedProduct
+from seisnet.solvers.operators.shared_product import Product, SharedProduct, banded_inverse
 from seisnet.solvers.problem import Block, Problem
 
 # The background holds what lies below the frequency where G first reaches this share of its peak.
@@ -131,9 +132,12 @@ class DataProx:
 
     def __init__(self, term: DataTerm, step: float, stiffness: float = 0.0) -> None:
         self._term, self._step, self._stiffness = term, step, stiffness
-        self.products = []
+        self.products: list[BandedMatrix | SharedProduct] = []
         for part in term.factors:
             diagonal = 1 + step * (stiffness + term.damping + part.hold)
+            if part.device.type == "cpu" and (banded := banded_inverse(part.root, step, diagonal)):
+                self.products.append(banded)
+                continue
             vectors, values = part.eigenpairs
             gains = 1 / (diagonal + step * values) - 1 / diagonal
             self.products.append(SharedProduct(vectors, gains, 1 / diagonal))

@@ -46,6 +46,23 @@ class SharedProduct:
             right(left(rows), offset, out).add_(rows, alpha=self._keep)
 
 
+def banded_inverse(root: Tensor, step: float, diagonal: float) -> BandedMatrix | None:
+    """(`diagonal` I + `step` rootᵀ root)⁻¹, if it is small and at least half of it has faded.
+
+    Such a matrix is cheap to apply as it is, and needs no eigenvectors, which are slow to find.
+    """
+    if (size := root.shape[1]) > _LARGEST_UNFACTORED:
+        return None
+    identity, root = torch.eye(size, dtype=torch.float64), root.double()
+    factor, failed = torch.linalg.cholesky_ex(
+        identity.addmm_(root.T, root, beta=diagonal, alpha=step)
+    )
+    if failed:
+        return None
+    banded = BandedMatrix(torch.cholesky_inverse(factor).float(), _NEGLIGIBLE / diagonal)
+    return banded if banded.operations <= size**2 else None
+
+
 def product_by(matrix: Tensor, negligible: float) -> Product:
     """From a whole symmetric matrix, which is taken to be I where within `negligible` of that."""
     if len(matrix) <= _LARGEST_UNFACTORED and matrix.device.type == "cpu":
