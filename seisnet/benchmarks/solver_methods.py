@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -88,7 +89,7 @@ def coloured_against_rewriting(side: int = 320) -> Rows:
                 run_job(session, replace(job, run=run), "", "")
 
         constant = np.broadcast_to(np.float32(5000), level.shape)
-        jobs = {
+        jobs: dict[str, Callable[[], None]] = {
             "read and write": rewrite,
             "coloured, one volume": partial(invert, constant, "impedance"),
             "coloured, both volumes": partial(invert, constant, "impedance", "relative"),

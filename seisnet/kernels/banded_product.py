@@ -41,7 +41,7 @@ class BandedMatrix:
             compiled = _COMPILED and matrix.dtype == torch.float32 and outputs >= _STRIP
             values, width = matrix.numpy(), _STRIP if compiled else _WIDE_STRIP
             # The compiled loop has no short strip: its last overlaps the one before.
-            firsts = np.arange(0, outputs, width).clip(max=outputs - width if compiled else None)
+            firsts = np.arange(0, outputs, width).clip(max=outputs - width * compiled)
             spans = _spans(values, floor, firsts, width)
             self._spans = spans.tolist()
             if compiled:
@@ -75,7 +75,7 @@ def _spans(matrix: Array, floor: float, firsts: Array, width: int) -> Array:
     felt, spans = np.abs(matrix) > floor, np.zeros((len(firsts), 4), np.int64)
     spans[:, 2], spans[:, 3] = firsts, np.minimum(firsts + width, matrix.shape[1])
     for span in spans:
-        if len(reached := felt[:, span[2] : span[3]].any(1).nonzero()[0]):
+        if len(reached := np.flatnonzero(felt[:, span[2] : span[3]].any(1))):
             span[:2] = reached[0], reached[-1] + 1
     return spans
 

@@ -64,7 +64,7 @@ class SparseSpike(Inversion):
 
     def bytes_per_trace(self, survey: Survey) -> int:
         """An upper estimate of the working memory of `solve`, for each cell of the grid."""
-        return volume_bytes(survey, 32 if self.bounds else 24)
+        return volume_bytes(survey, 34 if self.bounds else 26)
 
     def weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
         """These settings with their weights chosen; see `Inversion.weighted`."""

@@ -48,7 +48,7 @@ class ErrorScale:
         knots = np.arange(first, ages.max() + 3 * width + 1)
         bins = np.rint(ages - first).astype(int)
         factors = [_factors(one, bins, len(knots), width) for one in errors.swapaxes(0, 1)]
-        paths = zip(wells.batch.places[wells.which], np.isfinite(errors).any(1), strict=True)
+        paths = zip(wells.batch.places[wells.which], np.isfinite(errors).max(1), strict=True)
         sites = [np.median(path[known], 0) for path, known in paths if known.any()]
         return cls(knots, np.array(factors), np.array(sites), aspect)
 

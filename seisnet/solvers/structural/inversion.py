@@ -67,7 +67,7 @@ class StructuralInversion(BlockyInversion):
 
     def bytes_per_trace(self, survey: Survey) -> int:
         """An upper estimate of the working memory of `solve`, for each cell of the grid."""
-        return volume_bytes(survey, 42, 8)
+        return volume_bytes(survey, 46, 8)
 
     def weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
         """These settings with their weights chosen; see `Inversion.weighted`."""
