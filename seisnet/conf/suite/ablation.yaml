@@ -5,10 +5,16 @@ cases:
   marmousi2_rough:
     keys: data=marmousi2_rough data.seed={seed} experiment=quick
     methods:
-      as it is: train
-      no unlabelled traces: train trainer.unlabelled=0 trainer.pseudo_wells=17
-      seismic loss for the teacher: train trainer.teacher_weight=0 trainer.seismic_weight=0.1
+      <<: &unlabelled
+        as it is: train
+        no teacher: train trainer.unlabelled=0 trainer.pseudo_wells=17
+        no unlabelled traces: >-
+          train trainer.unlabelled=0 trainer.pseudo_wells=17 trainer.level=false
+          trainer.background_input=false trainer.holdout_folds=0
       no carried logs: train trainer.background_input=false
       no levelling: train trainer.level=false
       no weighing: train trainer.holdout_folds=0
       no last step: train trainer.fit_seismic=false
+  marmousi2_few_wells:
+    keys: data=marmousi2_few_wells experiment=quick
+    methods: *unlabelled
