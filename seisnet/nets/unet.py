@@ -24,7 +24,7 @@ class UNet(Network):
 
     gives_spread = True
     recipe: ClassVar[dict[str, Any]] = {
-        "max_steps": 1000,
+        "max_steps": 750,
         "pseudo_wells": 14,
         "wells": 0,
         "unlabelled": 6,

@@ -40,6 +40,7 @@ SettingsSpec = TrainSettings | Mapping[str, Any] | None
 
 _MOST_REAL_WELLS = 16
 _AMPLE_PERIODS = 60
+_TEACHING_WELLS = 0.7
 _TAUGHT_NODES = 1100
 _LEAST_STRETCH = 16  # samples
 
@@ -85,6 +86,8 @@ class Setup:
                 )
             self.wavelets, self.restored = survey.wavelets, np.ones(survey.channels, np.float32)
             self.modelling = self._modelling(own, len(drivers), asked.refine_wavelet)
+        if _leaves_open(settings, "wells") and not asked.wells and self._wells_can_teach:
+            asked = replace(asked, wells=min(TrainSettings.wells, len(survey.wells)))
         self.settings = self._applied(asked)
         self.notes += idle_settings(
             asked, self.settings, self.name, self.network, self.forward, self.modelling
@@ -135,6 +138,11 @@ class Setup:
         """From 0 with plenty of logs to 1 with none, counted in periods of the seismic."""
         logged = float(self.wells.known.any(1).sum()) * self.survey.output_axis.interval
         return 1 / (1 + logged * self.frequency / _AMPLE_PERIODS)
+
+    @property
+    def _wells_can_teach(self) -> bool:
+        """A network would learn short logs by heart, and the errors of poor ties with them."""
+        return self.survey.physics_trust * (1 - self.scarcity) > _TEACHING_WELLS
 
     @cached_property
     def taught_nodes(self) -> Nodes:
@@ -240,9 +248,13 @@ def _asked_settings(name: str, settings: SettingsSpec, survey: Survey) -> TrainS
     if isinstance(settings, TrainSettings):
         return settings
     overrides = dict(settings or {})
-    if overrides.get("refine_wavelet") is None and survey.wavelet_from_file:
+    if _leaves_open(settings, "refine_wavelet") and survey.wavelet_from_file:
         overrides["refine_wavelet"] = False
     return TrainSettings.for_model(name, **overrides)
+
+
+def _leaves_open(settings: SettingsSpec, key: str) -> bool:
+    return not isinstance(settings, TrainSettings) and (settings or {}).get(key) is None
 
 
 def _with_usable_wells(survey: Survey) -> Survey:

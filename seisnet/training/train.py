@@ -28,7 +28,7 @@ from seisnet.training.losses import Loss
 from seisnet.training.module import InversionModule
 from seisnet.training.setup import ForwardSpec, ModelSpec, SettingsSpec
 
-_HOLDOUT_SHARE = 0.3  # of the steps; the last fold's network is trained on, so less is lost
+_HOLDOUT_SHARE = 0.4  # of the steps; the last fold's network is trained on, so less is lost
 _LAST_FIT_ONLY = ("max_time", "enable_checkpointing", "enable_model_summary", "profiler")
 
 

@@ -24,6 +24,7 @@ from seisnet.training.simulation.noise_model import NoiseModel, _smear
 from seisnet.training.simulation.pseudo_wells import _completed
 from seisnet.training.simulation.wavelet_refinement import _best_fit, refine_wavelets
 from seisnet.training.well_sites import WellSites
+from seisnet.wells import prepare
 
 
 def set_up(survey, model="gru_cnn", kind="convolution", **settings):
@@ -197,6 +198,16 @@ def test_twins_share_a_fold_and_do_not_set_the_spacing(survey):
     assert pairs.spacing == 21
     assert [fold.tolist() for fold in sites(5, 6).folds(3)] == [[0], [1]]
     assert (sites(5, 6).count, sites(5, 6).spacing, sites(5).folds(3)) == (1, 30, [])
+
+
+@pytest.mark.parametrize(
+    ("samples", "trust", "given", "used"),
+    [(400, 1.0, None, 2), (400, 0.5, None, 0), (96, 1.0, None, 0), (400, 1.0, 0, 0)],
+)
+def test_real_wells_train_only_if_long_and_well_tied(small_case, samples, trust, given, used):
+    survey = replace(prepare(small_case(samples=samples, wells=6).survey), physics_trust=trust)
+    settings = {"wells": given, "refine_wavelet": False, "background_input": False}
+    assert InversionData(survey, settings=settings)._setup.settings.wells == used
 
 
 def test_a_well_without_one_curve_still_gives_pseudo_wells():

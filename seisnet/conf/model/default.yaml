@@ -7,9 +7,9 @@ model:
   stride: 2
   kernel: 3
 trainer:
-  max_steps: 1000
+  max_steps: 750
   pseudo_wells: 14
-  wells: 0
+  wells: null  # 2 where the logs are long and well tied, else 0
   unlabelled: 6
   seismic_weight: 0.0
   teacher_weight: 0.6

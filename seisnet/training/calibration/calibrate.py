@@ -24,7 +24,7 @@ from seisnet.wells.background.origin import derives_from_wells
 from seisnet.wells.lazy_volume import bridge_gaps
 
 _FOLD_NODES = 500
-_NEAR = 0.3  # well spacings, within which a well's own log outweighs the mean of all
+_NEAR = 0.15  # well spacings, within which a well's own log outweighs the mean of all
 _MISTIE_PERIODS = 0.2  # of the seismic's mean frequency: how wrong a tie may still be
 _DOUBT = 6.0  # poorly tied wells that it takes for their errors' correlations to count half
 _LEVEL_BOUND = 1.5  # of the logs' scatter

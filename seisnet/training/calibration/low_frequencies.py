@@ -21,7 +21,7 @@ REACH = 0.5  # in well spacings
 KNOT_PERIODS = 6  # of the seismic's mean frequency, between the knots of the correction
 _ITERATIONS = 5
 _WELL_WEIGHT = 10
-_LOST_POWER, _LEAST_FLATNESS = 6, 0.001
+_LOST_POWER, _LEAST_FLATNESS = 2, 0.005
 _ROBUST = 3.0  # ρ turns linear at this many median changes
 
 

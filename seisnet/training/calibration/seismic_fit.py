@@ -11,8 +11,8 @@ from seisnet.training.inference.data_fit import DataFit
 from seisnet.training.setup import Setup
 from seisnet.training.simulation.forward_models import PhysicalModelling
 
-_DAMPING = 0.22  # relative to the peak power of the physics' response, for each stack
-_GAIN, _LEAST_GAIN = 0.85, 0.3  # of the amplitude, with good ties and with the worst
+_DAMPING = 0.25  # at full gain, relative to the peak power of the physics' response, for each stack
+_TRUSTS, _GAINS = (0.4, 1.0), (0.25, 0.9)  # shares of the amplitude, with weak and perfect ties
 _HALF_LENGTH_PERIODS = 5
 _LOW_CORNER = 0.25  # of the mean frequency: below it, the step leaves the estimate alone
 
@@ -22,8 +22,9 @@ def design_data_fit(setup: Setup) -> DataFit | None:
     modelling, scaling, axis = setup.modelling, setup.scaling, setup.survey.axis
     if not (setup.settings.fit_seismic and isinstance(modelling, PhysicalModelling)):
         return None
-    frequency, damping = setup.frequency, _DAMPING / setup.survey.channels
-    least_gain = max(_GAIN * setup.survey.physics_trust, _LEAST_GAIN)
+    least_gain = float(np.interp(setup.survey.physics_trust, _TRUSTS, _GAINS))
+    # A band that is scaled down brings less noise, so more of it can be let through.
+    frequency, damping = setup.frequency, least_gain * _DAMPING / setup.survey.channels
     wavelets = modelling.wavelets.numpy() * setup.restored[:, None, None]
     fit = DataFit(
         len(modelling.trend),

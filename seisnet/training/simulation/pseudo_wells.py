@@ -31,7 +31,7 @@ class PseudoWells:
         self._fine = survey.upsample * self._average
         axis = survey.axis.upsampled(self._fine)
         logs = scaling.logs(survey, axis)
-        if not np.isfinite(logs).any(axis=2).all(axis=1).any():
+        if not any(np.isfinite(well).any(axis=1).all() for well in logs):
             raise InputError(f"No one training well has all of {', '.join(scaling.curves)}.")
         logs = _completed(logs)
         self._logs = torch.tensor(np.apply_along_axis(_mirrored, -1, logs)).float().mT.contiguous()
