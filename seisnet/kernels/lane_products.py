@@ -19,9 +19,9 @@ from seisnet.kernels.lanes import _VECTOR, LANES, _binary, _element, _intrinsic,
 
 _FEATURES = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
 HAS_BFLOAT16 = "+avx512bf16" in _FEATURES
-# With AVX-512 the 24 sums of a tile fit in the registers; elsewhere 4 do.
-TILE_TIMES = 6 if "+avx512f" in _FEATURES else 1
-TILE_OUTPUTS = 4
+# The sums of a tile take 24 of AVX-512's 32 registers, or 12 of AVX2's 16. With fewer, LLVM unrolls
+# the loop and spills them.
+TILE_TIMES, TILE_OUTPUTS = (6, 4) if "+avx512f" in _FEATURES else (1, 6)
 _WORDS = ir.VectorType(ir.IntType(32), LANES)
 
 

@@ -32,7 +32,7 @@ from seisnet.kernels.lanes import LANES, load, splat, store
 
 _NOWHERE = -1
 _FLOAT32, _BFLOAT16, _RECURRENT = range(3)  # the kinds of step
-_TILE = TILE_TIMES * TILE_OUTPUTS
+_TILE = TILE_TIMES * TILE_OUTPUTS  # rows of sums
 _ALIGNMENT = 4 * LANES  # bytes; a row that straddles two cache lines loads at half the speed
 _FIELDS = "kind source length inputs outputs taps stride repeat weights added raw activated"
 _STEP = np.dtype([(name, np.int64) for name in _FIELDS.split()])
