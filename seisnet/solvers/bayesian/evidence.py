@@ -13,7 +13,8 @@ from seisnet.physics.noise import dominant_period
 from seisnet.solvers.bayesian.coupling import Coupling
 from seisnet.solvers.bayesian.covariance import Stationary, measured
 from seisnet.solvers.bayesian.posterior import Batch, Posterior, ages_of, modelled
-from seisnet.wells.background.build import is_from_wells, well_models
+from seisnet.wells.background.build import well_models
+from seisnet.wells.background.origin import derives_from_wells
 from seisnet.wells.lazy_volume import bridge_gaps
 
 CPU = torch.device("cpu")
@@ -113,7 +114,7 @@ def prior_of(survey: Survey, wells: WellData | None, contrast: float, rocks: Arr
 
 
 def _built_curves(survey: Survey) -> list[str]:
-    return [curve for curve in survey.target.curves if is_from_wells(survey.background[curve])]
+    return [curve for curve in survey.target.curves if derives_from_wells(survey, curve)]
 
 
 def white_noise(survey: Survey, level: float) -> Stationary:

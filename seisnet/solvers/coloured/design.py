@@ -12,7 +12,8 @@ from seisnet.core.survey import along_path
 from seisnet.core.time_axis import interpolate
 from seisnet.physics.noise import require_finite
 from seisnet.solvers.problem import checked_background
-from seisnet.wells.background.build import is_from_wells, well_models
+from seisnet.wells.background.build import well_models
+from seisnet.wells.background.origin import derives_from_wells
 
 USUAL_SLOPE = -0.75  # between white reflectivity's -1 and the bluest logs' -0.5
 LEAST_LOGGED = 32  # seismic samples
@@ -81,7 +82,7 @@ def usable_wells(survey: Survey) -> list[AtWell]:
     curve, found = survey.target.curves[0], []
     checked_background(survey, survey.sample_traces(8))
     model, blind = survey.background[curve], None
-    if survey.wells and is_from_wells(model):
+    if survey.wells and derives_from_wells(survey, curve):
         blind = well_models(survey)[curve].left_out
     for index, well in enumerate(survey.wells):
         log, trace = well.log(curve, survey.output_axis), survey.seismic_at(well)[0]
