@@ -6,7 +6,6 @@ cases:
     keys: data=marmousi2
     methods:
       default: train
-      default, quick: train experiment=quick
       gru_cnn, physical: train model=gru_cnn forward=convolution
       gru_cnn, learned: train model=gru_cnn forward=learned
       gru_cnn, supervised: train model=gru_cnn forward=none
