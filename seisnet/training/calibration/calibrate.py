@@ -28,6 +28,7 @@ _NEAR = 0.15  # well spacings, within which a well's own log outweighs the mean 
 _MISTIE_PERIODS = 0.2  # of the seismic's mean frequency: how wrong a tie may still be
 _DOUBT = 6.0  # poorly tied wells that it takes for their errors' correlations to count half
 _LEVEL_BOUND = 1.5  # of the logs' scatter
+_MEMORISED = (0.35, 0.7)  # scarcities at which learning by heart begins, and is all that is gained
 _UNSEEN_ERRORS = 0.5
 _FOREIGN_LEVEL = 0.5  # how far another survey's trend may lie from ours, in the logs' spreads
 
@@ -141,9 +142,10 @@ class Calibration:
             axis=1,
         )
         # The folds' networks had fewer steps. The final one is credited with what it expects to
-        # have gained, as far as the physics that it learned from holds.
+        # have gained, as far as the physics holds and the logs are too long to learn by heart.
         gained = min(final_spread.mean() / spreads.mean(), 1) if spreads.any() else 1.0
-        errors[0] *= gained**survey.physics_trust
+        earned = float(np.interp(self.setup.scarcity, _MEMORISED, (1, 0)))
+        errors[0] *= gained ** (earned * survey.physics_trust)
         witnesses = self.setup.sites.count
         doubt = _DOUBT * (1 - survey.physics_trust**2) / witnesses + self.setup.scarcity**2
         weights = [
