@@ -1,4 +1,4 @@
-# Field data, and synthetic data that our forward model did not make. About two hours of one core.
+# Field data, and synthetic data that our forward model did not make. About an hour of one core.
 # A method whose keys hold {seed} runs once for each seed, as every network does.
 name: realistic
 seeds: [0, 1, 2]
@@ -21,7 +21,6 @@ cases:
   volve with Top Hugin:
     keys: data=volve data.top_hugin=true validate=leave_one_out
     methods:
-      default: train seed=0
       tv: invert solver=tv
   poseidon:
     keys: data=poseidon
