@@ -22,6 +22,8 @@ from seisnet.solvers.settings import CheckedSettings, as_tuples
 # Gardner's relation.
 _USUAL_COVARIANCE = np.array([[1.0, 1.3, 0.2], [1.3, 2.9, 0.2], [0.2, 0.2, 0.16]])
 _USUAL_WORTH = 30  # log samples
+# A tie's misfit, in the synthetic's power, that plain noise explains; and that it hardly does.
+_BEYOND_NOISE = (0.1, 0.3)
 # The first release's solvers define and call these methods with a leading underscore.
 _ALSO_UNDERSCORED = ("run", "filled", "weighted", "problem", "result")
 
@@ -211,13 +213,14 @@ def trust_of(survey: Survey) -> float:
 
 
 def mismatch_damping(survey: Survey) -> float:
-    """The damping that the ties' misfit calls for; zero without wells, or with perfect ties.
+    """The damping that the ties' misfit calls for; zero without wells, or with very good ties.
 
     What a wavelet fails to explain follows the layers, so no sharpening or smoothing removes it.
     The remedy is to hold closer to the background.
     """
     explained = np.mean([max(tie.correlation, 0) ** 2 for tie in survey.ties] or 1)
     unexplained = 1 / max(float(explained), 0.25) - 1
+    unexplained *= float(np.interp(unexplained, _BEYOND_NOISE, (0, 1)))
     return max(0.2 * unexplained, 0.15 * (1 / trust_of(survey) - 1)) / survey.upsample
 
 

@@ -7,6 +7,7 @@ import pytest
 import torch
 
 from seisnet.benchmarks.peers import TV_WEIGHT, PeerTotalVariation
+from seisnet.core import Tie
 from seisnet.datasets import load_case
 from seisnet.evaluation.metrics import rmse
 from seisnet.solvers import LeastSquares, TotalVariation
@@ -103,3 +104,12 @@ def test_defaults_on_hess(public_data):
     for kind, limit in ((LeastSquares, 0.04), (TotalVariation, 0.0225)):
         impedance = kind().solve(case.survey).volumes["impedance"]
         assert rmse(impedance, case.truth.volumes["impedance"]) <= limit
+
+
+@pytest.mark.parametrize(("correlation", "damping"), [(0.98, 0), (0.8, 0.2 * 0.36 / 0.64)])
+def test_only_a_misfit_beyond_noise_holds_the_result_to_the_background(
+    layers, correlation, damping
+):
+    tie = Tie("W", correlation, correlation, 0, 0, *np.zeros((3, 1)))
+    survey = replace(layers().survey, ties=(tie,))
+    assert TotalVariation().calibrated(survey).damping == pytest.approx(damping)

@@ -16,6 +16,8 @@ cases:
       least_squares, trace by trace: invert solver=least_squares solver.laplacian_weight=0
       least_squares: invert solver=least_squares
       tv: invert solver=tv
+      coloured: invert solver=coloured
+      bayesian: invert solver=bayesian
   marmousi2 without noise:
     keys: data=marmousi2 data.snr_db=200
     methods: &supervised
@@ -29,6 +31,7 @@ cases:
       default: train
       least_squares: invert solver=least_squares
       tv: invert solver=tv
+      bayesian: invert solver=bayesian
       joint: invert solver=joint
       fuzzy: invert solver=fuzzy
   marmousi2_mismatch:
