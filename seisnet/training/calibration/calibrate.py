@@ -144,9 +144,10 @@ class Calibration:
         # The folds' networks had fewer steps. The final one is credited with what it expects to
         # have gained, as far as the physics holds and the logs are too long to learn by heart.
         gained = min(final_spread.mean() / spreads.mean(), 1) if spreads.any() else 1.0
-        earned = float(np.interp(self.setup.scarcity, _MEMORISED, (1, 0)))
-        errors[0] *= gained ** (earned * survey.physics_trust)
+        # A lone well's network has no rival but the trend, and doubting it would only dim it.
         witnesses = self.setup.sites.count
+        earned = float(np.interp(self.setup.scarcity, _MEMORISED, (1, 0))) if witnesses > 1 else 1
+        errors[0] *= gained ** (earned * survey.physics_trust)
         doubt = _DOUBT * (1 - survey.physics_trust**2) / witnesses + self.setup.scarcity**2
         weights = [
             best_weights(each, frequencies, axis, doubt) for each in np.moveaxis(errors, 2, 0)
