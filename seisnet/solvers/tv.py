@@ -109,7 +109,7 @@ class TotalVariation(BlockyInversion):
 
     def bytes_per_trace(self, survey: Survey) -> int:
         if self.algorithm == "primal_dual":
-            return volume_bytes(survey, 18, 1)
+            return volume_bytes(survey, 23, 4)
         return volume_bytes(survey, 32, 8)
 
     def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
