@@ -86,7 +86,7 @@ class Setup:
                 )
             self.wavelets, self.restored = survey.wavelets, np.ones(survey.channels, np.float32)
             self.modelling = self._modelling(own, len(drivers), asked.refine_wavelet)
-        if _leaves_open(settings, "wells") and not asked.wells and self._wells_can_teach:
+        if self.name == "default" and _leaves_open(settings, "wells") and self._wells_can_teach:
             asked = replace(asked, wells=min(TrainSettings.wells, len(survey.wells)))
         self.settings = self._applied(asked)
         self.notes += idle_settings(
