@@ -7,15 +7,21 @@ import numpy as np
 import torch
 from numba import types
 from numba.core import cgutils
-from numba.core.registry import cpu_target
 from torch import Tensor
 
 from seisnet.core import Array
 from seisnet.kernels.compiled import jit
-from seisnet.kernels.lanes import _VECTOR, LANES, _element, _intrinsic, _widen
+from seisnet.kernels.lanes import (
+    _FEATURES,
+    _VECTOR,
+    LANES,
+    _add_product,
+    _element,
+    _intrinsic,
+    _widen,
+)
 from seisnet.kernels.threads import share_rows
 
-_FEATURES = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
 _COMPILED = "+fma" in _FEATURES  # elsewhere a library is the safer choice
 # The rows and columns of a tile, whose sums take 16 of AVX-512's 32 registers or 12 of AVX2's 16.
 _TILE, _STRIP = (8, 2 * LANES) if "+avx512f" in _FEATURES else (6, LANES)
@@ -143,9 +149,7 @@ def _multiply_tile(
                 value = builder.load(builder.gep(first, [loop.index]))
                 value = _widen(context, builder, types.float32, value)
                 for factor, total in zip(factors, totals, strict=True):
-                    term = builder.fmul(factor, value, flags=("contract",))
-                    added = builder.fadd(builder.load(total), term, flags=("contract",))
-                    builder.store(added, total)
+                    builder.store(_add_product(builder, builder.load(total), factor, value), total)
         with builder.if_then(args[6]):
             for start, totals in zip(starts(1, column), sums, strict=True):
                 for vector, total in zip(vectors(1, start), totals, strict=True):

@@ -12,12 +12,19 @@ import torch
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.registry import cpu_target
 
 from seisnet.core import Array
-from seisnet.kernels.lanes import _VECTOR, LANES, _binary, _element, _intrinsic, _widen
+from seisnet.kernels.lanes import (
+    _FEATURES,
+    _VECTOR,
+    LANES,
+    _add_product,
+    _binary,
+    _element,
+    _intrinsic,
+    _widen,
+)
 
-_FEATURES = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
 HAS_BFLOAT16 = "+avx512bf16" in _FEATURES
 # The sums of a tile take 24 of AVX-512's 32 registers, or 12 of AVX2's 16. With fewer, LLVM unrolls
 # the loop and spills them.
@@ -65,10 +72,6 @@ def _tile(accumulate: Any) -> Any:
         return types.void(rows, index, index, weights, index, index, sums), emit
 
     return _intrinsic(typed)
-
-
-def _add_product(builder: Any, total: Any, a: Any, b: Any) -> Any:
-    return builder.fadd(total, builder.fmul(a, b, flags=("contract",)), flags=("contract",))
 
 
 def _add_pair_products(builder: Any, total: Any, *pairs: Any) -> Any:

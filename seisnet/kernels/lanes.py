@@ -11,9 +11,11 @@ from typing import Any
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import models, overload, register_model
 
 LANES = 16
+_FEATURES = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INDEX = ir.IntType(32)
 _intrinsic: Any = extending.intrinsic  # callers leave out the first argument, which mypy cannot see
@@ -44,6 +46,10 @@ def _widen(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     scalar = context.cast(builder, value, kind, types.float32)
     first = builder.insert_element(_VECTOR(None), scalar, _INDEX(0))
     return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)(None))
+
+
+def _add_product(builder: Any, total: Any, a: Any, b: Any) -> Any:
+    return builder.fadd(total, builder.fmul(a, b, flags=("contract",)), flags=("contract",))
 
 
 def _access(stride: int) -> tuple[Any, Any]:

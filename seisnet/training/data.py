@@ -94,14 +94,11 @@ class InversionData(pl.LightningDataModule):
         other._setup = self._setup.for_folds()
         return other
 
-    def _in_order(self) -> Array:
-        survey = self._setup.survey
-        cells = [survey.geometry.cells[well.trace] for well in survey.wells]
-        return np.argsort(cells, kind="stable")
-
     def _spread(self, count: int) -> Array:
         """Indices of `count` wells, evenly spaced among the others."""
-        order = self._in_order()
+        survey = self._setup.survey
+        cells = [survey.geometry.cells[well.trace] for well in survey.wells]
+        order = np.argsort(cells, kind="stable")
         return order[((np.arange(count) + 0.5) * len(order) / max(count, 1)).astype(int)]
 
 
