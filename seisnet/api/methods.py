@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from seisnet.api.further_volumes import with_further_volumes
+from seisnet.api.network_background import with_background_record
 from seisnet.core import Case, Progress, Result, Survey
 from seisnet.core.job import Job
 from seisnet.interpretation.horizons import HorizonSettings, extract_horizons
@@ -48,10 +49,24 @@ class NetworkMethod:
         log_folder: Path | None = None,
         snapshot_folder: Path | None = None,
     ) -> TrainedModel:
-        """Train on a prepared survey."""
+        """Train on a prepared survey, and record what a later prediction should know of it."""
+        model = self._fitted(survey, progress, log_folder, snapshot_folder)
+        model = with_background_record(model, survey)
+        if (source := survey.source) is None:
+            return model
+        size = source.file.path.stat().st_size  # tells `predict` that a file is laid out alike
+        return replace(model, headers={**asdict(source.headers), "bytes": size})
+
+    def _fitted(
+        self,
+        survey: Survey,
+        progress: Progress | None,
+        log_folder: Path | None,
+        snapshot_folder: Path | None,
+    ) -> TrainedModel:
         from seisnet.training.train import train_model  # Lightning takes seconds to import
 
-        model = train_model(
+        return train_model(
             survey,
             self.model,
             self.forward,
@@ -68,10 +83,6 @@ class NetworkMethod:
             snapshot_folder=snapshot_folder,
             progress=progress,
         )
-        if (source := survey.source) is None:
-            return model
-        size = source.file.path.stat().st_size  # tells `predict` that a file is laid out alike
-        return replace(model, headers={**asdict(source.headers), "bytes": size})
 
     def trial(
         self, others: Survey, progress: Progress | None = None, snapshot_folder: Path | None = None
@@ -82,7 +93,7 @@ class NetworkMethod:
         callbacks = [deepcopy(each) if each.state_dict() else each for each in self.callbacks]
         fresh = replace(self, model=model, forward=forward, losses=losses, callbacks=callbacks)
         logs = snapshot_folder and snapshot_folder.with_suffix(".logs")
-        trained = fresh.train(survey, progress, logs, snapshot_folder)
+        trained = fresh._fitted(survey, progress, logs, snapshot_folder)
         return network_job(trained, survey, device=self.device)
 
 

@@ -6,8 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from seisnet.core import Result, Survey, Truth
-from seisnet.evaluation.network_background import network_background
+from seisnet.core import Note, Result, Survey, Truth
 from seisnet.evaluation.scoring import FLOORS, Row, known_mean, with_means
 from seisnet.evaluation.tie_control import wrong_trace_ties
 from seisnet.evaluation.validation import testable_wells
@@ -51,9 +50,8 @@ def judge(metrics: Metrics, survey: Survey, result: Result | None = None) -> dic
 
     Returns:
         `verdict`: a list of lines, each with a `topic`, a `text` and a `grade` of `good`, `mixed`,
-        `poor`, `untested` or `advice`. With ties, also `ties_at_wrong_traces`; and for a network
-        that carried the logs, `background_model`. Nothing if there are neither wells nor a
-        property to judge.
+        `poor`, `untested` or `advice`. With ties, also `ties_at_wrong_traces`. Nothing if there are
+        neither wells nor a property to judge.
 
     Example:
         >>> case = seisnet.load_case("synthetic")
@@ -72,13 +70,12 @@ def judge(metrics: Metrics, survey: Survey, result: Result | None = None) -> dic
     found: dict[str, Any] = {"ties_at_wrong_traces": control} if control else {}
     if result is not None:
         blind = _blind_scores(metrics, survey)
-        parts += _seismic(metrics, survey)
+        parts += _seismic(metrics)
         misplaced = any(isinstance(part, Finding) and part.grade == "poor" for part in ties)
         parts += _blind_wells(blind, survey, misplaced)
         parts += _intervals(blind, survey, result)
-        record, notes = network_background(survey, result)
-        found |= {"background_model": record} if record else {}
-        parts += [Finding("Background", "mixed", n) for n in notes if n.level == "warning"]
+        warnings = (note for note in map(Note.of, result.notes) if note.level == "warning")
+        parts += [Finding("Background", "mixed", n) for n in warnings if n.topic == "background"]
     advice = sorted((part for part in parts if isinstance(part, _Advice)), key=lambda a: a.urgency)
     steps = [each.text for each in advice[:2]] or [
         "Look through the volumes with seisnet view and this run's folder."
@@ -144,7 +141,7 @@ def _ties(survey: Survey, control: Metrics) -> _Parts:
     yield Finding("Ties", grade, text + ".")
 
 
-def _seismic(metrics: Metrics, survey: Survey) -> _Parts:
+def _seismic(metrics: Metrics) -> _Parts:
     match, misfit = metrics.get("seismic_match"), metrics.get("data_misfit")
     if match is None:
         yield Finding("Seismic", "untested", "Not tested: no seismic is modelled from this result.")

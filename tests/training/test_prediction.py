@@ -6,9 +6,8 @@ import torch
 from scipy.signal import resample_poly
 
 import seisnet
-from seisnet.core import Geometry, InputError, TimeAxis
+from seisnet.core import Geometry, InputError, Note, TimeAxis
 from seisnet.evaluation import judge
-from seisnet.evaluation.network_background import network_background
 from seisnet.kernels.lane_products import HAS_BFLOAT16
 from seisnet.training.inference import network_pass, predictor
 from seisnet.training.inference.resampling import conform
@@ -92,15 +91,16 @@ def test_a_slight_overlap_is_told_by_its_share(model, survey):
     assert not any(said(conform(each, model)[0], "lie off") for each in (survey, piece))
 
 
-def test_a_training_run_says_how_much_of_its_background_follows_the_layers(model, survey):
-    built = seisnet.prepare(survey)
+def test_a_model_says_how_much_of_its_background_follows_the_layers(model, survey):
     result = seisnet.predict(model, survey)
-    shown = conform(seisnet.prepare(survey, background="none"), model)[0]
-    record = judge({}, shown, result)["background_model"]
-    assert record == background_record(built)
-    (note,) = network_background(shown, result)[1]
-    assert f"{record['impedance']['follows_layers']:.0%} of it follows the layers" in note
-    assert network_background(shown, replace(result, diagnostics={})) == ({}, [])
+    record = result.diagnostics["background_model"]
+    assert record == background_record(seisnet.prepare(survey))
+    assert said(result, f"{record['impedance']['follows_layers']:.0%} of it follows the layers")
+    warned = replace(result, notes=(Note("Few follow.", "warning", "background"),))
+    lines = [
+        {v["topic"]: v["text"] for v in judge({}, survey, r)["verdict"]} for r in (result, warned)
+    ]
+    assert [each.get("Background") for each in lines] == [None, "Few follow."]
 
 
 def test_threads_give_the_result_of_one(model, small_case, monkeypatch):

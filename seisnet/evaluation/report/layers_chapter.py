@@ -6,13 +6,11 @@ import numpy as np
 
 from seisnet.core import Array, Horizon, Note, TimeAxis
 from seisnet.core.target import title_of
-from seisnet.evaluation.network_background import network_background
 from seisnet.evaluation.report.figures import Scale, label_of
 from seisnet.evaluation.report.map_plots import horizon_maps
 from seisnet.evaluation.report.page import Chapter
 from seisnet.evaluation.report.volumes import Volumes
 from seisnet.interpretation.maps import window_mean
-from seisnet.wells.background.build import background_record
 
 _MOST_HORIZONS = 12
 _BELOW = 0.02  # s under a horizon, over which a property is averaged
@@ -43,8 +41,6 @@ def layers(volumes: Volumes) -> Chapter:
     # A method that was given no background makes its own, and says how.
     notes = map(Note.of, (*survey.notes, *(() if survey.background else volumes.result.notes)))
     about = [note for note in notes if note.topic in ("structure", "background") and not note.well]
-    if not background_record(survey):
-        about += network_background(survey, volumes.result)[1]
     return Chapter("Layers", [picture], notes=about)
 
 
