@@ -29,6 +29,8 @@ def wrong_trace_ties(survey: Survey) -> dict[str, Any]:
         return {}
     rng, live = np.random.default_rng(0), survey.sample_traces(_CANDIDATES)
     places, found, reversals = survey.geometry.positions(live), [], 0
+    if survey.preparation and survey.preparation.done:  # training may have refined the wavelets
+        survey = replace(survey, wavelets=survey.preparation.wavelets)
     try:
         raw = survey.unprepared()
         wells = [well for well in raw.wells if well.name in ties]

@@ -43,6 +43,12 @@ def test_wells_at_wrong_traces_are_found_out(small_case):
     assert lines["Next"][1].startswith("Check the positions")
 
 
+def test_the_ties_are_judged_alike_whatever_wavelet_the_method_ends_with(small_case):
+    survey = seisnet.prepare(small_case(wells=2).survey, background="none")
+    refined = tuple(replace(w, samples=np.roll(w.samples, 2)) for w in survey.wavelets)
+    assert judge({}, replace(survey, wavelets=refined)) == judge({}, survey)
+
+
 def test_a_run_without_validation_says_so_everywhere(tmp_path, capsys, small_case, write_case):
     seismic, wells = write_case(small_case(traces=30, wells=2, blind_wells=0), tmp_path)
     out = tmp_path / "run"
