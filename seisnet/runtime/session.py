@@ -17,7 +17,7 @@ from seisnet.core import InputError, Note, Progress, Survey
 from seisnet.runtime.identity import Identity
 from seisnet.runtime.processes import Processes, processes
 from seisnet.runtime.progress import show_progress
-from seisnet.runtime.run_folder import RunFolder
+from seisnet.runtime.run_folder import METRICS, RunFolder
 
 _PROGRAM_BYTES = 800 * 2**20  # Python, torch and the compiled kernels
 _UNITS = {"": 2**30, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
@@ -135,7 +135,8 @@ class Session:
         seconds = {**metrics.get("seconds", {}), "total": time.perf_counter() - self._started}
         run = {"seconds": seconds, "peak_memory_mb": _peak_megabytes()}
         run |= {"threads": torch.get_num_threads(), "processes": self.team.count}
-        for name in self.folder.publish({"command": self.command, **metrics, **run}):
+        names = self.folder.publish({"command": self.command, **metrics, **run})
+        for name in (*names, METRICS):
             self.say(f"Wrote {self.folder.path / name}")
 
 

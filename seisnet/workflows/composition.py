@@ -27,6 +27,11 @@ OUR_FOLDER = Path(__file__).parents[1] / "conf"
 REGISTERED_GROUPS = ("model", "forward", "solver")
 """An option of these needs no file if a class is registered under its name."""
 
+_MEANT_FOR = {
+    "solver": "It is for `seisnet invert`.",
+    "model": "It is for `seisnet train`; `seisnet predict` takes checkpoint=.",
+}
+
 
 class Composer:
     """A command's configuration, from our files and those in the user's `folders`.
@@ -155,6 +160,8 @@ def unknown_key(command: str, key: str, known: Any) -> str:
     close = [other for other in keys if other.endswith(f".{key}")]
     close = close or difflib.get_close_matches(key, keys, 1)
     advice = f"Did you mean {close[0]}?" if close else f"`seisnet {command} --cfg` lists them."
+    if key in _MEANT_FOR:
+        advice = _MEANT_FOR[key]
     return f"`seisnet {command}` has no key {key}. {advice}"
 
 

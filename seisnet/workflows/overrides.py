@@ -28,6 +28,7 @@ _TEXT_KEYS = ("target", "crs", "logs.crs", *_CURVE_KEYS)
 # Nothing, null, a quote, a dictionary, an interpolation or an escape: the user means these.
 _HYDRA_SYNTAX = re.compile(r"""^$|^null$|^['"]|^\{(\}|.*:)|\$\{|\\[][(){}:=, ]""")
 _SWEEP_CALL = re.compile(r"(range|choice|glob|interval|sort|shuffle|tag|int|float|str|bool)\(")
+_KEY_OF_SUFFIX = {".sgy": "seismic", ".segy": "seismic", ".csv": "wells", ".ckpt": "checkpoint"}
 _FOLDER_FLAGS = ("--config-dir", "-cd")
 
 
@@ -57,8 +58,8 @@ def checked_override(argument: str, composer: Composer, sweep: bool = False) -> 
     key, equals, value = argument.partition("=")
     if key.startswith(("~", "hydra.", "hydra/", "+hydra.")):
         return argument
-    if not equals:
-        raise InputError(f"'{argument}' is not key=value. For a SEG-Y, write seismic={argument}.")
+    if not equals or key.startswith("-"):
+        raise InputError(f"'{argument}' is not key=value. {_remedy(argument)}")
     name = key.lstrip("+")
     if name.isidentifier() and composer.options(name) and not value.startswith("{"):
         return f"{name if name in _GROUPS else key}={_option(name, value)}"
@@ -82,6 +83,15 @@ def quoted(path: str) -> str:
     path = os.path.expanduser(path)  # noqa: PTH111 - Path would also rewrite the separators
     path = re.sub(r"(\\*)\$\{", r"\1\1\\${", path)
     return "'" + re.sub(r"(\\*)('|$)", lambda m: 2 * m[1] + m[2].replace("'", "\\'"), path) + "'"
+
+
+def _remedy(argument: str) -> str:
+    """What was probably meant by an argument that is not key=value."""
+    if argument.startswith("-"):
+        return "Keys take no dashes, as in seismic=line.sgy."
+    if key := _KEY_OF_SUFFIX.get(Path(argument).suffix.lower()):
+        return f"Write {key}={argument}."
+    return "Put no spaces round = or inside [a,b], and quote a path that has any."
 
 
 def _option(group: str, value: str) -> str:

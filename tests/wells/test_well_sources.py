@@ -207,7 +207,7 @@ def test_info_shows_each_well_and_each_table(drilled):
     assert ("  vp", f"{w.twt(500):.0f} to {w.twt(1200):.0f} ms") in [
         (a, b.split(",")[0]) for a, b in rows
     ]
-    assert ("  Note", "td.txt is read as MD in m and TWT.") in rows
+    assert ("  Note", "The time-depth table td.txt is read as MD in m and TWT.") in rows
     assert rows[-1][0] == "  Refused" and "tops.txt" in rows[-1][1]
     track = dict(describe_well_table(w.folder / "track.txt"))
     assert track["Path"] == f"1500 m long, {w.tvd(1500):.0f} m deep, 408 m sideways"

@@ -173,7 +173,7 @@ def crossplots(curves: Mapping[str, Sequence[LogComparison]]) -> Picture:
         panel.plot(*pairs.T, ".", color=_role_colour(role), markersize=3, alpha=0.4, mew=0)
         ends = [pairs.min(), pairs.max()] if len(pairs) else []
         panel.plot(ends, ends, color="black", linewidth=0.7)
-        panel.set(xlabel=f"Log: {label_of(curve)}", ylabel="Estimate")
+        panel.set(xlabel=f"Well log: {label_of(curve)}", ylabel="Estimate")
         panel.set_title(f"{role.capitalize()} wells")
         panel.locator_params(nbins=4)
         panel.grid()

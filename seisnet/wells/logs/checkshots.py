@@ -87,7 +87,7 @@ def read_checkshots(
             "columns, as in md (m),twt (ms), or set logs.table_time and logs.table_unit."
         )
     assumed = " It does not say MD; logs.table_depth sets another depth." * unsaid
-    notes.info(f"{name} is read as {label}.{assumed}", _TOPIC)
+    notes.info(f"The time-depth table {name} is read as {label}.{assumed}", _TOPIC)
     notes += later
     checked = set() if alone else check_depth_columns(name, depth, columns, length, hole, notes)
     report_unused(table, {depth.index, at, *checked}, notes, _TOPIC)
@@ -199,10 +199,13 @@ def _fitting(
         return readings[0]
     fitting = [reading for reading in readings if abs(reading[0]) < AGREEMENT]
     if len(fitting) != 1:
+        # Along a hole that is taken for vertical, the sonic adds up to too long a time.
+        hint = " If the well is deviated, give it a track."
+        slanted = misfit > 0 and not hole.track.deviated
         raise InputError(
             f"{table.path}, read as {label}, disagrees with the sonic of well {hole.name}, "
             f"{ratio}. Name the columns, as in md (m),twt (ms), or set logs.table_time, "
-            "logs.table_unit or logs.sonic_unit."
+            "logs.table_unit or logs.sonic_unit." + hint * slanted
         )
     misfit, label, shots, length = fitting[0]
     return misfit, f"{label}, the only reading that fits the sonic", shots, length

@@ -104,7 +104,8 @@ def read_track(
     if track.head is None and (head_at := Title(table.title).head()):
         track = replace(track, head=frame.metres(np.array([head_at]), Title(table.title))[0])
     assumed = "" if stated else " (not stated; logs.track_unit sets it)"
-    notes.info(f"{name} is read as MD in {length_name(unit)}{assumed} and {form}.", _TOPIC)
+    read = f"MD in {length_name(unit)}{assumed} and {form}"
+    notes.info(f"The track {name} is read as {read}.", _TOPIC)
     used = {along.index, *angles, *across, *(c.index for c in (down, checked) if c)}
     report_unused(table, used, notes, _TOPIC)
     north = north_of(table) if by_angles and not across else "grid"
