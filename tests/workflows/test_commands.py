@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 import segyio
+import yaml
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 import seisnet
@@ -39,6 +40,13 @@ def test_training_writes_the_promised_files(trained, line):
     assert "W5" not in metrics["given"]["wells"]
     tags = EventAccumulator(str(trained / "tensorboard")).Reload().Tags()
     assert "train/property" in tags["scalars"] and tags["images"] == ["train/section"]
+
+
+def test_a_runs_settings_leave_to_the_survey_what_it_chose(trained):
+    asked = yaml.safe_load((trained / "config.yaml").read_text("utf-8"))["trainer"]
+    applied = json.loads((trained / "metrics.json").read_text("utf-8"))["trainer"]
+    assert (asked["max_steps"], asked["wells"], asked["refine_wavelet"]) == (20, None, None)
+    assert applied["max_steps"] == 20 and applied["wells"] in (0, 2)
 
 
 def test_predict_repeats_the_training_run_from_the_checkpoint_alone(run, trained, line, tmp_path):
@@ -132,6 +140,10 @@ def test_help_and_info_import_nothing_slow(line):
     [
         ("trian", "not a command"),
         ("train line.sgy", "seismic=line.sgy"),
+        ("train wells.csv", "Write wells=wells.csv"),
+        ("train --seismic=line.sgy", "no dashes"),
+        ("train window=[900, 1000]", "no spaces"),
+        ("train solver=tv", "for `seisnet invert`"),
         ("train max_steps=3", "Did you mean trainer.max_steps"),
         ("train model=resnet", "Choose from cnn"),
         ("train trainer.max_steps=many", "trainer.max_steps=many"),

@@ -12,6 +12,8 @@ from seisnet.workflows.config import Config
 from seisnet.workflows.inputs import is_validated, preparation, read_case
 from seisnet.workflows.session import begin, session
 
+_LEFT_TO_THE_SURVEY = ("wells", "refine_wavelet")  # a value in config.yaml would fix them
+
 
 def run(config: Config) -> None:
     method, validated = _method(config), is_validated(config)
@@ -29,6 +31,8 @@ def _method(config: Config) -> NetworkMethod:
     chosen = {key: value for key, value in config.chosen_in("trainer").items() if key != "devices"}
     complete_options(model, options)  # refuses an unknown one before the slow work
     config["trainer"] |= asdict(TrainSettings.for_model(model, **chosen))
+    if model == "default":
+        config["trainer"] |= {key: chosen.get(key) for key in _LEFT_TO_THE_SURVEY}
     return NetworkMethod(
         model=model,
         forward=forward,
