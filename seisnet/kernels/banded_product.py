@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import torch
-from numba import types
+from numba import njit, types
 from numba.core import cgutils
 from torch import Tensor
 
@@ -16,11 +16,11 @@ from seisnet.kernels.lanes import (
     _VECTOR,
     LANES,
     _add_product,
-    _element,
     _intrinsic,
     _widen,
 )
-from seisnet.kernels.threads import share_rows
+from seisnet.kernels.team import Team, in_parts
+from seisnet.kernels.threads import count_parts, run_parts
 
 _COMPILED = "+fma" in _FEATURES  # elsewhere a library is the safer choice
 # The rows and columns of a tile, whose sums take 16 of AVX-512's 32 registers or 12 of AVX2's 16.
@@ -43,7 +43,7 @@ class BandedMatrix:
     def __init__(self, matrix: Tensor, floor: float = 0.0) -> None:
         self._matrix, self._packed = matrix, None
         self._spans = [[0, len(matrix), 0, outputs := matrix.shape[1]]]
-        if matrix.device.type == "cpu" and outputs:
+        if matrix.device.type == "cpu" and matrix.numel():
             compiled = _COMPILED and matrix.dtype == torch.float32 and outputs >= _STRIP
             values, width = matrix.numpy(), _STRIP if compiled else _WIDE_STRIP
             # The compiled loop has no short strip: its last overlaps the one before.
@@ -63,9 +63,11 @@ class BandedMatrix:
         operands = (rows, out if offset is None else offset, out)
         if self._packed is None or not all(map(_is_plain, operands)):
             return self._by_library(rows, offset, out)
-        flat, strides = map(_flat, operands), tuple(each.stride(0) for each in operands)
-        work = partial(_multiply, *flat, strides, offset is not None, *self._packed)
-        share_rows(work, len(rows), self.operations // _OPERATIONS_PER_SAMPLE)
+        addresses = tuple(map(Tensor.data_ptr, operands))
+        strides, count = tuple(each.stride(0) for each in operands), rows.shape[0]
+        parts = count_parts(count, self.operations // _OPERATIONS_PER_SAMPLE)
+        layout = (addresses, strides, offset is not None, count, parts)
+        run_parts(partial(_multiply, layout, *self._packed), parts)
         return out
 
     def _by_library(self, rows: Tensor, offset: Tensor | None, out: Tensor) -> Tensor:
@@ -78,85 +80,84 @@ class BandedMatrix:
 
 def _spans(matrix: Array, floor: float, firsts: Array, width: int) -> Array:
     """(strips, 4): the range of rows that pass `floor`, and the range of columns."""
-    felt, spans = np.abs(matrix) > floor, np.zeros((len(firsts), 4), np.int64)
-    spans[:, 2], spans[:, 3] = firsts, np.minimum(firsts + width, matrix.shape[1])
-    for span in spans:
-        if len(reached := np.flatnonzero(felt[:, span[2] : span[3]].any(1))):
-            span[:2] = reached[0], reached[-1] + 1
-    return spans
+    felt = np.ascontiguousarray((np.abs(matrix) > floor).T)
+    reached = np.stack([felt[first : first + width].any(0) for first in firsts])
+    highs = (len(matrix) - reached[:, ::-1].argmax(1)) * reached.any(1)
+    return np.stack([reached.argmax(1), highs, firsts, np.minimum(firsts + width, len(felt))], 1)
 
 
 def _is_plain(rows: Tensor) -> bool:
-    in_order = rows.stride(1) == 1 and rows.numel() > 0
+    in_order = rows.stride(1) == 1 and rows.numel() > 0 and rows.is_cpu
     return in_order and rows.dtype == torch.float32 and not rows.requires_grad
 
 
-def _flat(rows: Tensor) -> Array:
-    """The memory from the first value to the last, with any gaps between the rows."""
-    return rows.as_strided(((rows.shape[0] - 1) * rows.stride(0) + rows.shape[1],), (1,)).numpy()
+@jit(nogil=True, _nrt=False)
+def _multiply(layout: Any, entries: Array, spans: Array, team: Team) -> None:
+    _multiply_parts((layout, entries, spans), team)
 
 
-@jit(nogil=True)
-def _multiply(
-    rows: Array,
-    offset: Array,
-    out: Array,
-    strides: tuple[int, int, int],
-    shifted: bool,
-    entries: Array,
-    spans: Array,
-    first: int,
-    stop: int,
-) -> None:
+@njit(error_model="numpy", _nrt=False)  # type: ignore[call-overload,untyped-decorator]
+def _multiply_part(arguments: Any, part: int) -> None:
+    (addresses, strides, shifted, count, parts), entries, spans = arguments
+    first, stop = count * part // parts, count * (part + 1) // parts
     for panel in range(first, stop, _PANEL):
         entry = 0
         for strip in range(len(spans)):
             low, high, column = spans[strip, 0], spans[strip, 1], spans[strip, 2]
             for top in range(panel, min(panel + _PANEL, stop), _TILE):
                 places = (top, stop - 1, low, high - low, entry, column)
-                _multiply_tile(rows, offset, out, entries, strides, places, shifted)
+                _multiply_tile(addresses, strides, entries, places, shifted)
             entry += (high - low) * _STRIP
+
+
+_multiply_parts = in_parts(_multiply_part)
 
 
 @_intrinsic
 def _multiply_tile(
-    _: Any, rows: Any, offset: Any, out: Any, entries: Any, strides: Any, places: Any, shifted: Any
+    _: Any, addresses: Any, strides: Any, entries: Any, places: Any, shifted: Any
 ) -> Any:
     """One tile of `out`, in loops that are unrolled here since their sizes suit the processor."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        steps = cgutils.unpack_tuple(builder, args[4])
-        top, last, low, depth, entry, column = cgutils.unpack_tuple(builder, args[5])
+        bases, steps, (top, last, low, depth, entry, column) = (
+            cgutils.unpack_tuple(builder, args[k]) for k in (0, 1, 3)
+        )
         number, parts = top.type, range(0, _STRIP, LANES)
 
-        def vectors(array: int, first: Any) -> list[Any]:
-            kind, indices = signature.args[array], (builder.add(first, number(k)) for k in parts)
-            return [_element(context, builder, kind, args[array], index) for index in indices]
+        def vectors(first: Any) -> list[Any]:
+            floats = (builder.gep(first, [number(k)]) for k in parts)
+            return [builder.bitcast(each, _VECTOR.as_pointer()) for each in floats]
 
         def starts(array: int, first: Any) -> list[Any]:
             """A short tile repeats its last row."""
             traces = [builder.add(top, number(k)) for k in range(_TILE)]
             traces = [builder.select(builder.icmp_signed("<", t, last), t, last) for t in traces]
-            return [builder.add(builder.mul(trace, steps[array]), first) for trace in traces]
+            base = builder.gep(
+                builder.inttoptr(bases[array], _VECTOR.element.as_pointer()), [first]
+            )
+            return [builder.gep(base, [builder.mul(trace, steps[array])]) for trace in traces]
 
-        data = cgutils.create_struct_proxy(rows)(context, builder, value=args[0]).data
-        inputs = [builder.gep(data, [start]) for start in starts(0, low)]
+        packed = cgutils.create_struct_proxy(entries)(context, builder, value=args[2]).data
+        inputs = starts(0, low)
         sums = [[cgutils.alloca_once_value(builder, _VECTOR(None)) for _ in parts] for _ in inputs]
         with cgutils.for_range(builder, depth) as loop:
             at = builder.add(entry, builder.mul(loop.index, number(_STRIP)))
-            factors = [builder.load(vector, align=4) for vector in vectors(3, at)]
+            factors = [
+                builder.load(vector, align=4) for vector in vectors(builder.gep(packed, [at]))
+            ]
             for first, totals in zip(inputs, sums, strict=True):
                 value = builder.load(builder.gep(first, [loop.index]))
                 value = _widen(context, builder, types.float32, value)
                 for factor, total in zip(factors, totals, strict=True):
                     builder.store(_add_product(builder, builder.load(total), factor, value), total)
-        with builder.if_then(args[6]):
+        with builder.if_then(args[4]):
             for start, totals in zip(starts(1, column), sums, strict=True):
-                for vector, total in zip(vectors(1, start), totals, strict=True):
+                for vector, total in zip(vectors(start), totals, strict=True):
                     shift = builder.load(vector, align=4)
                     builder.store(builder.fadd(builder.load(total), shift), total)
         for start, totals in zip(starts(2, column), sums, strict=True):
-            for vector, total in zip(vectors(2, start), totals, strict=True):
+            for vector, total in zip(vectors(start), totals, strict=True):
                 builder.store(builder.load(total), vector, align=4)
 
-    return types.void(rows, offset, out, entries, strides, places, shifted), emit
+    return types.void(addresses, strides, entries, places, shifted), emit

@@ -16,7 +16,6 @@ from seisnet.core import Array
 from seisnet.kernels.compiled import jit
 from seisnet.kernels.lanes import (
     LANES,
-    _binary,
     at_least,
     at_most,
     earlier,
@@ -27,15 +26,17 @@ from seisnet.kernels.lanes import (
     splat,
     store_at,
 )
-from seisnet.kernels.threads import sweep_grid
+from seisnet.kernels.team import Team, in_parts
+from seisnet.kernels.threads import run_parts, sweep_plan
 
 _AXES = (3, 1, 0)
 # Over-relaxed values decay geometrically to zero; flushing them keeps denormals from forming.
 TINY = 1e-12
+# Added to the duals to the same end, at no cost. Its square is still a normal number.
+_TRICKLE = 1e-15
 # Counting references to the arrays would cost more than the arithmetic.
 _inlined: Any = njit(forceinline=True, _nrt=False)  # type: ignore[call-overload]
-# Never fused with a sum, so that every variant of the loop rounds alike.
-_times = _binary(lambda builder, a, b: builder.fmul(a, b))
+_compiled: Any = njit(error_model="numpy", _nrt=False)  # type: ignore[call-overload]
 
 
 def gradient_axes(volume: Tensor) -> tuple[int, ...]:
@@ -115,122 +116,150 @@ def tv_sweep(
 ) -> None:
     """`tv_sweep_reference`, fused and threaded on the CPU. The tensors must be contiguous."""
     numbers = (weight, lateral, primal_step, dual_step, relaxation)
-    if model.device.type != "cpu" or model.dtype != torch.float32 or model.shape[-1] < LANES:
+    if not model.is_cpu or model.dtype != torch.float32 or model.shape[-1] < LANES:
         tv_sweep_reference(model, trial, dual, out, *numbers, isotropic)
         return
-    volumes = (each.view(-1).numpy() for each in (model, trial, dual, out))
-    constants = np.array(numbers, np.float32)
-    sweep_grid(partial(_sweep, *volumes, tuple(model.shape), constants, isotropic), model.shape)
+    volumes = (model, trial, dual, out)
+    assert all(map(Tensor.is_contiguous, volumes))
+    order, seams, slabs = sweep_plan(model.shape, torch.get_num_threads())
+    shared = (*map(Tensor.numpy, volumes), np.array(numbers, np.float32), isotropic, order)
+    run_parts(partial(_sweep, *shared, seams, False), len(seams))
+    run_parts(partial(_sweep, *shared, slabs, True), len(slabs))
 
 
-@jit(error_model="numpy", nogil=True, _nrt=False)
+@jit(nogil=True, _nrt=False)
 def _sweep(
     model: Array,
     trial: Array,
     dual: Array,
     out: Array,
-    shape: tuple[int, ...],
     numbers: Array,
     isotropic: bool,
     order: Array,
-    dual_stop: int,
+    tasks: Array,
     primal: bool,
+    team: Team,
 ) -> None:
-    rows, columns, parameters, count = shape
-    volumes, size, per_row = (model, trial, dual, out), len(model), columns * parameters
-    side, row, cube = parameters * count, per_row * count, rows > 1
-    floor = max(numbers[0] * numbers[0], np.float32(TINY**2))
-    constants = (numbers[0], numbers[1], numbers[2], numbers[3], numbers[4], floor)
-    for trace in order:
-        start, place, advancing = trace * count, trace % per_row, trace < dual_stop
-        left, right = side * (place >= parameters), side * (place + parameters < per_row)
-        steps = (left, right, row * (start >= row), row * (start + row < size))
-        # With its choices known to the compiler, the usual trace's loop is a fifth faster.
-        if not (advancing and primal and isotropic and left):
-            _trace(volumes, start, count, steps, constants, (cube, isotropic, advancing, primal))
-        elif cube:
-            _trace(volumes, start, count, steps, constants, (True, True, True, True))
-        else:
-            _trace(volumes, start, count, steps, constants, (False, True, True, True))
+    _sweep_parts(((model, trial, dual, out), numbers, isotropic, order, tasks, primal), team)
+
+
+@_compiled
+def _sweep_part(arguments: Any, part: int) -> None:
+    """Each trace takes two loops: in one, the wait for the square root fills the processor."""
+    volumes, numbers, isotropic, order, tasks, primal = arguments
+    (rows, columns, parameters, count), size = volumes[0].shape, volumes[0].size
+    per_row, side, cube = columns * parameters, parameters * count, rows > 1
+    weight, lateral, tau, mu, rho = numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]
+    floor, row = max(weight * weight, np.float32(TINY**2)), per_row * count
+    ascent = (weight, floor, mu, mu * lateral, rho)
+    for index in range(tasks[part, 0], tasks[part, 1]):
+        start, place = order[index] * count, order[index] % per_row
+        trace = (start, start + count - LANES)
+        # A step of 0 stands for no neighbour. The usual choices get loops of their own.
+        if order[index] < tasks[part, 2]:
+            steps = (side * (place + parameters < per_row), row * (start + row < size))
+            if not isotropic:
+                _dual_trace(volumes, trace, steps, ascent, cube, False)
+            elif cube:
+                _dual_trace(volumes, trace, steps, ascent, True, True)
+            else:
+                _dual_trace(volumes, trace, steps, ascent, False, True)
+        if primal:
+            steps = (side * (place >= parameters), row * (start >= row))
+            if cube:
+                _primal_trace(volumes, trace, steps, (lateral, tau, rho), True)
+            else:
+                _primal_trace(volumes, trace, steps, (lateral, tau, rho), False)
+
+
+_sweep_parts = in_parts(_sweep_part)
 
 
 @_inlined
-def _trace(volumes: Any, start: int, count: int, steps: Any, constants: Any, flags: Any) -> None:
-    (model, trial, dual, _), cube = volumes, flags[0]
-    # A trace's last vector overlaps the one before it, so it is read before that is written.
-    last, base, above = start + count - LANES, np.uint64(start + count - 1), splat(0)
-    end = _old_values(model, dual, last, cube)
-    deepest = later(_ahead(trial, model, last), trial[base] + trial[base] - model[base])
-    for at in range(start, last, LANES):
-        old, deeper = _old_values(model, dual, at, cube), _ahead(trial, model, at + 1)
-        above = _advance(volumes, at, old, deeper, above, steps, constants, flags)
-    above = splat(dual[np.uint64(last - 1)]) if last > start else above
-    _advance(volumes, last, end, deepest, above, steps, constants, flags)
+def _dual_trace(
+    volumes: Any, trace: Any, steps: Any, constants: Any, cube: bool, isotropic: bool
+) -> None:
+    (model, trial, dual, _), (start, last) = volumes, trace
+    # A trace's last vector overlaps the one before it, so both are made before either is stored.
+    at = start
+    while at + LANES < last:
+        deeper = _ahead(trial, model, at + 1)
+        duals = _new_duals(volumes, at, deeper, steps, constants, cube, isotropic)
+        _store_duals(dual, model.size, at, duals, cube)
+        at += LANES
+    final = trial.flat[last + LANES - 1] * 2 - model.flat[last + LANES - 1]
+    deepest = later(_ahead(trial, model, last), final)
+    end = _new_duals(volumes, last, deepest, steps, constants, cube, isotropic)
+    if at < last:
+        deeper = _ahead(trial, model, at + 1)
+        duals = _new_duals(volumes, at, deeper, steps, constants, cube, isotropic)
+        _store_duals(dual, model.size, at, duals, cube)
+    _store_duals(dual, model.size, last, end, cube)
 
 
 @_inlined
-def _advance(
-    volumes: Any,
-    at: int,
-    values: Any,
-    deeper: Any,
-    above: Any,
-    steps: Any,
-    constants: Any,
-    flags: Any,
+def _new_duals(
+    volumes: Any, at: int, deeper: Any, steps: Any, constants: Any, cube: bool, isotropic: bool
 ) -> Any:
-    """Update one vector, and return its dual along time. A step of 0 stands for no neighbour."""
-    (model, trial, dual, out), (old, down, along, across) = volumes, values
-    (left, right, behind, below), (weight, lateral, tau, mu, rho, floor) = steps, constants
-    cube, isotropic, advancing, primal = flags
-    size, target = len(model), load_at(trial, at)
-    ahead = target * 2 - old
-    if advancing:
-        in_time, in_columns, in_rows = down + (deeper - ahead) * mu, along, across
-        if right:
-            in_columns += (_ahead(trial, model, at + right) - ahead) * (mu * lateral)
-        length = _times(in_time, in_time) + in_columns * in_columns
-        if cube:
-            if below:
-                in_rows += (_ahead(trial, model, at + below) - ahead) * (mu * lateral)
-            length += in_rows * in_rows
-        if isotropic:
-            scale = over_root(weight, at_least(length, floor))
-            in_time, in_columns = _times(in_time, scale), _times(in_columns, scale)
-            in_rows = _times(in_rows, scale)
-        else:
-            in_time = at_most(at_least(in_time, -weight), weight)
-            in_columns = at_most(at_least(in_columns, -weight), weight)
-            in_rows = at_most(at_least(in_rows, -weight), weight)
-        down = _relax(dual, at, down, in_time, rho)
-        along = _relax(dual, size + at, along, in_columns, rho)
-        if cube:
-            across = _relax(dual, 2 * size + at, across, in_rows, rho)
-    if primal:
-        flux = along + across if cube else along
-        if left:
-            flux = flux - load_at(dual, size + at - left)
-        if cube and behind:
-            flux = flux - load_at(dual, 2 * size + at - behind)
-        moved = _relax(model, at, old, target, rho)
-        store_at(out, at, moved + (down - earlier(above, down) + flux * lateral) * tau)
-    return down
+    (model, trial, dual, _), (right, below) = volumes, steps
+    weight, floor, mu, lateral_mu, rho = constants
+    ahead, down, along = _ahead(trial, model, at), load_at(dual, at), load_at(dual, model.size + at)
+    in_time = down + (deeper - ahead) * mu
+    in_columns = along + (_ahead(trial, model, at + right) - ahead) * lateral_mu
+    length, across, in_rows = in_time * in_time + in_columns * in_columns, splat(0), splat(0)
+    if cube:
+        across = load_at(dual, 2 * model.size + at)
+        in_rows = across + (_ahead(trial, model, at + below) - ahead) * lateral_mu
+        length += in_rows * in_rows
+    if isotropic:
+        scale = over_root(rho * weight, at_least(length, floor))
+    else:
+        scale, in_time = splat(rho), at_most(at_least(in_time, -weight), weight)
+        in_columns = at_most(at_least(in_columns, -weight), weight)
+        in_rows = at_most(at_least(in_rows, -weight), weight)
+    return (
+        in_time * scale + (down * (1 - rho) + _TRICKLE),
+        in_columns * scale + (along * (1 - rho) + _TRICKLE),
+        in_rows * scale + (across * (1 - rho) + _TRICKLE),
+    )
 
 
 @_inlined
-def _old_values(model: Array, dual: Array, at: int, cube: bool) -> Any:
-    size = len(model)
-    across = load_at(dual, 2 * size + at) if cube else splat(0)
-    return load_at(model, at), load_at(dual, at), load_at(dual, size + at), across
+def _store_duals(dual: Array, size: int, at: int, values: Any, cube: bool) -> None:
+    store_at(dual, at, values[0])
+    store_at(dual, size + at, values[1])
+    if cube:
+        store_at(dual, 2 * size + at, values[2])
+
+
+@_inlined
+def _primal_trace(volumes: Any, trace: Any, steps: Any, constants: Any, cube: bool) -> None:
+    (model, _, dual, _), (start, last) = volumes, trace
+    end, above = load_at(model, last), earlier(0, load_at(dual, start))
+    if last > start:
+        _store_primal(volumes, start, load_at(model, start), above, steps, constants, cube)
+        for at in range(start + LANES, last, LANES):
+            above = load_at(dual, at - 1)
+            _store_primal(volumes, at, load_at(model, at), above, steps, constants, cube)
+        above = load_at(dual, last - 1)
+    _store_primal(volumes, last, end, above, steps, constants, cube)
+
+
+@_inlined
+def _store_primal(
+    volumes: Any, at: int, old: Any, above: Any, steps: Any, constants: Any, cube: bool
+) -> None:
+    (model, trial, dual, out), (left, behind), (lateral, tau, rho) = volumes, steps, constants
+    along, across = model.size + at, 2 * model.size + at
+    flux = load_at(dual, along) - load_at(dual, along - left) * (left > 0)
+    if cube:
+        flux += load_at(dual, across) - load_at(dual, across - behind) * (behind > 0)
+    moved = flushed(old + (load_at(trial, at) - old) * rho, TINY)
+    flux = load_at(dual, at) - above + flux * lateral
+    store_at(model, at, moved)
+    store_at(out, at, moved + flux * tau)
 
 
 @_inlined
 def _ahead(trial: Array, model: Array, at: int) -> Any:
     return load_at(trial, at) * 2 - load_at(model, at)
-
-
-@_inlined
-def _relax(volume: Array, at: int, value: Any, target: Any, rate: float) -> Any:
-    value = flushed(value + (target - value) * rate, TINY)
-    store_at(volume, at, value)
-    return value

@@ -25,3 +25,12 @@ def test_decaying_values_reach_zero_without_passing_through_denormals():
     for _ in range(200):  # 0.8 ** 200 is 4e-20, which is a normal number but has no normal square
         tv_sweep(model, zero, dual, out, 1.0, 1.0, 1.0, 0.1, 1.8, True)
     assert not model.any()
+
+
+@pytest.mark.parametrize("isotropic", [True, False])
+def test_decaying_duals_become_negligible_but_keep_normal_squares(isotropic):
+    dual = 0.1 * gradient(torch.randn(3, 4, 1, 18, generator=torch.Generator().manual_seed(0)))
+    model, trial, out = torch.zeros(3, 3, 4, 1, 18)
+    for _ in range(200):  # at a weight of 0 each step leaves -0.8 of a dual
+        tv_sweep(model, trial, dual, out, 0.0, 1.0, 1.0, 0.1, 1.8, isotropic)
+    assert torch.finfo().tiny < dual.square().min() and dual.abs().max() < 1e-12
