@@ -15,7 +15,7 @@ from seisnet.solvers.operators.linear import (
     TraceMatrix,
     modelling_matrix,
 )
-from seisnet.solvers.operators.shared_product import SharedProduct, product_by
+from seisnet.solvers.operators.shared_product import SharedProduct, banded_inverse, product_by
 from seisnet.solvers.problem import Problem
 
 pytestmark = pytest.mark.filterwarnings("ignore:A new implementation of convmtx")
@@ -148,3 +148,13 @@ def test_many_traces_are_modelled_by_the_band_as_by_the_whole_matrix():
     matrix = modelling_matrix(torch.randn(21, generator=generator), 100, 2)
     volume = torch.randn(8, 9, 1, 200, generator=generator)
     torch.testing.assert_close(TraceMatrix(matrix)(volume), volume @ matrix.T)
+
+
+@pytest.mark.parametrize(("step", "diagonal"), [(0.7, 1.0), (30.0, 1.0), (900.0, 4.0)])
+def test_the_banded_inverse_errs_by_no_more_than_it_neglects(step, diagonal):
+    root = modelling_matrix(torch.tensor([-0.5, 1, -0.5]), 500)
+    root += 0.3 * torch.eye(500)  # so that the inverse fades even at a long step
+    normal = (root.double().T @ root.double()).numpy()
+    inverse = banded_inverse(root, step, diagonal)(torch.eye(500))
+    exact = np.linalg.inv(diagonal * np.eye(500) + step * normal)
+    np.testing.assert_allclose(inverse, exact, rtol=0, atol=3.1e-5 / diagonal)

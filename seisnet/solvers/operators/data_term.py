@@ -73,17 +73,28 @@ class DataTerm:
     ) -> None:
         self.problem, self.background_weight, self.damping = problem, background_weight, damping
         self.pull = problem.back_projected(problem.residual(problem.background))
-        self.low_pass = _low_pass(problem)
         self._held = np.zeros(problem.background.shape[:3], bool)
         for block in problem.blocks if hold_gaps else ():
             live = problem.live[:, :, block.channels].any(2, keepdims=True)
             self._held[:, :, block.parameters] = ~maximum_filter(live, 2 * _FILLED_REACH + 1)
         self.factors = [part for block in problem.blocks for part in self._factor(block)]
 
+    @cached_property
+    def low_pass(self) -> Tensor:
+        """L, (modes, samples): the slowest cosines, tapered to zero at twice the low cut."""
+        problem, count = self.problem, self.problem.background.shape[-1]
+        matrix = problem.blocks[0].operator.matrix.cpu()[: problem.data.shape[-1], :count]
+        response = cosine_transform(matrix.double(), (1,)).square_().sum(0).sqrt_()
+        cut = max(int((response >= _LOW_CUT_RESPONSE * response.max()).int().argmax()), 1)
+        modes = min(2 * cut, count)
+        taper = torch.cos(torch.arange(modes) * torch.pi / (4 * cut)) ** 2
+        return taper[:, None] * cosine_basis(count, modes)
+
     def value(self, model: Tensor) -> float:
         update, held = model - self.problem.background, torch.from_numpy(self._held).to(model)
-        total = self.problem.residual(model).square().sum()
-        total += self.background_weight * (update @ self.low_pass.to(model).T).square().sum()
+        total = self.problem.residual(model).square_().sum()
+        if self.background_weight:
+            total += self.background_weight * (update @ self.low_pass.to(model).T).square().sum()
         total += ((self.damping + _HOLD * held) * update.square_().sum(-1)).sum()
         return float(total) / 2
 
@@ -114,10 +125,12 @@ class DataTerm:
         states = np.concatenate([live, held[:, :, :1]], axis=2).reshape(-1, live.shape[2] + 1)
         patterns, which, counts = np.unique(states, axis=0, return_inverse=True, return_counts=True)
         matrix = block.operator.matrix.cpu().unflatten(0, (block.operator.outputs, -1))
-        tie = torch.block_diag(*[self.low_pass] * block.operator.parameters)
+        tie = matrix.new_zeros(1, matrix.shape[2])  # so that dead traces too have a root
+        if self.background_weight:
+            tie = torch.block_diag(*[self.low_pass] * block.operator.parameters).float()
         for rank, index in enumerate(np.argsort(-counts * patterns[:, :-1].any(1), kind="stable")):
             seen = matrix[torch.from_numpy(patterns[index, :-1])].flatten(0, 1)
-            root = torch.cat([seen, self.background_weight**0.5 * tie.float()])
+            root = torch.cat([seen, self.background_weight**0.5 * tie])
             extra = _HOLD * float(patterns[index, -1])
             members = torch.from_numpy(np.flatnonzero(which == index)).to(self.pull.device)
             traces = members if rank else None
@@ -157,17 +170,7 @@ class DataProx:
 
 def rows_of(volume: Tensor, part: Factors) -> Tensor:
     """A (traces, parameters x samples) view of the parameters that `part` acts on."""
-    rows, columns, _, count = volume.shape
-    columns_kept = slice(part.parameters.start * count, part.parameters.stop * count)
-    return volume.view(rows * columns, -1)[:, columns_kept]
-
-
-def _low_pass(problem: Problem) -> Tensor:
-    """L, (modes, samples): the slowest cosines, tapered to zero at twice the low cut."""
-    count = problem.background.shape[-1]
-    matrix = problem.blocks[0].operator.matrix.cpu()[: problem.data.shape[-1], :count]
-    response = cosine_transform(matrix.double(), (1,)).norm(dim=0)
-    cut = max(int((response >= _LOW_CUT_RESPONSE * response.max()).int().argmax()), 1)
-    modes = min(2 * cut, count)
-    taper = torch.cos(torch.arange(modes) * torch.pi / (4 * cut)) ** 2
-    return taper[:, None] * cosine_basis(count, modes)
+    rows, columns, parameters, count = volume.shape
+    first, stop = part.parameters.start, part.parameters.stop
+    whole = volume.view(rows * columns, -1)
+    return whole if stop - first == parameters else whole[:, first * count : stop * count]

@@ -30,11 +30,12 @@ def modelling_matrix(wavelet: Tensor, count: int, upsample: int = 1) -> Tensor:
     """G = W D / 2, (count, count x upsample): from ln(impedance) to one seismic trace."""
     samples = count * upsample
     # Reflectivity k is half of m[k+1] - m[k], and there is none at the last sample.
-    lag = upsample * torch.arange(count)[:, None] - torch.arange(samples) + len(wavelet) // 2
+    lag = torch.arange(upsample * (count - 1), -samples, -1) + len(wavelet) // 2
     inside = (lag >= 0) & (lag < len(wavelet))
     # Tails far below rounding would become denormal numbers, which are slow.
     wavelet = wavelet * (wavelet.abs() > 1e-12 * wavelet.abs().max())
-    return difference_adjoint(wavelet[lag.clamp(0, len(wavelet) - 1)] * inside / 2, 1)
+    diagonals = wavelet[lag.clamp(0, len(wavelet) - 1)] * inside / 2
+    return difference_adjoint(diagonals.unfold(0, samples, upsample), 1).flip(0)
 
 
 @dataclass(frozen=True, eq=False)

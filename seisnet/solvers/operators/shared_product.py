@@ -10,6 +10,7 @@ from seisnet.kernels.banded_product import BandedMatrix
 _NEGLIGIBLE = 3e-5  # of the multiple of the identity
 _LARGEST_DENSE = 4096
 _LARGEST_UNFACTORED = 512  # below this, finding a low rank costs more than it saves
+_WELL_CONDITIONED = 50  # up to here, float32 finds an inverse to well within what is negligible
 
 Product = Callable[[Tensor, Tensor, Tensor], object]
 """Takes (traces, size) `rows`, `offset` and `out`, and sets out = offset + rows times a matrix."""
@@ -53,10 +54,13 @@ def banded_inverse(root: Tensor, step: float, diagonal: float) -> BandedMatrix |
     """
     if (size := root.shape[1]) > _LARGEST_UNFACTORED:
         return None
-    identity, root = torch.eye(size, dtype=torch.float64), root.double()
-    factor, failed = torch.linalg.cholesky_ex(
-        identity.addmm_(root.T, root, beta=diagonal, alpha=step)
-    )
+    for kind in (torch.float32, torch.float64):
+        # The constant keeps the inverse from fading into denormal numbers, which are slow.
+        matrix = torch.full((size, size), 1e-12 * diagonal, dtype=kind).fill_diagonal_(diagonal)
+        matrix.addmm_(root.T.to(kind), root.to(kind), alpha=step)
+        if matrix.abs().sum(0).max() < _WELL_CONDITIONED * diagonal:
+            break
+    factor, failed = torch.linalg.cholesky_ex(matrix)
     if failed:
         return None
     banded = BandedMatrix(torch.cholesky_inverse(factor).float(), _NEGLIGIBLE / diagonal)
