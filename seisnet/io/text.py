@@ -51,9 +51,14 @@ def read_lines(path: Path, limit: int, what: str) -> Iterator[tuple[int, str]]:
             if line.isascii() and not ("\x00" in line or "\x1a" in line or "\x0c" in line):
                 line = line.rstrip("\n")  # most lines, and much quicker
             else:
-                line = unicodedata.normalize("NFC", settled(line, western).translate(_PLAIN))
+                line = plain(settled(line, western))
             if line.strip() and not line.startswith("```"):
                 yield number, line
+
+
+def plain(text: str) -> str:
+    """`text` in one spelling: composed accents, and no odd spaces or full-width letters."""
+    return unicodedata.normalize("NFC", text.translate(_PLAIN))
 
 
 def first_lines(path: Path) -> list[str]:

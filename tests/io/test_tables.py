@@ -84,7 +84,18 @@ def test_ambiguous_tables_are_refused(saved, text, cause):
 
 
 @pytest.mark.parametrize(
-    "first", ["1O0.5,85", "100.5 8S.2", "100..5;85", "100\t#REF!", "???,85", "100,lost", "oops 85"]
+    "first",
+    [
+        "1O0.5,85",
+        "100.5 8S.2",
+        "100..5;85",
+        "100\t#REF!",
+        "???,85",
+        "100,lost",
+        "oops 85",
+        "(4),85",
+        "#REF!,85",
+    ],
 )
 def test_a_damaged_first_row_is_no_title(saved, first):
     separator = next(mark for mark in ",;\t " if mark in first)

@@ -169,7 +169,7 @@ def test_one_workbook_holds_the_list_and_every_table(drilled):
         + [[None, d / FT, w.twt(d) / 2e3] for d in w.shots],
         "Paths": [["Well", "MD", "Incl", "Azim"]]
         + [["A-1", d, np.degrees(w.inclination(d)), 60] for d in md],
-        "Tops": [["Formation", "MD"], ["Top Chalk", 600.001], ["MFS 2", 1000]],
+        "Tops": [["Formation", "MD"], ["Top Chalk", 600.001], ["MFS \uff12", 1000]],
     }
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)

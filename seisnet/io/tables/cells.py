@@ -9,13 +9,15 @@ from seisnet.io.tables.depths import words_of
 from seisnet.io.tables.headings import UNIT, split_heading
 from seisnet.io.text import is_number, parse_number
 
-COMMENT = re.compile(r"\s*(?:#(?!N/A)|!|//|%|\*)+[ ]?")
+_FAILED_CELL = r"N/A|[A-Z/0]+[!?](?:[,;\t|]| +-?\d)"  # a spreadsheet's, such as #REF!
+COMMENT = re.compile(rf"\s*(?:#(?!{_FAILED_CELL})|!|//|%|\*)+[ ]?")
 _MARKED_NAME = re.compile(r"#\d[^/]*|(\*{1,2})[^*\s][^*]*\1")  # #1 Smith, or **A-1** in bold
-_NAMING = re.compile(r".*(name|well|uwi|marker|surface|formation|horizon|pick).*|tops?")
+_NAMING = re.compile(r".*(name|well|uwi|marker|surface|formation|horizon|pick).*|tops?|class")
 # Words that belong to the heading before them, though spaces also separate the columns.
 _FOLLOWER = re.compile(rf"{UNIT}|ss|picked|auto|tied|[(\[].*")
 _DAMAGED = re.compile(
-    r"#[A-Z/0]+[!?]|[?*#\ufffd]+|(?=(?:\D*\d){2})(?![A-Z]\d+$)[+-]?(?:[\d.,]*[^\d.,/:\s-]){0,2}[\d.,]*"
+    r"#[A-Z/0]+[!?]|[?*#\ufffd]+|\([\d.,]+\)|[\d.,]+-"
+    r"|(?=(?:\D*\d){2})(?![A-Z]\d+$)[+-]?(?:[\d.,]*[^\d.,/:\s-]){0,2}[\d.,]*"
 )
 _PAIR = re.compile(
     r"(md|tvd|depth|[to]wt|time) (r?kb|rt|df|gl|msl|sr?d|subsea)"

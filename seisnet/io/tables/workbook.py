@@ -9,6 +9,7 @@ from typing import Any
 
 from seisnet.core import InputError
 from seisnet.io.safe import opened
+from seisnet.io.text import plain
 
 MAX_UNPACKED_BYTES = 2**27
 MAX_WORKBOOK_CELLS = 2**23
@@ -97,5 +98,5 @@ def _cell(value: object) -> str:
     if isinstance(value, float):  # 1.234 alone could be read as thousands
         text = f"{value:.15g}"
         return text + "0" * bool(re.fullmatch(r"-?\d{1,3}\.\d{3}", text))
-    text = " ".join(str(value).replace("\u2212", "-").split())
+    text = plain(" ".join(str(value).split()))
     return '"{}"'.format(text.replace('"', '""')) if '"' in text else text
