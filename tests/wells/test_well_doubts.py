@@ -167,3 +167,47 @@ def test_titles_that_give_different_datums(drilled):
     listed = "name,las,trace,time_depth\nA,a.las,1,10.txt\nB,a.las,2,25.txt\n"
     with pytest.raises(InputError, match="datum of 25 m, and those of A give 10 m"):
         drilled.read_all(files, listed=listed)
+
+
+def test_a_table_that_is_named_after_another_listed_well(drilled):
+    w = drilled
+    listed = "name,las,trace,kb,time_depth,track\n" + "".join(
+        f"{name},a.las,1,30,B.txt,{name}.dev\n" for name in "AB"
+    )
+    files = {"A.dev": angles(w), "B.dev": angles(w)}
+    for heading, depths, warned in (("md", w.shots, [1, 0]), ("tvdss", subsea(w, w.shots), [0, 0])):
+        files["B.txt"] = f"{heading},twt\n" + w.rows(depths, w.twt(w.shots))
+        wells = w.read_all(files, listed=listed)
+        assert [sum("named after well B" in note for note in x.notes) for x in wells] == warned
+
+
+def test_a_track_that_lacks_azimuths(drilled):
+    w = drilled
+    with pytest.raises(InputError, match="inclinations but no azimuths"):
+        w.read({"track.txt": angles(w, azimuth="")})
+    for last, level in ((1450, "info"), (1300, "warning")):
+        azimuths = [60 if md <= last else "" for md in w.stations]
+        rows = w.rows(w.stations, np.degrees(w.inclination(w.stations)), np.array(azimuths, str))
+        well = w.read({"track.txt": f"md (m),inc,azi\n{rows}"})
+        (note,) = (note for note in well.notes if "lacks a value" in note)
+        assert f"in {(1500 - last) // 50} of its stations" in note and note.level == level
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("tops.txt", "marker,md\nA,600 m\nB,700 m", 'line 2: md "600 m" is not a number'),
+        ("track.txt", "md,inc,azi\n0 m,0,0\n900 m,9,60", 'line 2: md "0 m" is not a number'),
+        ("td.txt", "md,tvd,twt\n9,9,8 ms\n99,99,90 ms", 'line 2: twt "8 ms" is not a number'),
+        ("td.txt", "md,twt\n100,80\n#REF!,170\n300,260", 'line 3: md "#REF!" is not a number'),
+        ("td.txt", "md,twt\n100,\n200,", "only one column of numbers"),
+    ],
+)
+def test_spoilt_numbers_are_named(drilled, name, text, cause):
+    with pytest.raises(InputError, match=cause):
+        drilled.read({name: text})
+
+
+def test_a_top_without_a_name_is_reported(drilled):
+    tops = "marker,md\nTop Chalk,600\n,800\nMFS 2,1000\n"
+    drilled.check(drilled.read({"tops.txt": tops}), "no name for 1 of its tops")

@@ -27,6 +27,7 @@ from seisnet.wells.logs.depth_columns import (
     full_heading,
     holds_numbers,
     mostly_positive,
+    refuse_spoilt_numbers,
     report_unused,
 )
 from seisnet.wells.logs.notes import Notes
@@ -136,6 +137,12 @@ def _columns(
     if wanted := [time for time in times if time[1].kind == settings.table_time is not None]:
         times = wanted
     if not (depths and times):
+        refuse_spoilt_numbers(table)
+        if sum(np.any(table.cells != "", axis=0)) < 2:
+            raise InputError(
+                f"{table.path} has only one column of numbers. Give it a depth and a time, as in "
+                "md (m),twt (ms)."
+            )
         if table.width != 2:
             raise InputError(
                 f"{table.path} has {table.width} columns and does not name its depth and time. "

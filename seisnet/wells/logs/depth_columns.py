@@ -1,5 +1,6 @@
 """The depth columns of a well's table, by their headings, the title and the user's keys."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from seisnet.core import Array, InputError
 from seisnet.io import Table
-from seisnet.io.tables.depths import REFERENCES, DepthMeaning, depth_meaning
+from seisnet.io.tables.depths import REFERENCES, DepthMeaning, depth_meaning, time_meaning
 from seisnet.io.tables.headings import split_heading
 from seisnet.io.tables.title import Title
 from seisnet.io.text import is_number
@@ -50,6 +51,14 @@ def column_values(table: Table, column: int) -> Array:
 def holds_numbers(table: Table, column: int) -> bool:
     cells = table.cells[:, column]
     return any(map(is_number, cells[cells != ""][:200].tolist()))
+
+
+def refuse_spoilt_numbers(table: Table) -> None:
+    """Name the cell, if a depth or a time was passed over for holding such as `100 m`."""
+    for k, heading in enumerate(table.header):
+        numeric = any(re.match(r"\W?\d", cell) for cell in table.cells[:200, k].tolist())
+        if numeric and (depth_meaning(heading) or time_meaning(heading)):
+            column_values(table, k)
 
 
 def depth_columns(table: Table) -> list[DepthColumn]:

@@ -22,6 +22,7 @@ from seisnet.wells.logs.depth_columns import (
     holds_numbers,
     mostly_positive,
     negative_tvd,
+    refuse_spoilt_numbers,
     report_unused,
 )
 from seisnet.wells.logs.notes import Notes
@@ -78,12 +79,16 @@ def read_tops(
             "time_depth table, or the tops a column of twt."
         )
     else:
+        refuse_spoilt_numbers(table)
         notes.warn(f"{source} gives no depth for any of its tops.", _TOPIC)
         return {}
     tops, lost, repeated = dict[str, float](), [], []
     names = table.texts("marker")
+    unnamed = np.array([name.lower() in MISSING for name in names])
+    if count := np.isfinite(times[unnamed]).sum():
+        notes.warn(f"{source} has no name for {count} of its tops, which are left out.", _TOPIC)
     for row in np.argsort(times, kind="stable"):
-        if names[row].lower() in MISSING:
+        if unnamed[row]:
             continue
         if np.isnan(times[row]):
             lost.append(names[row])

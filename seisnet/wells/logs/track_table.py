@@ -1,6 +1,6 @@
 """Reading a track: a deviation survey, or stations with their positions."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,11 +14,10 @@ from seisnet.wells.logs.depth_columns import (
     ABOVE_ZERO,
     DepthColumn,
     chosen_depth,
-    column_values,
     depth_columns,
     holds_numbers,
-    mostly_positive,
     negative_tvd,
+    refuse_spoilt_numbers,
     report_unused,
 )
 from seisnet.wells.logs.deviation import Track
@@ -26,7 +25,6 @@ from seisnet.wells.logs.notes import Notes
 from seisnet.wells.logs.settings import LogSettings
 from seisnet.wells.logs.track_angles import (
     ANGLE_HEADINGS,
-    angles_of,
     arcs_of,
     compare_depths,
     north_of,
@@ -34,20 +32,12 @@ from seisnet.wells.logs.track_angles import (
     with_best_azimuth,
 )
 from seisnet.wells.logs.track_offsets import MAP_HEADINGS, MapFrame, map_columns, read_offsets
+from seisnet.wells.logs.track_stations import Stations, downward, report_partial, stations_of
 
 TRACK_HEADINGS = ANGLE_HEADINGS | MAP_HEADINGS | DEPTH_HEADINGS
 _LAYOUTS = {3: ("md", "inclination", "azimuth"), 4: ("x", "y", "tvdss", "md")}
 _SURFACE = 30.0  # m; a track that starts above this starts at the well head
 _TOPIC = "time-depth"
-
-
-@dataclass(frozen=True, eq=False)
-class _Stations:
-    """The rows that have all that is needed, by rising depth in metres. `tvd` is as written."""
-
-    rows: Array
-    md: Array
-    tvd: Array | None
 
 
 def read_track(
@@ -71,11 +61,12 @@ def read_track(
     stated = along.meaning.unit or (down and down.meaning.unit)
     by_kb = _unit_by_kb(along, down, datums)
     unit = stated or by_kb or unit
-    stations = _stations(table, along, down, unit, by_angles, across)
+    stations = stations_of(table, along, down, unit, by_angles, across)
     name = table.path.name
     if down and not (down.meaning.reference or checked or settings.track_depth):
         down = _with_level(table, down, stations, unit, datums.kb)
-        stations = _stations(table, along, down, unit, by_angles, across)
+        stations = stations_of(table, along, down, unit, by_angles, across)
+    report_partial(table, stations, notes)
     zero, kb = _zeros(name, along, down, stations, checked, unit, datums, unheaded, notes)
     md = stations.md + zero[0]
     if by_angles:
@@ -131,6 +122,7 @@ def _depths(
         key=lambda c: (bool(c.meaning.unknown), not c.from_rig),
     )
     if not measured:
+        refuse_spoilt_numbers(table)
         raise InputError(
             f"{table.path} has no column of measured depth. Give it a header such as "
             "md,inclination,azimuth or x,y,tvdss,md."
@@ -156,48 +148,14 @@ def _unit_by_kb(along: DepthColumn, down: DepthColumn | None, datums: Datums) ->
     return fits[0] if len(fits) == 1 else None
 
 
-def _stations(
-    table: Table,
-    along: DepthColumn,
-    down: DepthColumn | None,
-    unit: float,
-    by_angles: bool,
-    across: tuple[int, ...],
-) -> _Stations:
-    md = mostly_positive(along.values) * unit
-    needed = [md, *(column_values(table, k) for k in across)]
-    needed += list(angles_of(table)) if by_angles or down is None else [down.values]
-    rows = np.flatnonzero(np.isfinite(needed).all(axis=0))
-    if np.count_nonzero(np.diff(md[rows]) < 0) and len(np.unique(md[rows])) < 0.7 * len(rows):
-        distinct = np.unique(np.array(needed)[:, rows], axis=1).shape[1]
-        if distinct > 1.3 * len(np.unique(md[rows])):
-            raise InputError(
-                f"{table.path} gives different stations for the same depths. If it holds several "
-                "wells, name them in a column called well."
-            )
-    rows = rows[np.unique(md[rows], return_index=True)[1]]
-    if len(rows) < 2:
-        raise InputError(f"{table.path} needs at least two whole stations. Check its columns.")
-    if down is None or not np.isfinite(down.values[rows]).all():
-        return _Stations(rows, md[rows], None)
-    return _Stations(rows, md[rows], _downward(down, rows, unit))
-
-
-def _downward(column: DepthColumn, rows: Array, unit: float) -> Array:
-    depths = column.values[rows] * (column.meaning.unit or unit)
-    if column.from_rig and column.meaning.reference != "ground":
-        return mostly_positive(depths)
-    return depths if depths[-1] > depths[0] else -depths
-
-
 def _with_level(
-    table: Table, down: DepthColumn, stations: _Stations, unit: float, kb: float | None
+    table: Table, down: DepthColumn, stations: Stations, unit: float, kb: float | None
 ) -> DepthColumn:
     """A bare TVD counts from sea level if, at the top of the hole, it falls short of the MD."""
     if stations.tvd is None:
         return down
     subsea = replace(down, meaning=replace(down.meaning, reference="sea"))
-    md, tvd = stations.md, _downward(subsea, stations.rows, unit)
+    md, tvd = stations.md, downward(subsea, stations.rows, unit)
     gap = md[0] - tvd[0]
     upright = tvd[1] - tvd[0] > 0.999 * (md[1] - md[0])
     if abs(gap) <= SAME_LEVEL:
@@ -213,7 +171,7 @@ def _zeros(
     name: str,
     along: DepthColumn,
     down: DepthColumn | None,
-    stations: _Stations,
+    stations: Stations,
     subsea: DepthColumn | None,
     unit: float,
     datums: Datums,
@@ -226,7 +184,7 @@ def _zeros(
         return (datums.below(counted, name, notes), 0.0), None
     level, kb = down.meaning.reference, None
     if subsea is not None and level != "ground":
-        kb = float(np.nanmedian(tvd - _downward(subsea, stations.rows, unit)))
+        kb = float(np.nanmedian(tvd - downward(subsea, stations.rows, unit)))
         datums = Datums.of(datums.name, [("The well", datums.heights), (name, {"kb": kb})], notes)
     if down.from_rig:
         return (datums.below(counted, name, notes), datums.below(level, name, notes)), kb
@@ -254,7 +212,7 @@ def _zeros(
     return (md_zero, gap if abs(gap - zero) < 0.05 else zero), None
 
 
-def _from_angles(table: Table, stations: _Stations, md: Array, zero: float, notes: Notes) -> Track:
+def _from_angles(table: Table, stations: Stations, md: Array, zero: float, notes: Notes) -> Track:
     track = arcs_of(table, stations.rows, md)
     if track is None:
         raise InputError(

@@ -61,7 +61,9 @@ class WellTables:
             return found[0].table
         only = wells.wells[0] if len(wells.wells) == 1 else None
         if only and not only.names:
-            if shared and kind != "time_depth":
+            if self.is_another(path.stem, well) and not self._may_serve(kind, only, well):
+                notes.warn(f"{path.name} is used, but is named after well {path.stem}.")
+            elif shared and kind != "time_depth":
                 notes.warn(f"{path.name} names no well, and is given for several.")
             return only.table
         if only and not (shared and kind == "tops"):
