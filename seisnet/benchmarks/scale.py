@@ -42,13 +42,13 @@ _TWO_PROCESSES = (
 
 def prediction_speed(side: int = 317) -> list[Row]:
     """The whole of `seisnet predict` with the default, on the cube that it was trained on."""
-    with _cube(side) as cube:
+    with generated_cube(side) as cube:
         return [_row("predict, default", _run(cube, "predict", _checkpoint(cube)))]
 
 
 def growth(sides: tuple[int, int] = (224, 708)) -> list[Row]:
     """Ten times the traces. TV runs 20 iterations, so that both sizes do the same work a trace."""
-    with _cube(sides[0]) as small, _cube(sides[1]) as large:
+    with generated_cube(sides[0]) as small, generated_cube(sides[1]) as large:
         checkpoint = _checkpoint(large)  # of which the small cube is a corner
         predicted = [_run(cube, "predict", checkpoint) for cube in (small, large)]
         keys = ("solver=tv", "solver.iterations=20", "solver.tolerance=0")
@@ -58,7 +58,7 @@ def growth(sides: tuple[int, int] = (224, 708)) -> list[Row]:
 
 def larger_than_memory(side: int = 1425) -> list[Row]:
     """A cube of over 4 GB, with the process's data limited to 2 GB by the operating system."""
-    with _cube(side) as cube:
+    with generated_cube(side) as cube:
         keys = ("model=default", f"trainer.max_steps={_STEPS}", "memory=2GB")
         train = _run(cube, "train", _wells(cube), *keys, python=_CAPPED)
         for volume in (cube.parent / "train").glob("*.sgy"):
@@ -72,7 +72,7 @@ def larger_than_memory(side: int = 1425) -> list[Row]:
 def tiles_and_processes(side: int = 100) -> list[Row]:
     """RMS differences in per cent: tiled against untiled, and two processes against one."""
     rows = []
-    with _cube(side) as cube:
+    with generated_cube(side) as cube:
         commands = {"predict": _checkpoint(cube), "invert": _wells(cube)}
         for command, key in commands.items():
             volumes, tiles = [], 0
@@ -130,7 +130,7 @@ def trace_index(traces: int = 10**8) -> list[Row]:
 
 def start_up() -> list[Row]:
     """The best of five."""
-    with _cube(_BLOCK) as cube:
+    with generated_cube(_BLOCK) as cube:
         commands = {"seisnet --help": ["--help"], "seisnet info": ["info", str(cube)]}
         return [
             {
@@ -185,7 +185,7 @@ def _block() -> Survey:
 
 
 @contextmanager
-def _cube(side: int) -> Iterator[Path]:
+def generated_cube(side: int) -> Iterator[Path]:
     """A SEG-Y cube with a wells.csv beside it."""
     block = _block()
     traces = _Mirrored(block.seismic[:].reshape(_BLOCK, _BLOCK, -1), side)

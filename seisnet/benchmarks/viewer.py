@@ -16,7 +16,7 @@ import numpy as np
 
 from seisnet import io
 from seisnet.benchmarks.browser import chromium, settle
-from seisnet.benchmarks.scale import _cube
+from seisnet.benchmarks.scale import generated_cube
 from seisnet.benchmarks.summary import Row
 from seisnet.core import Array, Case, SeisnetError, Traces
 from seisnet.evaluation.viewer.record import RECORD, write_record
@@ -32,7 +32,7 @@ def response(side: int = 708) -> list[Row]:
     median of ten, and every time slice is one that was not read before. The second row starts
     with neither file in the operating system's cache.
     """
-    with _cube(side) as cube:
+    with generated_cube(side) as cube:
         folder = _run_on(cube)
         rows = [{"files": "cached", **_measured(folder)}]
         for path in (cube, folder / "impedance.sgy"):

@@ -13,7 +13,7 @@ import torch
 import yaml
 
 from seisnet import io
-from seisnet.core import InputError, Note, Progress, Survey
+from seisnet.core import InputError, Note, Progress
 from seisnet.runtime.identity import Identity
 from seisnet.runtime.processes import Processes, processes
 from seisnet.runtime.progress import show_progress
@@ -117,7 +117,7 @@ class Session:
         wanted = self.options.progress if self.team.leads else None
         return nullcontext(wanted) if callable(wanted) else show_progress(label, unit, bool(wanted))
 
-    def working_memory(self, survey: Survey) -> int:
+    def working_memory(self) -> int:
         """What `memory=` leaves for a tile."""
         memory = memory_bytes(self.options.memory)
         return max(memory - _PROGRAM_BYTES, memory // 8)

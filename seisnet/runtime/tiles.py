@@ -26,7 +26,7 @@ def run_job(session: Session, job: Job, label: str, unit: str) -> Result | None:
     disk, and a resumed run skips it.
     """
     survey, folder, team = job.survey, session.folder, session.team
-    tiles = job.tiles(session.working_memory(survey))
+    tiles = job.tiles(session.working_memory())
     if len(tiles) == 1:
         if not team.leads:
             return None
@@ -42,7 +42,7 @@ def run_job(session: Session, job: Job, label: str, unit: str) -> Result | None:
     padded = replace(job, bytes_per_trace=job.bytes_per_trace + 4 * survey.axis.count * held)
     steps = [
         _Step(tile, size, folder.saved / f"tile_{k}.json")
-        for k, tile in enumerate(padded.tiles(session.working_memory(survey)))
+        for k, tile in enumerate(padded.tiles(session.working_memory()))
         if (size := int(np.count_nonzero(survey.geometry.grid[tile.kept] >= 0)))
     ]
     with session.progress(f"{label} ({len(steps)} tiles)", "traces") as progress:
