@@ -138,7 +138,7 @@ def table(tmp_path):
     [
         "class,seismic,trace,time\nsalt,data/cube.sgy,5,1100\nother,,1,1000\nSalt.,,2,1004",
         "My picks\n\nLabel;IL;XL;TWT (s)\nsalt;2;2;1,1\nother;1;1;1,0\nsalt;1;2;1,004",
-        "class\tx\ty\ttime\nsalt\t27\t24\t1100\nother\t0\t0\t1000\nsalt\t25\t0\t1004",
+        "class\tx\ty\ttime\nsalt\t27\t24\t1100\nother\t0\t0\t1000\n**salt**\t25\t0\t1004",
     ],
 )
 def test_tables_give_the_same_points_however_they_are_written(table, text):

@@ -211,3 +211,10 @@ def test_spoilt_numbers_are_named(drilled, name, text, cause):
 def test_a_top_without_a_name_is_reported(drilled):
     tops = "marker,md\nTop Chalk,600\n,800\nMFS 2,1000\n"
     drilled.check(drilled.read({"tops.txt": tops}), "no name for 1 of its tops")
+
+
+def test_a_deviated_well_without_its_track_is_told_so(drilled):
+    w = drilled
+    slanted = "md (m),twt (ms)\n" + w.rows(w.shots, 0.6 * w.twt(w.shots))  # 53° from the vertical
+    with pytest.raises(InputError, match="If the well is deviated, give it a track"):
+        w.read({"td.txt": slanted}, {"track": None})
