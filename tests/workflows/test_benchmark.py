@@ -9,18 +9,29 @@ from seisnet.workflows.commands import benchmark
 from seisnet.workflows.config import group_options, load_config
 
 
+def key_uses(command, *keys):
+    """Each key with all that decides whether it exists: the command, and the files of its group."""
+    values = dict(key.lstrip("+").partition("=")[::2] for key in keys)
+    return {
+        (command, values.get("experiment"), values.get(name.partition(".")[0]), name, value)
+        for name, value in values.items()
+    }
+
+
 @pytest.mark.parametrize("suite", group_options("suite"))
 def test_every_run_and_study_of_a_suite_exists(suite):
-    config = load_config("benchmark", [f"suite={suite}", "seeds=[0]"])
+    config, composed = load_config("benchmark", [f"suite={suite}", "seeds=[0]"]), set()
     for run in benchmark._runs(config):
-        assert load_config(run.arguments[0], run.arguments[1:])["report"] is False
+        if not (uses := key_uses(*run.arguments)) <= composed:
+            assert load_config(run.arguments[0], run.arguments[1:])["report"] is False
+            composed |= uses
     for study in config["suite"].get("studies", []):
         module, _, function = study.partition(".")
         assert callable(getattr(importlib.import_module(f"seisnet.benchmarks.{module}"), function))
 
 
-def test_a_field_comparison_survives_a_failing_method_and_resumes(run, line, tmp_path):
-    broken = "suite.cases.field.methods.tv='invert solver.tv_weight=-1'"
+def test_a_field_comparison_survives_a_failing_method_and_resumes(run, line, tmp_path, monkeypatch):
+    broken = "suite.cases.field.methods.tv='invert tv_weight=1'"
     keys = ("suite=field", *line, "only=[least_squares,tv]", broken)
     baseline, smoothed, good, failed = run("benchmark", tmp_path, *keys, report=True)["methods"]
     assert baseline["method"] == "wells only" and good["r2"] > baseline["r2"]
@@ -28,6 +39,7 @@ def test_a_field_comparison_survives_a_failing_method_and_resumes(run, line, tmp
     with (tmp_path / "benchmark.csv").open() as file:
         assert float(list(csv.DictReader(file))[2]["r2"]) == good["r2"]
     assert "least_squares" in (tmp_path / "report.html").read_text("utf-8")
+    monkeypatch.setattr(benchmark, "run_command", lambda keys, out, _: run(keys[0], out, *keys[1:]))
     again = run("benchmark", tmp_path, "suite=field", *line, "only=least_squares", "resume=true")
     assert again["methods"] == [baseline, smoothed, good]
 

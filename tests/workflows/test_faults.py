@@ -1,8 +1,6 @@
-"""Kills, full disks and clashes: nothing is lost, and a resumed run ends the same."""
+"""Interruptions, full disks and clashes: nothing is lost, and a resumed run ends the same."""
 
 import errno
-import multiprocessing
-import signal
 from pathlib import Path
 
 import pytest
@@ -11,63 +9,12 @@ from seisnet.cli import main
 from seisnet.io import SegyWriter
 from seisnet.runtime.run_folder import RunFolder
 
-# Kills the command just as it has saved its progress for the Nth time.
-KILLED = """
-import os, pathlib, signal
-from seisnet.cli import main
-
-saves, replace = [], pathlib.Path.replace
-def counted(source, target):
-    replace(source, target)
-    saves.extend({"saved"} & set(target.parts))
-    if len(saves) == fatal_save:
-        os.kill(os.getpid(), signal.SIGKILL)
-pathlib.Path.replace = counted
-main(arguments)
-"""
-TILED = "memory=1MB"
-QUICK = ("solver=least_squares", TILED)
-
-
-def status_when_killed(fatal_save, arguments):
-    """Each process is forked from one server, so torch is imported only once."""
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["seisnet.workflows.commands.train", "seisnet.training.train"])
-    names = {"fatal_save": fatal_save, "arguments": arguments}
-    process = context.Process(target=exec, args=(KILLED, names))
-    process.start()
-    process.join()
-    return process.exitcode
-
-
-def volumes(folder):
-    return {path.name: path.read_bytes() for path in folder.glob("*.sgy")}
+QUICK = ("solver=least_squares", "memory=1MB")
 
 
 def contents(folder):
     files = [*folder.glob("[!.]*"), *folder.glob("wells/*")]
     return {p.relative_to(folder).as_posix(): p.read_bytes() for p in files if p.name != "wells"}
-
-
-@pytest.mark.parametrize("command", ["train", "predict", "invert", "label"])
-def test_a_killed_command_resumes_to_the_same_output(run, line, cube, trained, tmp_path, command):
-    (tmp_path / "points.csv").write_text("class,inline,crossline,time\na,1,20,850\nb,1,40,1000\n")
-    keys, saves = {
-        "train": ((*line, "trainer.max_steps=30", "trainer.snapshot_seconds=0"), 18),
-        "predict": ((line[0], f"checkpoint={trained / 'model.ckpt'}", TILED), 2),
-        "invert": ((*line, TILED), 2),
-        "label": (
-            (cube[0], f"exemplars={tmp_path / 'points.csv'}", "memory=20MB", "label.retrieved=2"),
-            1,
-        ),
-    }[command]
-    out = tmp_path / "killed"
-    assert status_when_killed(saves, [command, *keys, f"out={out}"]) == -signal.SIGKILL
-    assert not contents(out) and not list(out.rglob("*.sgy"))
-    run(command, out, *keys, "resume=true")
-    run(command, tmp_path / "whole", *keys)
-    assert volumes(out) == volumes(tmp_path / "whole") != {}
-    assert not (out / ".unfinished").exists()
 
 
 @pytest.fixture
@@ -133,7 +80,8 @@ def test_an_earlier_result_needs_overwrite_and_is_then_replaced_whole(run, line,
     assert main([*keys, f"background={tmp_path / 'impedance.sgy'}", "overwrite=true"]) == 2
     assert "is an input" in capsys.readouterr().err and contents(tmp_path) == earlier
     assert main([*keys, "overwrite=true"]) == 0
-    assert set(volumes(tmp_path)) == {"impedance.sgy"} and (tmp_path / "notes.txt").exists()
+    assert [path.name for path in tmp_path.glob("*.sgy")] == ["impedance.sgy"]
+    assert (tmp_path / "notes.txt").exists()
 
 
 def test_two_runs_cannot_share_a_folder(line, tmp_path, capsys):

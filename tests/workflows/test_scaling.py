@@ -1,8 +1,10 @@
+"""Tiles, several processes, and a process that is killed: all end as one plain run does."""
+
 import json
+import multiprocessing
 import os
+import signal
 import socket
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +13,7 @@ import pytest
 from seisnet.cli import main
 from seisnet.core import Geometry
 from seisnet.io import read_seismic
+from seisnet.runtime.workers import run_workers
 
 # As on Windows, for the processes that are started.
 NO_LIBUV = """
@@ -20,6 +23,62 @@ def refuse(*arguments, **options):
     raise RuntimeError("use_libuv was requested but PyTorch was built without libuv support")
 torch.distributed.TCPStore.__init__ = refuse
 """
+# Kills the command just as it has saved its progress for the Nth time.
+KILLED = """
+import os, pathlib, signal
+from seisnet.cli import main
+
+saves, replace = [], pathlib.Path.replace
+def counted(source, target):
+    replace(source, target)
+    saves.extend({"saved"} & set(target.parts))
+    if len(saves) == fatal_save:
+        os.kill(os.getpid(), signal.SIGKILL)
+pathlib.Path.replace = counted
+main(arguments)
+"""
+# One of two processes, with the variables that torchrun sets.
+RANK = """
+import os, sys
+from seisnet.cli import main
+
+os.environ.update(RANK=rank, WORLD_SIZE="2", MASTER_ADDR="127.0.0.1", MASTER_PORT=port)
+sys.stderr = open(errors, "w", buffering=1)
+sys.exit(main(arguments))
+"""
+TORCHRUN = "from torch.distributed.run import main; main(arguments)"
+TILED = "memory=1MB"
+
+
+def statuses(code, *names):
+    """Run `code` once for each set of `names`, side by side.
+
+    Each process is forked from one server, so torch is imported only once.
+    """
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["seisnet.workflows.commands.train", "seisnet.training.train"])
+    processes = [context.Process(target=exec, args=(code, each)) for each in names]
+    for process in processes:
+        process.start()
+    for process in processes:
+        process.join()
+    return [process.exitcode for process in processes]
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return str(probe.getsockname()[1])
+
+
+def on_two_ranks(arguments, folder):
+    """Their statuses. What they print as errors goes to 0.txt and 1.txt in `folder`."""
+    shared = {"arguments": arguments, "port": free_port()}
+    return statuses(RANK, *({"rank": k, "errors": folder / f"{k}.txt", **shared} for k in "01"))
+
+
+def volumes(folder):
+    return {path.name: path.read_bytes() for path in folder.glob("*.sgy")}
 
 
 def impedance(folder):
@@ -55,22 +114,20 @@ def test_tiles_leave_no_seams_in_a_ragged_cube(run, small_case, write_case, tmp_
     assert run("predict", tmp_path / "predicted", *keys)["tiles"] > 1
     assert difference(tmp_path / "predicted", tmp_path / "trained") < 1e-6
     run("invert", tmp_path / "whole", *files)
-    assert run("invert", tmp_path / "tiled", *files, "memory=1MB", report=True)["tiles"] > 1
+    assert run("invert", tmp_path / "tiled", *files, TILED, report=True)["tiles"] > 1
     assert difference(tmp_path / "tiled", tmp_path / "whole") < 0.006
 
 
 @pytest.mark.parametrize("command", ["predict", "invert"])
 def test_two_processes_give_the_same_output_as_one(run, line, trained, tmp_path, command):
     key = f"checkpoint={trained / 'model.ckpt'}" if command == "predict" else line[1]
-    keys = (line[0], key, "memory=1MB", "report=false")
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    torchrun = [sys.executable, "-m", "torch.distributed.run", "--nproc-per-node=2"]
-    torchrun += ["--master-addr=127.0.0.1", f"--master-port={port}"]
-    subprocess.run(
-        [*torchrun, "-m", "seisnet", command, *keys, f"out={tmp_path / 'two'}"], check=True
-    )
+    keys = (line[0], key, TILED, "report=false")
+    arguments = [command, *keys, f"out={tmp_path / 'two'}"]
+    if command == "predict":
+        torchrun = ["--nproc-per-node=2", "--master-addr=127.0.0.1", f"--master-port={free_port()}"]
+        assert statuses(TORCHRUN, {"arguments": [*torchrun, "-m", "seisnet", *arguments]}) == [0]
+    else:
+        assert on_two_ranks(arguments, tmp_path) == [0, 0]
     assert json.loads((tmp_path / "two/metrics.json").read_text("utf-8"))["processes"] == 2
     assert run(command, tmp_path / "one", *keys)["tiles"] > 2
     assert difference(tmp_path / "two", tmp_path / "one") == 0
@@ -89,10 +146,40 @@ def test_training_on_two_processes_matches_one(run, line, tmp_path, monkeypatch)
 
 def test_bad_input_on_two_processes_exits_with_2(line, tmp_path, capfd):
     keys = [f"seismic={tmp_path / 'absent.sgy'}", line[1], f"out={tmp_path / 'run'}"]
-    assert main(["train", *keys, "trainer.devices=2"]) == 2
-    errors = capfd.readouterr().err
-    assert "absent.sgy does not exist" in errors
-    assert "Traceback" not in errors
+    assert on_two_ranks(["train", *keys], tmp_path) == [2, 2]
+    errors = "".join((tmp_path / f"{rank}.txt").read_text() for rank in "01")
+    assert "absent.sgy does not exist" in errors and "Traceback" not in errors
+    assert run_workers(["train", "max_steps=3"], 2) == 2  # whose status is the command's
+    assert "has no key max_steps" in capfd.readouterr().err
+
+
+@pytest.fixture(scope="module")
+def slab(tmp_path_factory, small_case, write_case):
+    """The key of a cube of a few inlines."""
+    case = small_case(inlines=12, traces=60, samples=64)
+    return f"seismic={write_case(case, tmp_path_factory.mktemp('slab'))[0]}"
+
+
+@pytest.mark.parametrize("command", ["train", "predict", "invert", "label"])
+def test_a_killed_command_resumes_to_the_same_output(run, line, slab, trained, tmp_path, command):
+    (tmp_path / "points.csv").write_text("class,inline,crossline,time\na,1,20,850\nb,1,40,1000\n")
+    keys, saves = {
+        "train": ((*line, "trainer.max_steps=30", "trainer.snapshot_seconds=0"), 18),
+        "predict": ((line[0], f"checkpoint={trained / 'model.ckpt'}", TILED), 2),
+        "invert": ((*line, TILED), 2),
+        "label": (
+            (slab, f"exemplars={tmp_path / 'points.csv'}", "memory=10MB", "label.retrieved=2"),
+            1,
+        ),
+    }[command]
+    out = tmp_path / "killed"
+    names = {"fatal_save": saves, "arguments": [command, *keys, f"out={out}"]}
+    assert statuses(KILLED, names) == [-signal.SIGKILL]
+    assert not list(out.glob("[!.]*")) and not list(out.rglob("*.sgy"))
+    run(command, out, *keys, "resume=true")
+    assert run(command, tmp_path / "whole", *keys).get("tiles", 0) > 1 or command == "train"
+    assert volumes(out) == volumes(tmp_path / "whole") != {}
+    assert not (out / ".unfinished").exists()
 
 
 def test_a_sweep_gives_each_job_a_folder(line, tmp_path):
