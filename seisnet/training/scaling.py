@@ -11,6 +11,7 @@ from seisnet.core.time_axis import interpolate
 from seisnet.wells.background.baseline import logs_of
 
 _TREND_SECONDS, _MEMORY_SECONDS = 0.2, 0.1
+_BED_MEDIANS = 2.5  # a departure beyond this many median ones is a bed, and not the trend
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,8 +97,10 @@ def _trend(logs: Array, axis: TimeAxis) -> Array:
         line_through(logs, memory=_MEMORY_SECONDS / axis.interval),
         np.clip(np.arange(axis.count), first, last),
     )
+    # A hard bed dips. Counted whole, it would leave its ghost at constant time across the survey.
+    bound = _BED_MEDIANS * np.nanmedian(np.abs(logs - line))
     total, count = (
         gaussian_filter1d(series.sum(0, dtype=float), _TREND_SECONDS / axis.interval)
-        for series in (np.where(known, logs - line, 0), known)
+        for series in (np.where(known, logs - line, 0).clip(-bound, bound), known)
     )
     return line + (total / (count + 1e-3))[inside]
