@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test lint docs wheel-check
+.PHONY: install demo test lint docs wheel-check weights
 
 install: $(INSTALLED)
 
@@ -30,3 +30,6 @@ docs: install
 
 wheel-check: install
 	bash .ci/check-wheel
+
+weights: install
+	OMP_NUM_THREADS=1 $(BIN)/python -m seisnet.training.pretraining

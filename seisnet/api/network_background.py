@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from seisnet.core import Note, Survey
 from seisnet.training import TrainedModel
-from seisnet.training.setup import _with_usable_wells
+from seisnet.training.setup import with_usable_wells
 from seisnet.wells.background.build import background_record, build_background
 from seisnet.wells.background.choice import how_it_was_built
 
@@ -21,7 +21,7 @@ def with_background_record(model: TrainedModel, survey: Survey) -> TrainedModel:
     if not (weighed or trainer["background_input"]):
         return model
     # The wells are asked in one band, so the shares are those of the whole logs too.
-    survey = _with_usable_wells(survey)
+    survey = with_usable_wells(survey)
     built = replace(survey, background=build_background(survey))
     notes = [
         Note(note + _WEIGHED * weighed, note.level, note.topic)

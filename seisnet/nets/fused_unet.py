@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import torch
 from torch import Tensor, nn
 
 from seisnet.core import Array
@@ -17,6 +18,7 @@ class FusedUNet:
 
     def __init__(self, network: UNet, samples: int, rounded: bool = False) -> None:
         net: Any = network  # mypy cannot see into PyTorch's containers
+        self._inverse = network.inverse
         self._shape = 2 * net.layout.outputs, samples * net.layout.upsample
         padded = samples + -samples % (net.stride * 2 ** len(net.down))
         reach = max(each.kernel_size[1] for each in net.modules() if isinstance(each, nn.Conv2d))
@@ -42,11 +44,15 @@ class FusedUNet:
             x = self._residual(block, level)
         self._heads(net, program.shortened(x, -(-samples // net.stride)))
 
+    def filtered(self, seismic: Array) -> Array:
+        """(traces, channels, samples) as the layers read them. Neighbours share this work."""
+        return _values(self._inverse(torch.from_numpy(seismic)[:, :, None])[:, :, 0])
+
     def __call__(self, series: Array, chosen: Array) -> Array:
         """The network's (n, 2 x outputs, samples x upsample) output.
 
         Its inputs, in the order of `Network.stacked`, are the (n, inputs) `chosen` rows of
-        (rows, samples) `series`.
+        (rows, samples) `series`, whose seismic has been `filtered`.
         """
         (curves, samples), count = self._shape, len(chosen)
         phases = self._program.run(series, chosen, self._results)

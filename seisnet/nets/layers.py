@@ -1,6 +1,7 @@
 """Layers that several networks share. Features are (batch, channels, time)."""
 
 import torch
+from scipy.fft import next_fast_len
 from torch import Tensor, nn
 
 from seisnet.kernels.gru import fused_gru
@@ -44,6 +45,28 @@ class SubPixel(nn.Module):
     def forward(self, features: Tensor) -> Tensor:
         phases = self.linear(features.mT).unflatten(-1, (-1, self.upsample))
         return phases.transpose(1, 2).flatten(2)
+
+
+class TraceFilter(nn.Module):
+    """A fixed filter for each channel of (batch, channels, traces, samples); at first, none.
+
+    Attributes:
+        taps: (channels, 2 x REACH + 1), centred.
+    """
+
+    REACH = 128
+    taps: Tensor
+
+    def __init__(self, channels: int) -> None:
+        super().__init__()
+        self.register_buffer("taps", torch.zeros(channels, 2 * self.REACH + 1))
+        self.taps[:, self.REACH] = 1
+
+    def forward(self, seismic: Tensor) -> Tensor:
+        samples = seismic.shape[-1]
+        size = next_fast_len(max(samples + self.REACH, self.taps.shape[-1]), real=True)
+        spectrum = torch.fft.rfft(seismic, size) * torch.fft.rfft(self.taps, size)[:, None]
+        return torch.fft.irfft(spectrum, size)[..., self.REACH : self.REACH + samples]
 
 
 def batch_norm_block(inputs: int, outputs: int, kernel: int) -> nn.Sequential:

@@ -9,7 +9,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import conv2d, interpolate, pad, silu
 
-from seisnet.nets.layers import FusedGRU, SubPixel
+from seisnet.nets.layers import FusedGRU, SubPixel, TraceFilter
 from seisnet.nets.network import Layout, Network, register
 
 
@@ -20,6 +20,7 @@ class UNet(Network):
     `neighbours` are the distances, in traces, at which it reads to each side, and `memory` is the
     size of the GRU at the coarsest level. The first level takes `stride` samples at a time, which
     loses nothing of band-limited data. `kernel` is the length of each block's first convolution.
+    With `linear_input` it reads each stack through `inverse`, which training sets from the wavelet.
     """
 
     gives_spread = True
@@ -35,6 +36,7 @@ class UNet(Network):
         "holdout_folds": 3,
         "background_input": True,
         "fit_seismic": True,
+        "pretrained": True,
     }
 
     def __init__(
@@ -45,11 +47,13 @@ class UNet(Network):
         memory: int = 16,
         stride: int = 2,
         kernel: int = 3,
+        linear_input: bool = True,
     ) -> None:
         steps = [sign * distance for distance in neighbours for sign in (-1, 1)]
         offsets = [(0, 0), *((0, s) for s in steps), *((s, 0) for s in steps if layout.cube)]
         super().__init__(layout, np.array(offsets))
         self.stride, phases = stride, stride * layout.upsample
+        self.inverse = TraceFilter(layout.channels) if linear_input else nn.Identity()
         self.stem = _convolution(self.inputs, widths[0], max(7, 2 * stride + 1), stride)
         self.encoder = nn.ModuleList(_Residual(width, kernel) for width in widths[:-1])
         self.down = nn.ModuleList(_convolution(a, b, 3, stride=2) for a, b in pairwise(widths))
@@ -68,7 +72,7 @@ class UNet(Network):
             self.head.linear.bias.zero_()
 
     def forward(self, seismic: Tensor, context: Tensor) -> Tensor:
-        series, samples = self.stacked(seismic, context), seismic.shape[-1]
+        series, samples = self.stacked(self.inverse(seismic), context), seismic.shape[-1]
         series = pad(series, (0, -samples % (self.stride * 2 ** len(self.down))))
         # Channels-last 2-D convolutions spare the CPU a change of layout at every layer.
         x = self.stem(series[:, :, None].contiguous(memory_format=torch.channels_last))

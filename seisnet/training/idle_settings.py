@@ -36,6 +36,9 @@ def idle_settings(
         "fit_seismic": asked.fit_seismic
         and other_physics
         and f"forward={forward} is not physics that a checkpoint can hold",
+        "pretrained": asked.pretrained
+        and not applied.pretrained
+        and "only model=default has such weights",
     }
     defaults, notes = TrainSettings.for_model(model), []
     for key, reason in reasons.items():

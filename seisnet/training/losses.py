@@ -199,5 +199,9 @@ class SpreadLoss(Loss):
         """None for a network that gives no spread."""
         if step.log_spread is None:
             return None
-        error = (step.estimate - step.logs).detach().abs()
-        return (step.log_weights * (step.log_spread + error * torch.exp(-step.log_spread))).sum()
+        return (step.log_weights * spread_misfit(step.estimate - step.logs, step.log_spread)).sum()
+
+
+def spread_misfit(errors: Tensor, log_spread: Tensor) -> Tensor:
+    """Each error's negative log-likelihood, up to a constant. It trains the spread alone."""
+    return log_spread + errors.detach().abs() * torch.exp(-log_spread)

@@ -28,10 +28,9 @@ from seisnet.training.losses import (
     build_loss,
     label_of,
 )
-from seisnet.training.optimizers import Muon, hidden_matrices
+from seisnet.training.optimizers import Muon, one_cycle
 from seisnet.training.simulation.forward_models import is_trainable
 
-_WARM_UP = 0.05
 _DEFAULT_EPOCHS = 1000  # what a Trainer takes when it is given no limit
 
 
@@ -134,9 +133,7 @@ class InversionModule(pl.LightningModule):
         if self.settings.optimizer == "adam":
             optimizer = torch.optim.Adam(self.parameters(), rate, weight_decay=decay, foreach=True)
         else:
-            matrices = hidden_matrices(self.network, self.network.inputs)
-            others = [p for p in self.parameters() if not any(p is m for m in matrices)]
-            optimizer = Muon(matrices, others, rate, decay)
+            optimizer = Muon.of(self, self.network, rate, decay)
         if self._optimizer_state:
             optimizer.load_state_dict(self._optimizer_state)
         resumed = self._data._resumed_steps
@@ -186,10 +183,7 @@ class InversionModule(pl.LightningModule):
 
     def _share(self, step: int) -> float:
         """Of the learning rate."""
-        if self.settings.schedule == "constant":
-            return 1.0
-        rising = (step + 1) / (_WARM_UP * self._steps)
-        return max(min(rising, 1.0, 1.5 * (1 - step / self._steps)), 0.0)
+        return 1.0 if self.settings.schedule == "constant" else one_cycle(step, self._steps)
 
     def _read_losses(self) -> list[dict[str, float]]:
         """The losses of the steps since the last call. Reading them waits for the device."""

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from typing import Any, cast
+from typing import Any, Self, cast
 
 import torch
 from torch import Tensor, nn
 
+from seisnet.nets import Network
+
 _RATE_RATIO = 10 / 3  # an orthogonal update has smaller entries than Adam's
-_MOMENTUM = 0.9
+_MOMENTUM, _WARM_UP = 0.9, 0.05
 _NEWTON_SCHULZ = (3.4445, -4.7750, 2.0315)
 
 
@@ -24,6 +26,13 @@ class Muon(torch.optim.AdamW):
     ) -> None:
         groups = [{"params": list(matrices)}, {"params": list(others)}]
         super().__init__(groups, lr, (0.9, 0.98), weight_decay=weight_decay, foreach=True)
+
+    @classmethod
+    def of(cls, whole: nn.Module, network: Network, lr: float, weight_decay: float) -> Self:
+        """For all the parameters of `whole`, of which `network` has the matrices."""
+        matrices = hidden_matrices(network, network.inputs)
+        others = [p for p in whole.parameters() if not any(p is m for m in matrices)]
+        return cls(matrices, others, lr, weight_decay)
 
     def step(self, closure: Callable[[], Any] | None = None) -> Any:
         loss = closure() if closure else None
@@ -56,6 +65,11 @@ class Muon(torch.optim.AdamW):
             updates = orthogonalise(torch.stack([matrix for _, matrix in pairs]))
             for (weight, _), update in zip(pairs, updates, strict=True):
                 weight.sub_(update.reshape(weight.shape), alpha=rate)
+
+
+def one_cycle(step: int, steps: int) -> float:
+    """The share of the learning rate: a short rise, a plateau, and a straight fall to nothing."""
+    return max(min((step + 1) / (_WARM_UP * steps), 1.0, 1.5 * (1 - step / steps)), 0.0)
 
 
 def orthogonalise(matrices: Tensor) -> Tensor:

@@ -40,6 +40,7 @@ class TrainSettings:
         background_input: give the network the logs carried along the layers, to correct.
         fit_seismic: end each prediction with a step that fits the seismic, within its band.
         teacher_weight: of the loss against a teacher's labels at the unlabelled traces.
+        pretrained: start the default network from weights learned on generated geology.
     """
 
     max_steps: int = 1000
@@ -66,6 +67,7 @@ class TrainSettings:
     background_input: bool = False
     fit_seismic: bool = False
     teacher_weight: float = 0.0
+    pretrained: bool = False
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

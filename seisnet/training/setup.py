@@ -17,6 +17,7 @@ from seisnet.training.batches import Batches, Simulator
 from seisnet.training.carried_logs import CarriedLogs
 from seisnet.training.idle_settings import idle_settings
 from seisnet.training.inference.survey_match import Nodes
+from seisnet.training.pretraining.start import start_network
 from seisnet.training.scaling import Scaling
 from seisnet.training.settings import TrainSettings
 from seisnet.training.simulation.backgrounds import agreement_of
@@ -68,7 +69,7 @@ class Setup:
         self._carried: dict[tuple[int, ...], CarriedLogs] = {}
         given = options_of(model) if isinstance(model, Network) else dict(options or {})
         self.options = complete_options(self.name, given)
-        self.survey = survey = _with_usable_wells(survey)
+        self.survey = survey = with_usable_wells(survey)
         self.sites = WellSites.of(survey)
         asked = _asked_settings(self.name, settings, survey)
         with torch.random.fork_rng(devices=[]):
@@ -86,9 +87,15 @@ class Setup:
                 )
             self.wavelets, self.restored = survey.wavelets, np.ones(survey.channels, np.float32)
             self.modelling = self._modelling(own, len(drivers), asked.refine_wavelet)
+        pretrained = not isinstance(model, Network) and start_network(
+            self.network, self.modelling, survey, self.scaling, self.frequency, asked.pretrained
+        )
+        if pretrained and _leaves_open(settings, "learning_rate"):
+            # Short logs have little to teach, and large steps would erase what is known.
+            asked = replace(asked, learning_rate=asked.learning_rate * (1 - self.scarcity) ** 2)
         if self.name == "default" and _leaves_open(settings, "wells") and self._wells_can_teach:
             asked = replace(asked, wells=min(TrainSettings.wells, len(survey.wells)))
-        self.settings = self._applied(asked)
+        self.settings = replace(self._applied(asked), pretrained=pretrained)
         self.notes += idle_settings(
             asked, self.settings, self.name, self.network, self.forward, self.modelling
         )
@@ -257,7 +264,7 @@ def _leaves_open(settings: SettingsSpec, key: str) -> bool:
     return not isinstance(settings, TrainSettings) and (settings or {}).get(key) is None
 
 
-def _with_usable_wells(survey: Survey) -> Survey:
+def with_usable_wells(survey: Survey) -> Survey:
     if survey.channels > 1 and not survey.angles:
         raise InputError(
             "Several seismic files need angles=[...] to be trained on. For vintages, train on one "

@@ -22,14 +22,18 @@ def test_it_gives_the_output_of_pytorch(layout, options, samples, rounded, toler
     network = build_network("default", layout, **options)
     for parameter in network.parameters():  # away from the small weights of the start
         parameter.data += 0.05 * torch.randn_like(parameter)
+    network.inverse.taps += 0.05 * torch.randn_like(network.inverse.taps)
     fused, random = FusedUNet(network, samples, rounded), np.random.default_rng(0)
-    series = 3 * random.standard_normal((50, samples), np.float32)
+    traces = 3 * random.standard_normal((20, layout.channels, samples), np.float32)
+    context = 3 * random.standard_normal((10, samples), np.float32)
+    series = np.concatenate([fused.filtered(traces).reshape(-1, samples), context])
     for count in (35, 2):  # the second runs in what the first left behind
-        chosen = random.integers(len(series), size=(count, network.inputs))
-        seismic, context = torch.from_numpy(series[chosen]).tensor_split(
-            [network.inputs - layout.context], 1
-        )
-        expected = network(seismic.unflatten(1, (layout.channels, -1)), context).detach().numpy()
+        patches = random.integers(20, size=(count, len(network.offsets)))
+        others = random.integers(10, size=(count, layout.context))
+        inputs = map(torch.from_numpy, (traces[patches].swapaxes(1, 2), context[others]))
+        expected = network(*inputs).detach().numpy()
+        rows = [patches * layout.channels + channel for channel in range(layout.channels)]
+        chosen = np.hstack([*rows, 20 * layout.channels + others])
         np.testing.assert_allclose(fused(series, chosen), expected, atol=tolerance * expected.std())
 
 

@@ -24,14 +24,15 @@ def test_format_1_still_gives_its_output(model):
         np.testing.assert_allclose(volume, expected[f"{model} {name}"], rtol=1e-4)
 
 
-def test_format_2_still_gives_its_output():
+@pytest.mark.parametrize("name", ["format_2", "format_3"])
+def test_later_formats_still_give_their_output(name):
     """A small default model with every part that the format added. Never write it again."""
-    folder = STORED.with_name("format_2")
+    folder = STORED.with_name(name)
     expected = np.load(folder / "expected.npz")
     survey = seisnet.from_arrays(expected["seismic"], 0.004, start=0.8)
     result = seisnet.predict(seisnet.load_checkpoint(folder / "default.ckpt"), survey)
-    for name in ("impedance", "impedance_std"):
-        np.testing.assert_allclose(result.volumes[name], expected[name], rtol=1e-4)
+    for volume in ("impedance", "impedance_std"):
+        np.testing.assert_allclose(result.volumes[volume], expected[volume], rtol=1e-4)
 
 
 def test_loading_runs_no_code(tmp_path):

@@ -14,12 +14,14 @@ from seisnet.physics import ForwardModel, ricker
 from seisnet.training import TrainSettings
 from seisnet.training.batches import share
 from seisnet.training.calibration.low_frequencies import level
-from seisnet.training.calibration.uncertainty import error_scale
+from seisnet.training.calibration.uncertainty import calibrated, error_scale, scale_knots
 from seisnet.training.calibration.weighing import best_weights, retied
 from seisnet.training.data import InversionData
+from seisnet.training.inference.anchor import Blend
 from seisnet.training.module import InversionModule
 from seisnet.training.optimizers import orthogonalise
 from seisnet.training.patches import gather_patches, symmetries
+from seisnet.training.scaling import _trend
 from seisnet.training.simulation.noise_model import NoiseModel, _smear
 from seisnet.training.simulation.pseudo_wells import _completed
 from seisnet.training.simulation.wavelet_refinement import _best_fit, refine_wavelets
@@ -257,3 +259,21 @@ def test_a_slope_of_chance_is_not_extended():
     assert np.ptp(line_through(bump[None], memory=25)) < 0.3 * np.ptp(line_through(bump[None]))
     noisy = ramp + 0.02 * rng.standard_normal((1, 100))
     np.testing.assert_allclose(line_through(noisy, memory=25), ramp, atol=0.02)
+
+
+def test_a_hard_bed_leaves_little_in_the_trend():
+    axis, random = TimeAxis(0.0, 0.004, 500), np.random.default_rng(0)
+    logs = 8 + 0.05 * random.standard_normal((2, 500))
+    bedded = logs + np.outer([1, 0], np.abs(np.arange(500) - 250) < 25)
+    # Its whole mean under a Gaussian of 50 samples would be 0.19.
+    assert np.abs(_trend(bedded, axis) - 8).max() < 0.06
+
+
+def test_the_interval_is_sized_for_the_survey_and_not_for_where_the_wells_were_lost():
+    axis, random = TimeAxis(0.0, 0.004, 4000), np.random.default_rng(0)
+    knots, lost = scale_knots(axis), np.zeros((4, 1, 4000))
+    lost[2:] = 1
+    blend = Blend(np.ones(1), knots, np.ones((2, 1, 1, knots.count)), np.ones((1, knots.count)), 0)
+    errors, ones = random.standard_normal(lost.shape), np.ones_like(lost)
+    blend = calibrated(blend, errors, ones, np.ones(4), lost, 0.0, axis)
+    assert blend.std(ones, np.ones(4), axis).mean() == pytest.approx(1, rel=0.05)

@@ -136,14 +136,15 @@ def test_the_last_step_fits_the_seismic_and_leaves_the_low_frequencies(case, bri
     assert np.abs(change.mean(axis=1)).max() < 0.1 * change.std()
 
 
-def test_the_teacher_is_nearer_to_the_truth_than_its_student(case):
-    data = InversionData(case)
+@pytest.mark.parametrize(("pretrained", "share"), [(False, 0.8), (True, 0.98)])
+def test_the_teacher_is_nearer_to_the_truth_than_its_student(case, pretrained, share):
+    data = InversionData(case, settings={"pretrained": pretrained})
     setup = data._setup
     trial, traces = Trial(setup, setup.network, NO_WELLS), setup.taught_nodes.traces
     truth = np.log(case.truth.volumes["impedance"][traces, None])
     truth = setup.scaling.encode(truth, case.survey.axis)
     student, teacher = (np.std(v - truth) for v in (trial.at(traces).values, labels_from(trial)))
-    assert teacher < 0.8 * student
+    assert teacher < share * student
 
 
 def test_the_unlabelled_traces_reach_the_default_network(case, brief_model):
@@ -225,3 +226,14 @@ def test_a_fold_may_hold_out_the_only_well_with_every_curve(case, complete):
     survey = replace(case.survey, wells=tuple(wells), target_name="porosity")
     porosity = inverted(survey, max_steps=10).volumes["porosity"]
     assert porosity.mean() == pytest.approx(np.nanmean(curves["density"]), rel=0.05)
+
+
+def test_intervals_widen_where_the_layers_are_lost(case, brief_model):
+    lost = np.zeros_like(brief_model.anchor.widening)
+    lost[40:60, :, 30:50] = 3
+    plain, widened = (
+        seisnet.predict(replace(brief_model, anchor=replace(brief_model.anchor, widening=w)), case)
+        for w in (None, lost)
+    )
+    ratio = widened.volumes["impedance_std"] / plain.volumes["impedance_std"]
+    np.testing.assert_allclose(ratio, np.sqrt(1 + lost[:, 0]), rtol=1e-3)

@@ -6,6 +6,7 @@ model:
   memory: 16
   stride: 2
   kernel: 3
+  linear_input: true
 trainer:
   max_steps: 750
   pseudo_wells: 14
@@ -17,3 +18,5 @@ trainer:
   holdout_folds: 3
   background_input: true
   fit_seismic: true
+  pretrained: true
+  learning_rate: null  # 0.006, or less from the pretrained weights when the logs are short

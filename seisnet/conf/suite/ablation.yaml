@@ -11,6 +11,7 @@ cases:
         no unlabelled traces: >-
           train trainer.unlabelled=0 trainer.pseudo_wells=17 trainer.level=false
           trainer.background_input=false trainer.holdout_folds=0
+      no pretraining: train trainer.pretrained=false
       no carried logs: train trainer.background_input=false
       no levelling: train trainer.level=false
       no weighing: train trainer.holdout_folds=0

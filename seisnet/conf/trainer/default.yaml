@@ -24,3 +24,4 @@ snapshot_seconds: 10.0
 validation_wells: 0
 background_input: false
 fit_seismic: false
+pretrained: false

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,12 @@ from seisnet.core.survey import along_path
 from seisnet.core.time_axis import interpolate
 from seisnet.training.calibration.held_out import Trial
 from seisnet.training.calibration.low_frequencies import KNOT_PERIODS, REACH
-from seisnet.training.calibration.uncertainty import calibrated, scale_knots, unlogged_share
+from seisnet.training.calibration.uncertainty import (
+    LOST_VARIANCE,
+    calibrated,
+    scale_knots,
+    unlogged_share,
+)
 from seisnet.training.calibration.weighing import BANDS, best_weights, retied
 from seisnet.training.inference.anchor import FARTHEST, Anchor, Blend
 from seisnet.training.inference.data_fit import DataFitter
@@ -29,7 +35,7 @@ _MISTIE_PERIODS = 0.2  # of the seismic's mean frequency: how wrong a tie may st
 _DOUBT = 6.0  # poorly tied wells that it takes for their errors' correlations to count half
 _LEVEL_BOUND = 1.5  # of the logs' scatter
 _MEMORISED = (0.35, 0.7)  # scarcities at which learning by heart begins, and is all that is gained
-_UNSEEN_ERRORS = 0.5
+_UNSEEN_ERRORS, _LEAST_UNSEEN = 0.5, 0.15
 _FOREIGN_LEVEL = 0.5  # how far another survey's trend may lie from ours, in the logs' spreads
 
 
@@ -61,9 +67,15 @@ class Calibration:
         if nodes.stride > 1:  # a node's own noise must not be printed on its neighbours
             correction = _smoothed(correction, nodes.grid)
         blend, background = None, np.zeros((0, *correction.shape[1:]))
+        widening = None
         if carried is not None:
             models = self._models(self.final, carried, nodes.traces)
-            blend, shares = self._weighed(spread) if self.folds else self._untested(len(models))
+            lost = _lost(self.final, nodes.traces)
+            widening = (LOST_VARIANCE * lost).astype(np.float16)
+            if self.folds:
+                blend, shares = self._weighed(spread, float(lost.mean()))
+            else:
+                blend, shares = self._untested(len(models))
             background = blend.mix(models, survey.axis, shares)
         scatter = self.scatter
         remoteness = cdist(places(survey, nodes.traces), self.sites).min(axis=1) / self.spacing
@@ -76,6 +88,7 @@ class Calibration:
             low_frequency,
             blend,
             np.hypot(scatter, _FOREIGN_LEVEL),
+            widening,
         )
 
     def _models(self, trial: Trial, carried: Array, traces: Array) -> Array:
@@ -100,11 +113,12 @@ class Calibration:
                 level[:, k] = np.nan_to_num(departure / scaling.spread[k])
         return np.stack([carried, mean, level])
 
-    def _held_out(self) -> tuple[Array, Array, Array]:
-        """At each well without it: the estimate, its expected error, and the backgrounds."""
+    def _held_out(self) -> tuple[Array, Array, Array, Array]:
+        """At each well without it: the estimate, its expected error, backgrounds and `_lost`."""
         survey = self.folds[0].setup.survey
         shape = (len(survey.wells), len(self.scaling.curves), survey.output_axis.count)
         (estimates, spreads), models = np.zeros((2, *shape), np.float32), {}
+        lost = np.zeros((len(survey.wells), 1, survey.axis.count), np.float32)
         nodes = Nodes.of(survey, _FOLD_NODES)
         for fold in self.folds:
             fitted, spread = fold.at_wells()
@@ -118,15 +132,17 @@ class Calibration:
                 )
                 near = self._models(fold, fold.setup.carried(fold.held)(traces), traces)
                 models[k] = along_path(near.swapaxes(0, 1), path)
+                lost[k] = along_path(_lost(fold, traces), path)
         backgrounds = np.stack([models[k] for k in range(shape[0])], axis=1)
-        return estimates, spreads, interpolate(backgrounds, survey.axis, survey.output_axis)
+        fine = partial(interpolate, source=survey.axis, target=survey.output_axis)
+        return estimates, spreads, fine(backgrounds), fine(lost)
 
-    def _weighed(self, final_spread: Array) -> tuple[Blend, Array]:
+    def _weighed(self, final_spread: Array, usually_lost: float) -> tuple[Blend, Array]:
         """The blend, and the shares of the models in its background."""
         survey, frequency = self.folds[0].setup.survey, self.setup.frequency
         axis, frequencies = survey.output_axis, frequency * np.array(BANDS)
         logs = self.scaling.logs(survey, axis)
-        estimates, spreads, backgrounds = self._held_out()
+        estimates, spreads, backgrounds, lost = self._held_out()
         reach = round(_MISTIE_PERIODS / (frequency * axis.interval))
         # A tie has been fitted to the seismic, which flatters the network; the table's times have
         # an error of their own, which flatters a blur. So both are heard.
@@ -166,9 +182,10 @@ class Calibration:
             self.report[f"held_out_rmse_{name}"] = size[targets].tolist()
         errors, twice = np.concatenate([result - log for log in versions]), (2, 1, 1)
         # The weights were chosen on these very errors, and a few wells show only some of them.
-        errors *= 1 + _UNSEEN_ERRORS / witnesses
+        errors *= 1 + max(_UNSEEN_ERRORS / witnesses, _LEAST_UNSEEN)
         remoteness = np.tile(self._remoteness(survey), 2)
-        return calibrated(blend, errors, np.tile(spreads, twice), remoteness, axis), shares
+        spreads, lost = np.tile(spreads, twice), np.tile(lost, twice)
+        return calibrated(blend, errors, spreads, remoteness, lost, usually_lost, axis), shares
 
     def _as_read(self, survey: Survey, logs: Array) -> Array:
         """(wells, curves, output samples) `logs` at the times that they had before their ties."""
@@ -204,6 +221,11 @@ class Calibration:
             np.ones((curves, knots.count)),
         )
         return Blend(self.setup.frequency * np.array(BANDS), knots, steady, scale, np.zeros(curves))
+
+
+def _lost(trial: Trial, traces: Array) -> Array:
+    """(n, 1, samples) from 0 where the layers lead from `traces` to one of its wells, to 1."""
+    return np.asarray(trial.setup.carried(trial.held).lost[traces][:, None])
 
 
 def _smoothed(field: Array, grid: Array) -> Array:

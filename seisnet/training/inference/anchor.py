@@ -43,16 +43,19 @@ class Blend:
                     mixed += gain * idct(spectrum * band, overwrite_x=True)
         return mixed
 
-    def std(self, spread: Array | None, remoteness: Array, axis: TimeAxis) -> Array:
+    def std(
+        self, spread: Array | None, remoteness: Array, axis: TimeAxis, widening: Array | float = 0.0
+    ) -> Array:
         """(n, curves, axis.count) standard deviation, in the network's units.
 
         `remoteness`, (n,), is the distance to the nearest well over the wells' spacing.
+        `widening`, (n, 1, axis.count), is a share of the variance to add.
         """
         own = np.float32(0) if spread is None else spread**2
         growth = (0.7 + 0.3 * np.minimum(remoteness, FARTHEST))[:, None, None].astype(np.float32)
         scale = interpolate(self.error_scale.astype(np.float32), self.knots, axis)
         floor = self.error_floor[:, None].astype(np.float32)
-        return scale * np.sqrt(growth * (own + floor**2))
+        return scale * np.sqrt(growth * (1 + widening) * (own + floor**2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,7 @@ class Anchor:
         scatter: (curves,) standard deviation of the logs about their trend.
         low_frequency: Hz; stripes are removed below it. 0 leaves them.
         foreign: (curves,) further standard deviation on a survey that the wells do not reach.
+        widening: (nodes, 1, samples) share of the variance to add where the layers are lost.
     """
 
     correction: Array
@@ -78,6 +82,7 @@ class Anchor:
     low_frequency: float
     blend: Blend | None
     foreign: Array | None = None
+    widening: Array | None = None
 
 
 def band_shapes(frequencies: Array, axis: TimeAxis) -> Array:

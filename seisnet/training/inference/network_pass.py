@@ -111,7 +111,7 @@ def _apply_fused(
 ) -> Array:
     """As `_apply_to_patches`, but the kernel gathers the patches itself."""
     count, (_, channels, samples) = len(where), seismic.shape
-    series = [seismic.reshape(-1, samples), context]
+    series = [network.filtered(seismic).reshape(-1, samples), context]
     chosen = [where * channels + channel for channel in range(channels)]
     chosen.append(np.tile(len(series[0]) + np.arange(len(context)), (count, 1)))
     if logs is not None:

@@ -58,7 +58,8 @@ class Predictor:
 
         self._carried = None if model.carried_logs is None else on_nodes(model.carried_logs)
         if anchor:
-            self._fields = on_nodes(anchor.correction, *[anchor.background] * bool(anchor.blend))
+            fields = anchor.correction, anchor.background if anchor.blend else None, anchor.widening
+            self._fields = on_nodes(*(field for field in fields if field is not None))
         self._fitter = model.data_fit and DataFitter(
             model.data_fit, scaling, model.forward, model.angles, self.survey.axis
         )
@@ -132,11 +133,11 @@ class Predictor:
             fields = self._fields.at(location, axis)
             values += fields[:, : values.shape[1]]
         if anchor and anchor.blend:
-            background = fields[:, values.shape[1] :]
+            _, background, widening = np.split(fields, values.shape[1] * np.array([1, 2]), 1)
             values = anchor.blend.mix(np.stack([values, background]), axis)
             values[~live] = background[~live]
             guessed = np.where(live, 0.25 * ~is_live(seismic), 1)
-            std = self._std(anchor, axis, location, estimate.spread, guessed)
+            std = self._std(anchor, axis, location, estimate.spread, guessed, widening)
             if with_background:
                 low = np.zeros_like(anchor.blend.weights[:1])
                 low[:, :, :_BACKGROUND_BANDS] = 1
@@ -164,6 +165,7 @@ class Predictor:
         location: Location,
         spread: Array | None,
         guessed: Array,
+        widening: Array,
     ) -> Array:
         """In the network's units. `guessed`, (n,), is the share of the logs' variance left open."""
         assert anchor.blend is not None
@@ -173,5 +175,6 @@ class Predictor:
         if anchor.foreign is not None:
             level += np.outer(1 - inside, anchor.foreign**2)
         unlogged = interpolate(anchor.unlogged, self.model.scaling.axis, axis).astype(np.float32)
-        variance = anchor.blend.std(spread, remoteness, axis) ** 2 + unlogged**2
+        added = 0.0 if anchor.widening is None else widening
+        variance = anchor.blend.std(spread, remoteness, axis, added) ** 2 + unlogged**2
         return np.asarray(np.sqrt(variance + level[..., None].astype(np.float32)))

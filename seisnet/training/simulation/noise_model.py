@@ -54,7 +54,13 @@ class NoiseModel:
         separations = cdist(offsets, offsets)
         correlation = _lateral_correlation(survey, scaling, noise, int(np.ceil(separations.max())))
         lateral = np.interp(separations, np.arange(len(correlation)), correlation)
-        parts = (offsets, np.sqrt(power), _root(lateral), _root(between), _dips(survey))
+        parts = (
+            offsets,
+            np.sqrt(power),
+            correlation_root(lateral),
+            correlation_root(between),
+            _dips(survey),
+        )
         tensors = (torch.tensor(part).float() for part in parts)
         return cls(samples, _smear(survey), *tensors)
 
@@ -137,7 +143,7 @@ def _lateral_correlation(survey: Survey, scaling: Scaling, noise: Array, reach: 
     return np.minimum.accumulate(correlation.clip(0, 1))
 
 
-def _root(covariance: Array) -> Array:
+def correlation_root(covariance: Array) -> Array:
     """A matrix that gives white noise this correlation, at unit variance."""
     scale = np.sqrt(covariance.diagonal())
     values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))

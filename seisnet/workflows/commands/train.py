@@ -12,7 +12,8 @@ from seisnet.workflows.config import Config
 from seisnet.workflows.inputs import is_validated, preparation, read_case
 from seisnet.workflows.session import begin, session
 
-_LEFT_TO_THE_SURVEY = ("wells", "refine_wavelet")  # a value in config.yaml would fix them
+# A value in config.yaml would fix these.
+_LEFT_TO_THE_SURVEY = ("wells", "refine_wavelet", "learning_rate")
 
 
 def run(config: Config) -> None:

@@ -1,0 +1,7 @@
+"""`python -m seisnet.training.pretraining` makes the pretrained weights anew."""
+
+from seisnet.training.pretraining.pretrain import pretrain, save_weights
+from seisnet.training.pretraining.start import WEIGHTS
+
+if __name__ == "__main__":
+    save_weights(WEIGHTS, pretrain())

@@ -1,0 +1,46 @@
+"""Training the default network on generated surveys alone."""
+
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import nn
+
+from seisnet.io.safe import atomic_path
+from seisnet.nets import Layout
+from seisnet.nets.unet import UNet
+from seisnet.training.losses import spread_misfit
+from seisnet.training.optimizers import Muon, one_cycle
+from seisnet.training.pretraining.surveys import draw_survey
+
+_STEPS, _SURVEYS, _ROWS = 20_000, 2, 12
+_RATE, _DECAY, _SPREAD_WEIGHT = 0.003, 0.01, 0.01
+
+
+def pretrain(steps: int = _STEPS) -> UNet:
+    """The network, after `steps` batches that are each of new surveys."""
+    with torch.random.fork_rng(devices=[]):
+        torch.manual_seed(0)
+        network = UNet(Layout(context=3), linear_input=False)  # the surveys come inverted
+    optimizer, rng = Muon.of(network, network, _RATE, _DECAY), np.random.default_rng(0)
+    schedule = torch.optim.lr_scheduler.LambdaLR(optimizer, lambda step: one_cycle(step, steps))
+    for _ in range(steps):
+        surveys = [draw_survey(_ROWS, network.offsets, rng) for _ in range(_SURVEYS)]
+        seismic, context, logs = map(torch.cat, zip(*surveys, strict=True))
+        estimate, log_spread = network(seismic, context).split(1, 1)
+        errors = estimate - logs
+        # Each trace's RMS, or the few that no one could invert would outweigh the rest.
+        loss = errors.square().mean(-1).sqrt().mean()
+        loss += _SPREAD_WEIGHT * spread_misfit(errors, log_spread).mean()
+        optimizer.zero_grad()
+        loss.backward()  # type: ignore[no-untyped-call]
+        nn.utils.clip_grad_norm_(network.parameters(), 1.0)
+        optimizer.step()
+        schedule.step()
+    return network
+
+
+def save_weights(path: Path, network: UNet) -> None:
+    weights = {name: weight.half().numpy() for name, weight in network.state_dict().items()}
+    with atomic_path(path) as temporary, temporary.open("wb") as file:
+        np.savez_compressed(file, allow_pickle=False, **weights)
