@@ -36,11 +36,14 @@ class Scaling:
     trended: bool
 
     @classmethod
-    def of(cls, survey: Survey, curves: tuple[str, ...], trended: bool) -> "Scaling":
+    def of(
+        cls, survey: Survey, curves: tuple[str, ...], trended: bool, carried: bool = False
+    ) -> "Scaling":
+        """With `carried` logs to hold the hard beds, those count for little in the trend."""
         axis = survey.output_axis
         logs = well_values(survey, curves, axis).swapaxes(0, 1)
         trend = [
-            _trend(values, axis) if trended else np.full(axis.count, np.nanmean(values))
+            _trend(values, axis, carried) if trended else np.full(axis.count, np.nanmean(values))
             for values in logs
         ]
         spread = np.nanstd(logs, axis=(1, 2))
@@ -89,7 +92,7 @@ def seismic_rms(seismic: Array) -> Array:
     return np.where(rms > 0, rms, 1.0)
 
 
-def _trend(logs: Array, axis: TimeAxis) -> Array:
+def _trend(logs: Array, axis: TimeAxis, carried: bool) -> Array:
     """A straight line plus the smoothed mean departure from it, level beyond the logs."""
     known = np.isfinite(logs)
     first, last = np.flatnonzero(known.any(axis=0))[[0, -1]]
@@ -98,7 +101,7 @@ def _trend(logs: Array, axis: TimeAxis) -> Array:
         np.clip(np.arange(axis.count), first, last),
     )
     # A hard bed dips. Counted whole, it would leave its ghost at constant time across the survey.
-    bound = _BED_MEDIANS * np.nanmedian(np.abs(logs - line))
+    bound = _BED_MEDIANS * np.nanmedian(np.abs(logs - line)) if carried else np.inf
     total, count = (
         gaussian_filter1d(series.sum(0, dtype=float), _TREND_SECONDS / axis.interval)
         for series in (np.where(known, logs - line, 0).clip(-bound, bound), known)

@@ -78,7 +78,7 @@ class Setup:
             self.forward, drivers = choose_forward(survey, name, own)
             self._drivers = len(drivers)
             curves = tuple(dict.fromkeys(drivers + survey.target.curves))
-            self.scaling = Scaling.of(survey, curves, asked.trend)
+            self.scaling = Scaling.of(survey, curves, asked.trend, asked.background_input)
             self.network = self._network(model, asked.background_input)
             self.wells = WellData.of(survey, self.scaling, self.network.offsets, len(drivers))
             if not self.wells.known.any():

@@ -265,8 +265,9 @@ def test_a_hard_bed_leaves_little_in_the_trend():
     axis, random = TimeAxis(0.0, 0.004, 500), np.random.default_rng(0)
     logs = 8 + 0.05 * random.standard_normal((2, 500))
     bedded = logs + np.outer([1, 0], np.abs(np.arange(500) - 250) < 25)
-    # Its whole mean under a Gaussian of 50 samples would be 0.19.
-    assert np.abs(_trend(bedded, axis) - 8).max() < 0.06
+    # Half the wells, times the share of a Gaussian that lies within half a σ.
+    assert _trend(bedded, axis, carried=False).max() - 8 == pytest.approx(0.19, abs=0.01)
+    assert np.abs(_trend(bedded, axis, carried=True) - 8).max() < 0.06
 
 
 def test_the_interval_is_sized_for_the_survey_and_not_for_where_the_wells_were_lost():
