@@ -14,7 +14,7 @@ from seisnet.training.simulation.linear_response import (
     step_covariance,
 )
 
-_DAMPING = 0.25  # at full gain, relative to the peak power of the physics' response, for each stack
+_DAMPING = 0.25  # at full gain, relative to the peak power of the physics' response, for one stack
 _TRUSTS, _GAINS = (0.4, 1.0), (0.25, 0.9)  # shares of the amplitude, with weak and perfect ties
 _HALF_LENGTH_PERIODS = 5
 _LOW_CORNER = 0.25  # of the mean frequency: below it, the step leaves the estimate alone
@@ -26,8 +26,9 @@ def design_data_fit(setup: Setup) -> DataFit | None:
     if not (setup.settings.fit_seismic and isinstance(modelling, PhysicalModelling)):
         return None
     least_gain = float(np.interp(setup.survey.physics_trust, _TRUSTS, _GAINS))
-    # A band that is scaled down brings less noise, so more of it can be let through.
-    frequency, damping = setup.frequency, least_gain * _DAMPING / setup.survey.channels
+    # A band that is scaled down brings less noise, so more of it can be let through. Stacks
+    # add to the peak, and what tells them apart lies far below it.
+    frequency, damping = setup.frequency, least_gain * _DAMPING / setup.survey.channels**1.5
     wavelets = modelling.wavelets.numpy() * setup.restored[:, None, None]
     fit = DataFit(
         len(modelling.trend),
