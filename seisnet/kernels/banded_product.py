@@ -12,19 +12,19 @@ from torch import Tensor
 from seisnet.core import Array
 from seisnet.kernels.compiled import jit
 from seisnet.kernels.lanes import (
-    _FEATURES,
-    _VECTOR,
+    FEATURES,
     LANES,
-    _add_product,
-    _intrinsic,
-    _widen,
+    VECTOR,
+    emit_product,
+    emit_widened,
+    intrinsic,
 )
 from seisnet.kernels.team import Team, in_parts
 from seisnet.kernels.threads import count_parts, run_parts
 
-_COMPILED = "+fma" in _FEATURES  # elsewhere a library is the safer choice
+_COMPILED = "+fma" in FEATURES  # elsewhere a library is the safer choice
 # The rows and columns of a tile, whose sums take 16 of AVX-512's 32 registers or 12 of AVX2's 16.
-_TILE, _STRIP = (8, 2 * LANES) if "+avx512f" in _FEATURES else (6, LANES)
+_TILE, _STRIP = (8, 2 * LANES) if "+avx512f" in FEATURES else (6, LANES)
 _WIDE_STRIP = 64  # columns, for PyTorch
 _PANEL = 8 * _TILE  # rows that stay in the cache
 _OPERATIONS_PER_SAMPLE = 100  # of a product, in the time that a sweep takes for one sample
@@ -113,7 +113,7 @@ def _multiply_part(arguments: Any, part: int) -> None:
 _multiply_parts = in_parts(_multiply_part)
 
 
-@_intrinsic
+@intrinsic
 def _multiply_tile(
     _: Any, addresses: Any, strides: Any, entries: Any, places: Any, shifted: Any
 ) -> Any:
@@ -127,20 +127,18 @@ def _multiply_tile(
 
         def vectors(first: Any) -> list[Any]:
             floats = (builder.gep(first, [number(k)]) for k in parts)
-            return [builder.bitcast(each, _VECTOR.as_pointer()) for each in floats]
+            return [builder.bitcast(each, VECTOR.as_pointer()) for each in floats]
 
         def starts(array: int, first: Any) -> list[Any]:
             """A short tile repeats its last row."""
             traces = [builder.add(top, number(k)) for k in range(_TILE)]
             traces = [builder.select(builder.icmp_signed("<", t, last), t, last) for t in traces]
-            base = builder.gep(
-                builder.inttoptr(bases[array], _VECTOR.element.as_pointer()), [first]
-            )
+            base = builder.gep(builder.inttoptr(bases[array], VECTOR.element.as_pointer()), [first])
             return [builder.gep(base, [builder.mul(trace, steps[array])]) for trace in traces]
 
         packed = cgutils.create_struct_proxy(entries)(context, builder, value=args[2]).data
         inputs = starts(0, low)
-        sums = [[cgutils.alloca_once_value(builder, _VECTOR(None)) for _ in parts] for _ in inputs]
+        sums = [[cgutils.alloca_once_value(builder, VECTOR(None)) for _ in parts] for _ in inputs]
         with cgutils.for_range(builder, depth) as loop:
             at = builder.add(entry, builder.mul(loop.index, number(_STRIP)))
             factors = [
@@ -148,9 +146,9 @@ def _multiply_tile(
             ]
             for first, totals in zip(inputs, sums, strict=True):
                 value = builder.load(builder.gep(first, [loop.index]))
-                value = _widen(context, builder, types.float32, value)
+                value = emit_widened(context, builder, types.float32, value)
                 for factor, total in zip(factors, totals, strict=True):
-                    builder.store(_add_product(builder, builder.load(total), factor, value), total)
+                    builder.store(emit_product(builder, builder.load(total), factor, value), total)
         with builder.if_then(args[4]):
             for start, totals in zip(starts(1, column), sums, strict=True):
                 for vector, total in zip(vectors(start), totals, strict=True):

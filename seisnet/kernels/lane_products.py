@@ -15,20 +15,20 @@ from numba.core import cgutils
 
 from seisnet.core import Array
 from seisnet.kernels.lanes import (
-    _FEATURES,
-    _VECTOR,
+    FEATURES,
     LANES,
-    _add_product,
-    _binary,
-    _element,
-    _intrinsic,
-    _widen,
+    VECTOR,
+    binary_operation,
+    emit_address,
+    emit_product,
+    emit_widened,
+    intrinsic,
 )
 
-HAS_BFLOAT16 = "+avx512bf16" in _FEATURES
+HAS_BFLOAT16 = "+avx512bf16" in FEATURES
 # The sums of a tile take 24 of AVX-512's 32 registers, or 12 of AVX2's 16. With fewer, LLVM unrolls
 # the loop and spills them.
-TILE_TIMES, TILE_OUTPUTS = (6, 4) if "+avx512f" in _FEATURES else (1, 6)
+TILE_TIMES, TILE_OUTPUTS = (6, 4) if "+avx512f" in FEATURES else (1, 6)
 _WORDS = ir.VectorType(ir.IntType(32), LANES)
 
 
@@ -46,14 +46,14 @@ def _tile(accumulate: Any) -> Any:
 
         def row(array: int, index: Any) -> Any:
             element = builder.mul(index, number(LANES))
-            return _element(context, builder, signature.args[array], args[array], element)
+            return emit_address(context, builder, signature.args[array], args[array], element)
 
         def factors(k: Any) -> list[Any]:
             at = builder.gep(
                 matrix.data, [builder.add(first, builder.mul(k, number(TILE_OUTPUTS)))]
             )
             values = (builder.load(builder.gep(at, [number(o)])) for o in range(TILE_OUTPUTS))
-            return [_widen(context, builder, types.float32, value) for value in values]
+            return [emit_widened(context, builder, types.float32, value) for value in values]
 
         starts = [builder.add(start, builder.mul(step, number(t))) for t in range(TILE_TIMES)]
         biases = factors(number(0))
@@ -71,14 +71,14 @@ def _tile(accumulate: Any) -> Any:
         index = types.int64
         return types.void(rows, index, index, weights, index, index, sums), emit
 
-    return _intrinsic(typed)
+    return intrinsic(typed)
 
 
 def _add_pair_products(builder: Any, total: Any, *pairs: Any) -> Any:
     if not HAS_BFLOAT16:  # never run, but it must compile
         return total
     # llvmlite has no bfloat16 type, and LLVM still reads this earlier signature.
-    kind, name = ir.FunctionType(_VECTOR, [_VECTOR, _WORDS, _WORDS]), "avx512bf16.dpbf16ps.512"
+    kind, name = ir.FunctionType(VECTOR, [VECTOR, _WORDS, _WORDS]), "avx512bf16.dpbf16ps.512"
     product = cgutils.get_or_insert_function(builder.module, kind, f"llvm.x86.{name}")
     return builder.call(product, [total, *(builder.bitcast(pair, _WORDS) for pair in pairs)])
 
@@ -89,11 +89,11 @@ def _paired(builder: Any, *rows: Any) -> Any:
 
     low, high = (builder.add(builder.bitcast(row, _WORDS), constant(0x8000)) for row in rows)
     words = builder.or_(builder.lshr(low, constant(16)), builder.and_(high, constant(-0x10000)))
-    return builder.bitcast(words, _VECTOR)
+    return builder.bitcast(words, VECTOR)
 
 
-multiply_tile, multiply_paired_tile = _tile(_add_product), _tile(_add_pair_products)
-paired = _binary(_paired)  # two rows, rounded to bfloat16, as one
+multiply_tile, multiply_paired_tile = _tile(emit_product), _tile(_add_pair_products)
+paired = binary_operation(_paired)  # two rows, rounded to bfloat16, as one
 
 
 def paired_weights(weights: Array) -> Array:

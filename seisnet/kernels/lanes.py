@@ -15,10 +15,10 @@ from numba.core.registry import cpu_target
 from numba.extending import models, overload, register_model
 
 LANES = 16
-_FEATURES = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
-_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+FEATURES = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INDEX = ir.IntType(32)
-_intrinsic: Any = extending.intrinsic  # callers leave out the first argument, which mypy cannot see
+intrinsic: Any = extending.intrinsic  # callers leave out the first argument, which mypy cannot see
 
 
 class _LanesType(types.Type):
@@ -32,23 +32,23 @@ _lanes = _LanesType()
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: _LanesType) -> None:
-        super().__init__(manager, lanes, _VECTOR)
+        super().__init__(manager, lanes, VECTOR)
 
 
-def _element(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+def emit_address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
     data = cgutils.create_struct_proxy(kind)(context, builder, value=array).data
-    return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
+    return builder.bitcast(builder.gep(data, [index]), VECTOR.as_pointer())
 
 
-def _widen(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+def emit_widened(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     if kind == _lanes:
         return value
     scalar = context.cast(builder, value, kind, types.float32)
-    first = builder.insert_element(_VECTOR(None), scalar, _INDEX(0))
+    first = builder.insert_element(VECTOR(None), scalar, _INDEX(0))
     return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)(None))
 
 
-def _add_product(builder: Any, total: Any, a: Any, b: Any) -> Any:
+def emit_product(builder: Any, total: Any, a: Any, b: Any) -> Any:
     return builder.fadd(total, builder.fmul(a, b, flags=("contract",)), flags=("contract",))
 
 
@@ -57,7 +57,7 @@ def _access(stride: int) -> tuple[Any, Any]:
 
     def address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         index = builder.mul(args[1], args[1].type(stride))
-        return _element(context, builder, signature.args[0], args[0], index)
+        return emit_address(context, builder, signature.args[0], args[0], index)
 
     def read(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(address(context, builder, signature, args), align=4)
@@ -66,8 +66,8 @@ def _access(stride: int) -> tuple[Any, Any]:
         builder.store(args[2], address(context, builder, signature, args), align=4)
 
     return (
-        _intrinsic(lambda _, array, index: (_lanes(array, types.intp), read)),
-        _intrinsic(lambda _, array, index, value: (types.void(array, types.intp, _lanes), write)),
+        intrinsic(lambda _, array, index: (_lanes(array, types.intp), read)),
+        intrinsic(lambda _, array, index, value: (types.void(array, types.intp, _lanes), write)),
     )
 
 
@@ -75,18 +75,22 @@ load, store = _access(LANES)  # by rows of the array seen as (rows, LANES)
 load_at, store_at = _access(1)  # by elements
 
 
-@_intrinsic
+@intrinsic
 def splat(_: Any, number: Any) -> Any:
     """One number in every lane."""
-    return _lanes(number), lambda context, builder, _, args: _widen(context, builder, number, *args)
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return emit_widened(context, builder, number, *args)
+
+    return _lanes(number), emit
 
 
-def _binary(combine: Callable[[Any, Any, Any], Any]) -> Any:
-    @_intrinsic
+def binary_operation(combine: Callable[[Any, Any, Any], Any]) -> Any:
+    @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             pairs = zip(signature.args, args, strict=True)
-            return combine(builder, *(_widen(context, builder, *pair) for pair in pairs))
+            return combine(builder, *(emit_widened(context, builder, *pair) for pair in pairs))
 
         return _lanes(left, right), emit
 
@@ -95,7 +99,9 @@ def _binary(combine: Callable[[Any, Any, Any], Any]) -> Any:
 
 def _define(symbols: tuple[Any, ...], instruction: str) -> None:
     # "contract" allows fused multiply-adds and no other reordering.
-    apply = _binary(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=("contract",)))
+    apply = binary_operation(
+        lambda builder, a, b: getattr(builder, instruction)(a, b, flags=("contract",))
+    )
 
     def choose(left, right):  # type: ignore[no-untyped-def]  # numba compares the signatures
         return (lambda left, right: apply(left, right)) if _lanes in (left, right) else None
@@ -108,17 +114,21 @@ _define((operator.add, operator.iadd), "fadd")
 _define((operator.sub,), "fsub")
 _define((operator.mul,), "fmul")
 _define((operator.truediv,), "fdiv")
-at_most = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), b, a))
-at_least = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), b, a))
+at_most = binary_operation(
+    lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), b, a)
+)
+at_least = binary_operation(
+    lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), b, a)
+)
 # The lanes moved by one, with the other value's nearest lane in the gap.
-earlier = _binary(lambda builder, a, b: builder.shuffle_vector(a, b, _picks(LANES - 1)))
-later = _binary(lambda builder, a, b: builder.shuffle_vector(a, b, _picks(1)))
-flushed = _binary(  # zero where smaller in size than the second value
+earlier = binary_operation(lambda builder, a, b: builder.shuffle_vector(a, b, _picks(LANES - 1)))
+later = binary_operation(lambda builder, a, b: builder.shuffle_vector(a, b, _picks(1)))
+flushed = binary_operation(  # zero where smaller in size than the second value
     lambda builder, a, least: builder.select(
-        builder.fcmp_ordered("<", _call(builder, "fabs", a), least), _VECTOR(None), a
+        builder.fcmp_ordered("<", _call(builder, "fabs", a), least), VECTOR(None), a
     )
 )
-over_root = _binary(lambda builder, a, b: builder.fdiv(a, _call(builder, "sqrt", b)))
+over_root = binary_operation(lambda builder, a, b: builder.fdiv(a, _call(builder, "sqrt", b)))
 
 
 def _picks(first: int) -> Any:
@@ -126,5 +136,5 @@ def _picks(first: int) -> Any:
 
 
 def _call(builder: Any, name: str, value: Any) -> Any:
-    kind, name = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.{name}.v{LANES}f32"
+    kind, name = ir.FunctionType(VECTOR, [VECTOR]), f"llvm.{name}.v{LANES}f32"
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [value])

@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from seisnet.kernels.lanes import _intrinsic
+from seisnet.kernels.lanes import intrinsic
 
 Team = tuple[int, int, int, int, int, int]
 """The first part and the stop, the number of threads, and the addresses of `OPENMP_CALLS`.
@@ -32,7 +32,7 @@ def in_parts(task: Any) -> Callable[[Any, Team], None]:
     each time, and so finds its data in that core's cache.
     """
 
-    @_intrinsic
+    @intrinsic
     def run(typing: Any, arguments: Any, team: Any) -> Any:
         kind, both = types.Dispatcher(task), types.Tuple([arguments, team])
         call = typing.resolve_function_type(kind, (arguments, types.intp), {})
