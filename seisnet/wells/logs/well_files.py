@@ -22,14 +22,12 @@ from seisnet.wells.logs.datums import (
 )
 from seisnet.wells.logs.deviation import Track, extended
 from seisnet.wells.logs.log_index import (
-    LATEST,
     depth_unit,
     in_measured_depth,
     in_time,
-    is_travel_time,
-    two_way_seconds,
 )
 from seisnet.wells.logs.notes import Notes
+from seisnet.wells.logs.own_times import depths_at, time_curve, timed_samples
 from seisnet.wells.logs.placement import listed_head, place
 from seisnet.wells.logs.projection import Projection
 from seisnet.wells.logs.settings import LogSettings
@@ -123,14 +121,14 @@ class WellReader:
         index, curves = standard_logs(logs, self.settings, needs_shear, self.notes)
         if self.in_time:
             shots = self._checkshots(hole)
-            times, md = index, self._depths_at(index, curves, shots, hole)
+            times, md = index, depths_at(index, curves, shots, hole)
         else:
             hole = replace(hole, md=index, vp=curves.get("vp"))
-            shots = self._checkshots(hole) or self._time_curve(logs, hole)
+            shots = self._checkshots(hole) or time_curve(logs, hole, self.notes)
             (times, method), md = log_times(hole, shots, self.settings), index
             self.notes.append(method)
             check_track_length(hole, self.notes)
-        timed = self._timed(times)
+        timed = timed_samples(times, self.logs[0])
         times, curves = times[timed], {name: log[timed] for name, log in curves.items()}
         interval = self.survey.axis.interval if self.survey else _USUAL_INTERVAL
         axis, curves = on_regular_axis(times, curves, self.in_time, interval)
@@ -249,49 +247,6 @@ class WellReader:
             return None
         return read_checkshots(self.tables["time_depth"], hole, self.settings, self.notes)
 
-    def _time_curve(self, logs: list[LasFile], hole: Borehole) -> Checkshots | None:
-        for log in logs:
-            for curve in log.curves:
-                known = np.isfinite(curve.values)
-                if is_travel_time(curve) and known.sum() > 1:
-                    self.notes.info(
-                        f"Its times come from its {curve.mnemonic} curve.", "time-depth"
-                    )
-                    times = two_way_seconds(curve)[known]
-                    tvd = hole.track.tvd_at(log.index.values[known])
-                    rising = _rising(tvd) & _rising(times)
-                    return Checkshots(tvd[rising], times[rising])
-        return None
-
-    def _depths_at(
-        self, times: Array, curves: dict[str, Array], shots: Checkshots | None, hole: Borehole
-    ) -> Array | None:
-        """Measured depths of a log in time, if anything gives them."""
-        if shots is not None:
-            return hole.track.md_at(extended(times, shots.times, shots.tvd))
-        known = np.isfinite(curves.get(DEPTH_CURVE, times * np.nan))
-        if known.sum() > 1 and (np.diff(curves[DEPTH_CURVE][known]) > 0).all():
-            return extended(times, times[known], curves[DEPTH_CURVE][known])
-        if hole.track.deviated:
-            raise InputError(
-                f"Well {hole.name} is deviated and logged in time. Give it a time_depth table to "
-                "place its track, or remove the track."
-            )
-        return None
-
-    def _timed(self, times: Array) -> Array:
-        """The indices of the samples in which time rises."""
-        timed = np.flatnonzero(np.isfinite(times))
-        timed = timed[_rising(times[timed])]
-        if len(timed) < 2 or np.abs(times[timed]).max() > LATEST:
-            index = self.logs[0].index
-            raise InputError(
-                f"{self.logs[0].path}: its index, {index.values[0]:g} to {index.values[-1]:g} "
-                f"{index.unit}, gives no times from 0 to {LATEST:g} s. Check its unit and the "
-                "range of the time-depth table."
-            )
-        return timed
-
     def _placed(
         self, well: Well, position: Mapping[str, float], offsets: Array, geometry: Geometry
     ) -> Well:
@@ -308,7 +263,3 @@ class WellReader:
         )
         middle = int(traces[logged[len(logged) // 2] if len(logged) else 0])
         return replace(well, curves=curves, trace=middle, path=traces if np.ptp(traces) else None)
-
-
-def _rising(values: Array) -> Array:
-    return np.diff(np.maximum.accumulate(values), prepend=-np.inf) > 0
