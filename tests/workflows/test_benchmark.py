@@ -30,6 +30,17 @@ def test_every_run_and_study_of_a_suite_exists(suite):
         assert callable(getattr(importlib.import_module(f"seisnet.benchmarks.{module}"), function))
 
 
+def test_a_run_gets_its_share_of_threads_whatever_the_caller_has_set(tmp_path, monkeypatch):
+    names = [f"{library}_NUM_THREADS" for library in ("MKL", "OMP", "NUMBA", "OPENBLAS")]
+    for name in names:
+        monkeypatch.setenv(name, "8")
+    target = str(tmp_path / "metrics.json")
+    echo = f"import json, os; json.dump(dict(os.environ), open({target!r}, 'w'))"
+    for threads, expected in ((3, "3"), (None, "8")):
+        seen = benchmark.run_command([], tmp_path, threads, python=("-c", echo))
+        assert [seen[name] for name in names] == [expected] * 4
+
+
 def test_a_field_comparison_survives_a_failing_method_and_resumes(run, line, tmp_path, monkeypatch):
     broken = "suite.cases.field.methods.tv='invert tv_weight=1'"
     keys = ("suite=field", *line, "only=[least_squares,tv]", broken)

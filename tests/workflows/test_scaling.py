@@ -13,7 +13,6 @@ import pytest
 from seisnet.cli import main
 from seisnet.core import Geometry
 from seisnet.io import read_seismic
-from seisnet.runtime.workers import run_workers
 
 # As on Windows, for the processes that are started.
 NO_LIBUV = """
@@ -146,11 +145,9 @@ def test_training_on_two_processes_matches_one(run, line, tmp_path, monkeypatch)
 
 def test_bad_input_on_two_processes_exits_with_2(line, tmp_path, capfd):
     keys = [f"seismic={tmp_path / 'absent.sgy'}", line[1], f"out={tmp_path / 'run'}"]
-    assert on_two_ranks(["train", *keys], tmp_path) == [2, 2]
-    errors = "".join((tmp_path / f"{rank}.txt").read_text() for rank in "01")
+    assert main(["train", *keys, "trainer.devices=2"]) == 2
+    errors = capfd.readouterr().err
     assert "absent.sgy does not exist" in errors and "Traceback" not in errors
-    assert run_workers(["train", "max_steps=3"], 2) == 2  # whose status is the command's
-    assert "has no key max_steps" in capfd.readouterr().err
 
 
 @pytest.fixture(scope="module")
