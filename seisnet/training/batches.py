@@ -13,7 +13,7 @@ from seisnet.training.carried_logs import CarriedLogs
 from seisnet.training.patches import gather_patches, symmetries
 from seisnet.training.scaling import Scaling
 from seisnet.training.settings import TrainSettings
-from seisnet.training.simulation.backgrounds import draw_backgrounds
+from seisnet.training.simulation.backgrounds import Backgrounds
 from seisnet.training.simulation.noise_model import NoiseModel
 from seisnet.training.simulation.pseudo_wells import PseudoWells
 from seisnet.training.well_data import WellData
@@ -31,18 +31,18 @@ class Simulator:
     logs: PseudoWells
     modelling: Callable[[Tensor], Tensor]
     noise: NoiseModel
-    agreement: float | None = None
+    backgrounds: Backgrounds | None = None
 
     @torch.no_grad()
     def draw(self, batch: int, random: Generator) -> tuple[Tensor, Tensor, Tensor | None]:
-        """Seismic, logs and, given an `agreement`, their backgrounds on the seismic axis."""
+        """Seismic, logs and, if there are any, their `backgrounds` on the seismic axis."""
         logs, plain = self.logs.draw(batch, random)
         seismic = self.noise.record(self.modelling(logs), random)
-        if self.agreement is None:
+        if self.backgrounds is None:
             return seismic, logs, None
         step = logs.shape[-1] // seismic.shape[-1]
         coarse = avg_pool1d(plain, step | 1, step, step // 2, count_include_pad=False)
-        return seismic, logs, draw_backgrounds(coarse, self.agreement, random)
+        return seismic, logs, self.backgrounds.draw(coarse, random)
 
 
 class Batches:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
+from scipy.ndimage import distance_transform_edt, maximum_filter1d
 
 from seisnet.core import Array, Survey, Traces, Well
 from seisnet.core.numerics import line_through
@@ -81,6 +81,16 @@ class CarriedLogs:
                 total += count * (self.compaction[k] - scaling.trend_on(scaling.axis)[k])
                 averaged[:, k] = (total / scaling.spread[k] + _OWN * carried[:, k]) / (count + _OWN)
         return averaged
+
+    def covered(self, traces: Array) -> Array:
+        """(traces, curves, samples) from 1 in the layers that a well has logged, to 0 beyond."""
+        ages = self.ages[traces]
+        covered = np.zeros((len(ages), len(self.means), ages.shape[1]), np.float32)
+        for k, table in enumerate(self.means):
+            if table is not None:
+                reach = maximum_filter1d(table[2], 2 * _RAMP - 1).clip(0, 1)
+                covered[:, k] = np.interp(ages, table[0], reach)
+        return covered
 
     def along(self, well: Well) -> Array:
         """(curves, samples) on a well's path."""

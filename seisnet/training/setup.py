@@ -20,7 +20,7 @@ from seisnet.training.inference.survey_match import Nodes
 from seisnet.training.pretraining.start import start_network
 from seisnet.training.scaling import Scaling
 from seisnet.training.settings import TrainSettings
-from seisnet.training.simulation.backgrounds import agreement_of
+from seisnet.training.simulation.backgrounds import Backgrounds
 from seisnet.training.simulation.forward_models import (
     OwnModelling,
     PhysicalModelling,
@@ -110,15 +110,16 @@ class Setup:
         if complete[held].any() and not complete[kept].any():
             # Pseudo-wells need a well with every curve, so this fit learns from real ones.
             settings = replace(settings, wells=min(len(kept), _MOST_REAL_WELLS), pseudo_wells=0)
-        wells, carried, agreement = self.wells.subset(kept), None, None
+        wells, carried = self.wells.subset(kept), None
         if settings.background_input:
             carried = self.carried(held)
             wells = replace(wells, backgrounds=torch.from_numpy(carried.left_out))
-            agreement = agreement_of(self.scaling.logs(survey, survey.axis)[kept], carried.left_out)
         if self.modelling is not None and settings.pseudo_wells:
             others = replace(survey, wells=tuple(survey.wells[k] for k in kept))
             logs = PseudoWells(others, self.scaling, self.scarcity)
-            simulator = Simulator(logs, self.modelling, self.noise, agreement)
+            real = self.scaling.logs(others, survey.axis)
+            backgrounds = Backgrounds.of(survey, real, carried) if carried else None
+            simulator = Simulator(logs, self.modelling, self.noise, backgrounds)
         return Batches(
             survey,
             self.scaling,

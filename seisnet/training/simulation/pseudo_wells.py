@@ -34,9 +34,9 @@ class PseudoWells:
         if not any(np.isfinite(well).any(axis=1).all() for well in logs):
             raise InputError(f"No one training well has all of {', '.join(scaling.curves)}.")
         logs = _completed(logs)
-        self._logs = torch.tensor(np.apply_along_axis(_mirrored, -1, logs)).float().mT.contiguous()
+        self._logs = torch.tensor(np.apply_along_axis(mirrored, -1, logs)).float().mT.contiguous()
         # Beyond its ends a log is made up, so there its beds may as well be soft as hard.
-        flipped = torch.tensor(np.apply_along_axis(_mirrored, -1, logs, self._fine)).float().mT
+        flipped = torch.tensor(np.apply_along_axis(mirrored, -1, logs, self._fine)).float().mT
         self._both = torch.cat([self._logs, flipped]).flatten(0, 1)
         self._trend = torch.tensor(scaling.trend_on(axis).T / scaling.spread).float().contiguous()
         lag = min(_BED_THICKNESS * self._fine, axis.count - 1)
@@ -95,13 +95,13 @@ def _completed(logs: np.ndarray) -> np.ndarray:
     complete = logs[has.all(axis=1)]
     samples = complete.swapaxes(1, 2)[np.isfinite(complete).all(axis=1)]
     for k in np.flatnonzero(~has.all(axis=1)):
-        own, donor = has[k], np.apply_along_axis(_mirrored, -1, complete[k % len(complete)])
+        own, donor = has[k], np.apply_along_axis(mirrored, -1, complete[k % len(complete)])
         slopes = np.linalg.lstsq(samples[:, own], samples[:, ~own], rcond=0.01)[0].T
         logs[k, ~own] = donor[~own] + slopes @ (logs[k, own] - donor[own])
     return logs[np.isfinite(logs).any(axis=2).all(axis=1)]
 
 
-def _mirrored(log: np.ndarray, flipped_at_rate: int = 0) -> np.ndarray:
+def mirrored(log: np.ndarray, flipped_at_rate: int = 0) -> np.ndarray:
     """Gaps bridged, and the logged interval reflected to fill the trace.
 
     Given the log's samples for each of the seismic's, the reflection soon takes the other sign.
