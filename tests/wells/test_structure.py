@@ -9,6 +9,7 @@ from seisnet.core import Geometry, Horizon, InputError, Survey, TimeAxis, Well
 from seisnet.kernels.layer_matching import match_layers
 from seisnet.wells import with_geological_time
 from seisnet.wells.structure.model import Structure
+from seisnet.wells.structure.profiles import faded, lasting_share
 from tests.wells.layered import AXIS, DOME, FOLD, INSIDE, layered, survey_of
 
 
@@ -174,3 +175,15 @@ def test_a_ragged_edge_is_no_fault_and_no_way_around_one(broken):
     assert lost[column < 6].mean() < 0.05
     beyond = lost[column > 22].mean()
     assert beyond > 0.8 if broken else beyond < 0.05
+
+
+def test_a_formation_goes_on_beyond_its_log_and_thin_beds_do_not():
+    axis = TimeAxis(0, 0.004, 200)
+    formations, beds = np.full((2, 200), np.nan)
+    formations[50:150], beds[50:150] = np.repeat([-1, 1], 50), np.tile([-1, -1, 1, 1], 25)
+    assert lasting_share(beds[None], axis) == 0
+    lasting = lasting_share(formations[None], axis)
+    assert lasting > 0.7
+    filled, expected = faded(formations, axis.times, 0.01, lasting), lasting * np.exp(-0.1 / 0.4)
+    np.testing.assert_allclose(filled[[25, 174]], [-expected, expected], atol=1e-3)
+    np.testing.assert_array_equal(filled[50:150], formations[50:150])

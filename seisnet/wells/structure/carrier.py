@@ -10,10 +10,18 @@ from seisnet.core.time_axis import interpolate
 from seisnet.kernels.series import add_curve
 from seisnet.wells.lazy_volume import doubles, look_up, sample_rows
 from seisnet.wells.structure.layers import Layers
-from seisnet.wells.structure.profiles import Profile, continued, estimate, faded, memory_of
+from seisnet.wells.structure.profiles import (
+    Profile,
+    continued,
+    estimate,
+    faded,
+    lasting_share,
+    memory_of,
+)
 from seisnet.wells.structure.weights import Kriging, joined, pruned
 
 _CHUNK_WEIGHTS = 2**19
+_OWN_LASTING = 0.5  # of the wells' shared level: how much one's departure from the rest lasts
 _TRACK_REACH = 25  # of a well's longest step between levels; its track's weight is 1e-8 there
 
 
@@ -84,9 +92,11 @@ class Carrier:
         length = memory_of(series, self.axis) * self.axis.interval
         self.profiles = self._profiles(series)
         others = self._from_others(self.profiles, [ages for ages, _ in grids])
+        lasting = lasting_share(series, self.axis) if self.whole else 0.0
         for (ages, own), other in zip(grids, others, strict=True):
-            other = faded(other, ages, length)
-            self.curves.append((ages, other + faded(own - other, ages, length)))
+            other = faded(other, ages, length, lasting)
+            departure = faded(own - other, ages, length, _OWN_LASTING * lasting)
+            self.curves.append((ages, other + departure))
         return self
 
     def __call__(self, cells: Array) -> Array:

@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import distance_transform_edt
 
 from seisnet.core import Array, TimeAxis
 from seisnet.wells.lazy_volume import bridge_gaps
 
 _FADE = 0.6  # of a series' memory, over which its last value is forgotten
+_LEVEL_SPAN, _LEVEL_LIFE = 0.04, 0.4  # s of log that give its last level, and for which that lasts
+_LASTING = ((0.1, 0.5), (0.0, 0.75))  # correlations of one level with the next, and their shares
 _BEYOND = 48  # points on which a series is continued above and below its well
 
 
@@ -71,18 +74,38 @@ def continued(ages: Array, series: Array, span: tuple[float, float]) -> tuple[Ar
     return ages, np.pad(series[order], _BEYOND, constant_values=np.nan)
 
 
-def faded(series: Array, ages: Array, length: float) -> Array:
-    """`series` with NaN replaced by its neighbours, fading to zero over `length` of `ages`."""
+def faded(series: Array, ages: Array, length: float, lasting: float = 0.0) -> Array:
+    """`series` with NaN replaced by its neighbours, fading to zero over `length` of `ages`.
+
+    Above and below, a `lasting` share of its last level stays far longer: a formation goes on
+    where its log stops.
+    """
     known = np.isfinite(series)
     if not known.any():
         return np.zeros(len(series))
     since = ages - np.maximum.accumulate(np.where(known, ages, -np.inf))
     until = np.minimum.accumulate(np.where(known, ages, np.inf)[::-1])[::-1] - ages
     bridged = np.where(known, series, np.interp(ages, ages[known], series[known]))
-    return bridged * np.exp(-np.minimum(since, until) / (_FADE * length))
+    remembered = np.exp(-np.minimum(since, until) / (_FADE * length))
+    filled, logged = bridged * remembered, ages[known]
+    for past in (logged[0] - ages, ages - logged[-1]) if lasting else ():
+        level = np.median(series[known & (past >= -_LEVEL_SPAN)])
+        filled += (past > 0) * lasting * level * (1 - remembered) * np.exp(-abs(past) / _LEVEL_LIFE)
+    return filled
 
 
 def memory_of(series: Array, axis: TimeAxis) -> float:
     """Roughly how many samples (wells, axis.count) series remember their values for."""
     steps, spread = np.nansum(np.diff(series) ** 2), np.nansum((series - np.nanmean(series)) ** 2)
     return float(np.clip(2 * np.sqrt(spread / (steps or 1)), 1, axis.count))
+
+
+def lasting_share(series: Array, axis: TimeAxis) -> float:
+    """For `faded`: from 0 if the levels of (wells, axis.count) series do not last within them."""
+    span = max(round(_LEVEL_SPAN / axis.interval), 1)
+    if axis.count < 2 * span:
+        return 0.0
+    levels = sliding_window_view(series - np.nanmean(series), span, axis=1).mean(axis=2)
+    above, below = levels[:, :-span], levels[:, span:]
+    kept = np.nansum(above * below) / (np.nansum((above**2 + below**2) / 2) + 1e-30)
+    return float(np.interp(kept, *_LASTING))
