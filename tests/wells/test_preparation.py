@@ -11,6 +11,7 @@ from seisnet.io import write_segy, write_wavelet
 from seisnet.physics import ForwardModel, ricker
 from seisnet.physics.forward import stack_wavelets
 from seisnet.wells import TieSettings, complete_curves, prepare, tie_blind
+from seisnet.wells.ties.tie import _likeliest_phase
 from seisnet.wells.ties.warping import Warp
 
 
@@ -34,6 +35,22 @@ def test_rotated_wavelets_and_planted_shifts_come_back():
         assert row["lowest correlation"] >= 0.95
         assert row["largest scale error (%)"] < 10
         assert row["largest shift error (samples)"] < 1
+
+
+@pytest.mark.parametrize(
+    ("errors", "sharpness", "found", "chosen"),
+    [
+        ([-2, 0, 2], 0.5, 40, 0),  # the seismic hardly minds, so the tables decide
+        ([-2, 0, 2], 5000, 40, 40),
+        ([-2, 2], 0.5, 40, 40),  # too few to judge
+        ([-2, 0, 2], 0.5, 180, 120),  # never as far as the other polarity
+    ],
+)
+def test_the_tables_settle_a_phase_that_the_seismic_leaves_open(errors, sharpness, found, chosen):
+    phases = np.arange(0, 360, 5)
+    shifts = (np.array(errors)[:, None] + phases / 8) / 1e3  # a degree passes for 1/8 ms
+    evidence = sharpness * np.cos(np.radians(phases - found))
+    assert phases[_likeliest_phase(phases, evidence, shifts)] == chosen
 
 
 def test_boreas_ties_from_its_files(public_data):

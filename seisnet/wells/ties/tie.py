@@ -15,6 +15,10 @@ from seisnet.wells.wavelets.choice import WaveletChoice
 _ROUNDS = 4
 _PHASES = {"least_squares": 5, "statistical": 5, "scaled": 180, "fixed": 360}  # scan step, degrees
 _POLARITY_EVIDENCE = 3.0  # the log-likelihood by which reversed polarity must win
+_LEAST_TABLES = 3  # for their scatter to be known
+_TABLE_ERROR, _SHARED_ERROR = 0.004, 0.002  # s, usual for one table and for all of a survey's
+_TABLE_WEIGHT = 6.0  # thrice a Student prior's, since a scan that cannot stretch is overconfident
+_PHASE_FREEDOM = 60  # degrees; the tables have no say in the polarity
 
 
 @dataclass(frozen=True)
@@ -156,13 +160,31 @@ def _first_shifts(aligners: Sequence[Aligner], choices: Sequence[WaveletChoice])
     totals = scans.max(axis=2).sum(axis=0)
     if choices[0].kind == "scaled":
         totals[1] -= _POLARITY_EVIDENCE
-    shifts = aligners[0].lags[scans[:, totals.argmax()].argmax(axis=1)]
+    each = aligners[0].lags[scans.argmax(axis=2)]
+    shifts = each[:, _likeliest_phase(phases, totals, each)]
     # Less than a sample that most wells agree on is the wavelet's delay, not their error.
     common, interval = np.median(shifts), aligners[0].axis.interval
     agree = np.abs(shifts - common) <= 0.26 * interval
     if choices[0].kind == "least_squares" and abs(common) < 0.8 * interval and agree.mean() > 0.5:
         return np.where(agree, 0, shifts - common)
     return shifts
+
+
+def _likeliest_phase(phases: Array, evidence: Array, shifts: Array) -> int:
+    """The index among `phases`, given each one's log-likelihood and (wells, phases) `shifts` in s.
+
+    Short logs hardly tell a rotation from a delay. But the errors of several tables are about as
+    often early as late, so a phase that moves them all one way is the less likely. The penalty
+    grows slowly, since a wrong datum does move them all.
+    """
+    best, wells = int(evidence.argmax()), len(shifts)
+    if wells < _LEAST_TABLES:
+        return best
+    scatter = (wells * shifts[:, best].var() + 2 * _TABLE_ERROR**2) / (wells + 1)
+    variance = scatter / wells + _SHARED_ERROR**2
+    penalty = _TABLE_WEIGHT * np.log1p(shifts.mean(axis=0) ** 2 / (3 * variance))
+    near = np.abs((phases - phases[best] + 180) % 360 - 180) <= _PHASE_FREEDOM
+    return int(np.where(near, evidence - penalty, -np.inf).argmax())
 
 
 def _record(
