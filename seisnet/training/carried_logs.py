@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt, maximum_filter1d
+from scipy.ndimage import distance_transform_edt, gaussian_filter1d, maximum_filter1d
 
 from seisnet.core import Array, Survey, Traces, Well
 from seisnet.core.numerics import line_through
@@ -88,8 +88,8 @@ class CarriedLogs:
         covered = np.zeros((len(ages), len(self.means), ages.shape[1]), np.float32)
         for k, table in enumerate(self.means):
             if table is not None:
-                reach = maximum_filter1d(table[2], 2 * _RAMP - 1).clip(0, 1)
-                covered[:, k] = np.interp(ages, table[0], reach)
+                logged = maximum_filter1d(table[2], 2 * _RAMP - 1).clip(0, 1)
+                covered[:, k] = np.interp(ages, table[0], gaussian_filter1d(logged, _RAMP / 4))
         return covered
 
     def along(self, well: Well) -> Array:

@@ -229,6 +229,13 @@ def test_independent_errors_are_weighed_by_inverse_variance():
     )
 
 
+def test_doubt_evens_the_lowest_band_but_not_for_a_hopeless_estimate():
+    sizes = np.reshape([1, 2, 20, 50], (4, 1, 1))
+    errors = np.random.default_rng(0).standard_normal((4, 40, 500)) * sizes
+    weights = best_weights(errors, np.array([10.0, 60.0]), TimeAxis(0, 0.004, 500), doubt=1.0)
+    np.testing.assert_allclose(weights.T, [[0.65, 0.35, 0, 0], [0.8, 0.2, 0, 0]], atol=0.03)
+
+
 def test_a_mistied_sharp_estimate_is_moved_back_before_it_is_judged():
     logs = np.random.default_rng(0).standard_normal((2, 1, 200))
     late = np.stack([np.roll(logs[0], 2, -1), np.roll(logs[1], -1, -1)])

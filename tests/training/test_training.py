@@ -1,5 +1,6 @@
 import signal
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from seisnet.core import DivergenceError, InputError
 from seisnet.nets import networks
 from seisnet.training import InversionData
 from seisnet.training.calibration.held_out import NO_WELLS, Trial
+from seisnet.training.calibration.seismic_fit import needed_share
 from seisnet.training.calibration.teacher import labels_from
 from seisnet.wells import TieSettings
 
@@ -131,9 +133,23 @@ def test_the_last_step_fits_the_seismic_and_leaves_the_low_frequencies(case, bri
         seisnet.score(result, replace(case, survey=replace(case.survey, wavelets=model.wavelets)))
         for result in results
     )
-    assert fitted["data_misfit"] < 0.7 * plain["data_misfit"]
+    assert fitted["data_misfit"] < 0.75 * plain["data_misfit"]
     change = np.log(results[0].volumes["impedance"] / results[1].volumes["impedance"])
     assert np.abs(change.mean(axis=1)).max() < 0.1 * change.std()
+
+
+@pytest.mark.parametrize(
+    ("tie", "stacks", "expected"), [(0.999, 1, 1.0), (0.8, 1, 0.7), (0.1, 1, 0.5), (0.1, 2, 1.0)]
+)
+def test_the_last_step_stops_short_of_the_noise(tie, stacks, expected):
+    """The estimate is the trace plus as much error, so a share s leaves 1 - s of that error.
+
+    A tie of 0.8 allows 0.108 of the variance, which is an error of 0.348.
+    """
+    seismic = np.tile(np.array([1.0, 1, -1, -1]), (3, stacks, 1))
+    fitter = SimpleNamespace(step=lambda values, d: d - values, synthetic=lambda values: values)
+    values, ties = seismic + np.roll(seismic, 1, -1), [SimpleNamespace(correlation=tie)]
+    assert needed_share(fitter, values, seismic, ties) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("pretrained", "share"), [(False, 0.8), (True, 0.98)])

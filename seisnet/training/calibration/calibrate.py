@@ -10,9 +10,10 @@ from scipy.spatial.distance import cdist
 
 from seisnet.core import Array, Survey
 from seisnet.core.survey import along_path
-from seisnet.core.time_axis import interpolate
+from seisnet.core.time_axis import average_onto, interpolate
 from seisnet.training.calibration.held_out import Trial
 from seisnet.training.calibration.low_frequencies import KNOT_PERIODS, REACH
+from seisnet.training.calibration.seismic_fit import needed_share
 from seisnet.training.calibration.uncertainty import (
     LOST_VARIANCE,
     calibrated,
@@ -29,7 +30,7 @@ from seisnet.training.well_sites import places
 from seisnet.wells.background.origin import derives_from_wells
 from seisnet.wells.lazy_volume import bridge_gaps
 
-_FOLD_NODES = 500
+_FOLD_NODES, _STEP_NODES = 500, 256
 _NEAR = 0.15  # well spacings, within which a well's own log outweighs the mean of all
 _MISTIE_PERIODS = 0.2  # of the seismic's mean frequency: how wrong a tie may still be
 _DOUBT = 6.0  # poorly tied wells that it takes for their errors' correlations to count half
@@ -44,6 +45,7 @@ class Calibration:
 
     Attributes:
         report: what was decided on the way, for metrics.json.
+        step_share: how much of the last step the result needs, once the anchor is made.
     """
 
     def __init__(self, final: Trial, folds: Sequence[Trial], fitter: DataFitter | None) -> None:
@@ -56,6 +58,7 @@ class Calibration:
         # A model made from these wells would win at every one of them, and prove nothing.
         self.given = {c for c in self.survey.background if not derives_from_wells(self.survey, c)}
         self.report: dict[str, Any] = {"levelling_reach_traces": self.reach}
+        self.step_share = 1.0
 
     def anchor(self, nodes: Nodes, carried: Array | None) -> Anchor:
         """`carried` is the logs on the `nodes`, if the network is to be weighed against them."""
@@ -67,16 +70,25 @@ class Calibration:
         if nodes.stride > 1:  # a node's own noise must not be printed on its neighbours
             correction = _smoothed(correction, nodes.grid)
         blend, background = None, np.zeros((0, *correction.shape[1:]))
-        widening = None
+        widening = beyond = None
         if carried is not None:
             models = self._models(self.final, carried, nodes.traces)
             lost = _lost(self.final, nodes.traces)
             widening = (LOST_VARIANCE * lost).astype(np.float16)
+            beyond = self._beyond(self.final, nodes.traces).astype(np.float16)
             if self.folds:
                 blend, shares = self._weighed(spread, float(lost.mean()))
             else:
                 blend, shares = self._untested(len(models))
             background = blend.mix(models, survey.axis, shares)
+        if self.fitter:
+            some = slice(None, None, -(-len(values) // _STEP_NODES))
+            result = values[some] + correction[some]
+            if blend and beyond is not None:
+                result = blend.result(result, background[some], beyond[some], survey.axis)
+            result = interpolate(result, survey.axis, survey.output_axis)
+            seismic = survey.seismic[nodes.traces[some]] / self.scaling.rms[:, None]
+            self.step_share = needed_share(self.fitter, result, seismic, survey.ties)
         scatter = self.scatter
         remoteness = cdist(places(survey, nodes.traces), self.sites).min(axis=1) / self.spacing
         return Anchor(
@@ -89,6 +101,7 @@ class Calibration:
             blend,
             np.hypot(scatter, _FOREIGN_LEVEL),
             widening,
+            beyond,
         )
 
     def _models(self, trial: Trial, carried: Array, traces: Array) -> Array:
@@ -113,6 +126,15 @@ class Calibration:
                 level[:, k] = np.nan_to_num(departure / scaling.spread[k])
         return np.stack([carried, mean, level])
 
+    def _beyond(self, trial: Trial, traces: Array) -> Array:
+        """(n, curves, samples) the share of the rivals that the network replaces at `traces`.
+
+        In layers that no well logged they hold only a trend, and would dim what the seismic shows.
+        """
+        covered = trial.setup.carried(trial.held).covered(traces)
+        covered[:, [curve in self.given for curve in self.scaling.curves]] = 1
+        return np.asarray(self.survey.physics_trust * (1 - covered), np.float32)
+
     def _held_out(self) -> tuple[Array, Array, Array, Array]:
         """At each well without it: the estimate, its expected error, backgrounds and `_lost`."""
         survey = self.folds[0].setup.survey
@@ -132,6 +154,8 @@ class Calibration:
                 )
                 near = self._models(fold, fold.setup.carried(fold.held)(traces), traces)
                 models[k] = along_path(near.swapaxes(0, 1), path)
+                network = average_onto(estimates[k], survey.output_axis, survey.axis)
+                models[k] += along_path(self._beyond(fold, traces), path) * (network - models[k])
                 lost[k] = along_path(_lost(fold, traces), path)
         backgrounds = np.stack([models[k] for k in range(shape[0])], axis=1)
         fine = partial(interpolate, source=survey.axis, target=survey.output_axis)

@@ -1,7 +1,7 @@
 """From a fitted network to the model that is stored."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -52,6 +52,9 @@ def calibrated_model(
         calibration = Calibration(Trial(setup, network, NO_WELLS), folds, fitter)
         anchor = calibration.anchor(nodes, carried if settings.holdout_folds else None)
         diagnostics |= calibration.report
+        if fit:
+            fit = replace(fit, filters=fit.filters * np.float32(calibration.step_share))
+            diagnostics["last_step_share"] = calibration.step_share
         if anchor.blend:
             targets = [scaling.curves.index(curve) for curve in survey.target.curves]
             diagnostics |= _blend_record(anchor.blend, targets)

@@ -1,11 +1,14 @@
 """Designing the step that makes a prediction fit the seismic."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import torch
 from scipy.signal.windows import tukey
 
-from seisnet.training.inference.data_fit import DataFit
+from seisnet.core import Array, Tie
+from seisnet.training.inference.data_fit import DataFit, DataFitter
 from seisnet.training.setup import Setup
 from seisnet.training.simulation.forward_models import PhysicalModelling
 from seisnet.training.simulation.linear_response import (
@@ -18,6 +21,8 @@ _DAMPING = 0.25  # at full gain, relative to the peak power of the physics' resp
 _TRUSTS, _GAINS = (0.4, 1.0), (0.25, 0.9)  # shares of the amplitude, with weak and perfect ties
 _HALF_LENGTH_PERIODS = 5
 _LOW_CORNER = 0.25  # of the mean frequency: below it, the step leaves the estimate alone
+_LEFT = 0.3  # of the variance that the wells' own logs leave unexplained; less is fitted noise
+_SHARES = np.linspace(0.5, 1, 11)
 
 
 def design_data_fit(setup: Setup) -> DataFit | None:
@@ -52,3 +57,27 @@ def design_data_fit(setup: Setup) -> DataFit | None:
     filters = np.fft.irfft(spread @ np.linalg.inv(power + floor), size, axis=0)
     filters = np.moveaxis(filters[np.arange(-half, half + 1)], 0, -1) * tukey(2 * half + 1)
     return replace(fit, filters=filters.astype(np.float32))
+
+
+def needed_share(fitter: DataFitter, values: Array, seismic: Array, ties: Sequence[Tie]) -> float:
+    """The least share of the step, from a half, that fits the seismic as closely as is useful.
+
+    Args:
+        values: (n, curves, output samples) estimates before the step.
+        seismic: (n, channels, samples) their normalised traces.
+    """
+    if not ties or seismic.shape[1] > 1:  # what tells stacks apart is as faint as their noise
+        return 1.0
+    stepped = values + fitter.step(values, seismic)
+    before, after = (
+        fitter.synthetic(torch.tensor(each).float()).numpy()[seismic != 0]
+        for each in (values, stepped)
+    )
+    heard = seismic[seismic != 0].astype(np.float64)
+    allowed = _LEFT * np.mean([1 - max(tie.correlation, 0) ** 2 for tie in ties])
+    for share in _SHARES:
+        synthetic = before + share * (after - before)
+        scale = np.linalg.norm(synthetic) * np.linalg.norm(heard)
+        if synthetic @ heard > np.sqrt(1 - allowed) * scale:
+            return float(share)
+    return 1.0

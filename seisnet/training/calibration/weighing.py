@@ -11,6 +11,7 @@ from seisnet.training.inference.anchor import band_shapes
 
 BANDS = (1 / 24, 1 / 6, 1 / 2, 3 / 2)  # centres, as multiples of the seismic's mean frequency
 _PRIOR_SAMPLES = 6  # how much evidence a correlation between errors needs to be believed
+_FAR_OFF = 3.0  # times the best estimate's error
 _STEPS = 20
 _LOCAL_SECONDS = 0.05
 
@@ -36,8 +37,18 @@ def best_weights(errors: Array, frequencies: Array, axis: TimeAxis, doubt: float
         unsure = doubt + _PRIOR_SAMPLES / (band.mean() * known.sum() + 1)
         covariance *= 1 + unsure * np.eye(len(errors))
         allowed = choices if number else choices[choices[:, -1] == 0]
-        weights.append(allowed[np.einsum("ci,ij,cj->c", allowed, covariance, allowed).argmin()])
+        best = allowed[np.einsum("ci,ij,cj->c", allowed, covariance, allowed).argmin()]
+        weights.append(best if number else _evened(best, covariance.diagonal(), doubt))
     return np.array(weights).T
+
+
+def _evened(shares: Array, variances: Array, doubt: float) -> Array:
+    """The lowest band's `shares`, drawn to equal ones among the estimates that are not far off.
+
+    A well holds only a few independent values of that band, so even the variances are a guess.
+    """
+    fair = np.append(variances[:-1] <= _FAR_OFF**2 * variances[:-1].min(), False)
+    return np.asarray(shares + doubt**2 / (1 + doubt**2) * (fair / fair.sum() - shares))
 
 
 def retied(estimates: Array, logs: Array, reach: int) -> Array:

@@ -43,6 +43,12 @@ class Blend:
                     mixed += gain * idct(spectrum * band, overwrite_x=True)
         return mixed
 
+    def result(self, network: Array, background: Array, beyond: Array, axis: TimeAxis) -> Array:
+        """The `mix` of (n, curves, axis.count) estimates; `beyond` is the anchor's, or empty."""
+        if beyond.size:
+            background = background + beyond * (network - background)
+        return self.mix(np.stack([network, background]), axis)
+
     def std(
         self, spread: Array | None, remoteness: Array, axis: TimeAxis, widening: Array | float = 0.0
     ) -> Array:
@@ -72,6 +78,7 @@ class Anchor:
         low_frequency: Hz; stripes are removed below it. 0 leaves them.
         foreign: (curves,) further standard deviation on a survey that the wells do not reach.
         widening: (nodes, 1, samples) share of the variance to add where the layers are lost.
+        beyond: like `background`, the share of it that the network replaces, for want of logs.
     """
 
     correction: Array
@@ -83,6 +90,7 @@ class Anchor:
     blend: Blend | None
     foreign: Array | None = None
     widening: Array | None = None
+    beyond: Array | None = None
 
 
 def band_shapes(frequencies: Array, axis: TimeAxis) -> Array:

@@ -58,8 +58,8 @@ class Predictor:
 
         self._carried = None if model.carried_logs is None else on_nodes(model.carried_logs)
         if anchor:
-            fields = anchor.correction, anchor.background if anchor.blend else None, anchor.widening
-            self._fields = on_nodes(*(field for field in fields if field is not None))
+            fields = anchor.correction, anchor.background if anchor.blend else None, anchor.beyond
+            self._fields = on_nodes(*(f for f in (*fields, anchor.widening) if f is not None))
         self._fitter = model.data_fit and DataFitter(
             model.data_fit, scaling, model.forward, model.angles, self.survey.axis
         )
@@ -133,8 +133,9 @@ class Predictor:
             fields = self._fields.at(location, axis)
             values += fields[:, : values.shape[1]]
         if anchor and anchor.blend:
-            _, background, widening = np.split(fields, values.shape[1] * np.array([1, 2]), 1)
-            values = anchor.blend.mix(np.stack([values, background]), axis)
+            ends = values.shape[1] * np.array([1, 2, 2 + (anchor.beyond is not None)])
+            _, background, beyond, widening = np.split(fields, ends, 1)
+            values = anchor.blend.result(values, background, beyond, axis)
             values[~live] = background[~live]
             guessed = np.where(live, 0.25 * ~is_live(seismic), 1)
             std = self._std(anchor, axis, location, estimate.spread, guessed, widening)

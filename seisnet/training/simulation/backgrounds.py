@@ -16,7 +16,8 @@ _ABSENT_SHARE = 0.06  # get none, as on a survey that the wells do not reach
 _MISTIE, _FOLLOWED_MISTIE = 1.5, 1.0  # samples, typically
 _SPAN = 40  # samples over which a mistie or a gain changes
 _NEARER = 0.55  # a typical trace's error, over that at a left-out well
-_ASTRAY = 4.0  # the share of pseudo-wells that get wrong layers, over the share that is lost
+_ASTRAY = 6.0  # the share of pseudo-wells that get wrong layers, over the share that is lost
+_AGREEMENTS = (0.55, 0.85)  # at which all get wrong layers, and none need
 _CUT_SHARE = 0.8  # of the pseudo-wells, whose backgrounds end where the real logs do
 
 
@@ -39,13 +40,14 @@ class Backgrounds:
     @classmethod
     def of(cls, survey: Survey, logs: Array, carried: CarriedLogs) -> "Backgrounds":
         """From the (wells, curves, samples) `logs` that were `carried`; one has every curve."""
-        errors = (carried.left_out - logs)[np.isfinite(logs).any(axis=2).all(axis=1)]
-        traces = survey.sample_traces(256)
+        errors = (carried.left_out - logs)[np.all(np.isfinite(logs).any(axis=2), axis=1)]
+        traces, agreement = survey.sample_traces(256), agreement_of(logs, carried.left_out)
+        astray = _ASTRAY * carried.lost[traces].mean(), np.interp(agreement, _AGREEMENTS, (1, 0))
         return cls(
-            agreement_of(logs, carried.left_out),
+            agreement,
             torch.tensor(np.apply_along_axis(mirrored, -1, errors)).float(),
             torch.tensor(carried.covered(traces).max(axis=1)).float(),
-            min(_ASTRAY * float(carried.lost[traces].mean()), 1.0),
+            float(min(max(astray), 1)),
         )
 
     def draw(self, logs: Tensor, random: Generator) -> Tensor:

@@ -1,0 +1,78 @@
+"""What the default method makes of the logs carried along the layers, and of where they end."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+
+import seisnet
+from seisnet.core import TimeAxis
+from seisnet.training.calibration.held_out import NO_WELLS
+from seisnet.training.data import InversionData
+from seisnet.training.inference.anchor import Blend
+from seisnet.training.simulation.backgrounds import Backgrounds
+from seisnet.training.simulation.noise_model import smooth_noise
+
+
+def drawn(errors=0.0, covered=1.0, astray=0.0):
+    """Smooth logs of 200 samples, and their backgrounds."""
+    random = torch.Generator().manual_seed(0)
+    logs = smooth_noise(2000, 200, 25, random)[:, None]
+    errors, covered = (torch.as_tensor(each).expand(1, 200) for each in (errors, covered))
+    return logs, Backgrounds(0.85, errors[None], covered, astray).draw(logs, random)
+
+
+def test_followed_layers_keep_their_contrasts():
+    def share_kept(logs, backgrounds):
+        given = backgrounds.any(2)
+        return float((logs * backgrounds)[given].sum() / logs[given].square().sum())
+
+    assert share_kept(*drawn()) == pytest.approx(1, abs=0.03)
+    assert share_kept(*drawn(astray=1.0)) < 0.8
+
+
+def test_backgrounds_err_in_proportion_to_the_wells_and_either_way():
+    plain, small, large = (drawn(errors=size)[1] for size in (0.0, 0.5, 1.0))
+    torch.testing.assert_close(large - plain, 2 * (small - plain))
+    assert 0.5 < (large - plain).std() < 0.8 and abs((large - plain).mean()) < 0.05
+
+
+def test_most_backgrounds_end_where_the_logs_do():
+    backgrounds = drawn(covered=(torch.arange(200) < 120).float())[1][:, 0]
+    given = backgrounds[backgrounds[:, :120].any(1)]
+    assert float(given[:, 120:].any(1).float().mean()) == pytest.approx(0.2, abs=0.03)
+
+
+@pytest.fixture(scope="module")
+def shallow(small_case):
+    """A survey whose logs stop half way down."""
+    survey = small_case(wavelet_given=True).survey
+    base = survey.axis.times[48]
+
+    def cut(well):
+        kept = well.axis.times < base
+        return replace(well, curves={n: np.where(kept, c, np.nan) for n, c in well.curves.items()})
+
+    return seisnet.prepare(replace(survey, wells=tuple(map(cut, survey.wells))))
+
+
+def test_layers_below_every_log_are_not_covered(shallow):
+    covered = InversionData(shallow)._setup.carried(NO_WELLS).covered(np.arange(60))
+    assert covered[..., 22:32].min() > 0.95 and covered[..., 75:].max() < 0.05
+
+
+def test_the_network_alone_counts_below_the_logs_unless_a_background_is_given(shallow):
+    own = seisnet.train(shallow, max_steps=15).anchor.beyond
+    assert own[..., 22:32].max() < 0.05 and own[..., 75:].min() > 0.95 * shallow.physics_trust > 0.5
+    given = seisnet.prepare(shallow, background=6000)
+    assert not seisnet.train(given, max_steps=15).anchor.beyond.any()
+
+
+@pytest.mark.parametrize(("beyond", "expected"), [([], 2.5), ([0], 2.5), ([0.5], 5), ([1], 7.5)])
+def test_the_network_takes_the_backgrounds_weight_and_not_the_trends(beyond, expected):
+    weights = np.broadcast_to(np.reshape([0.25, 0.5], (2, 1, 1, 1)), (2, 1, 2, 2))
+    blend = Blend(np.array([5.0, 30]), TimeAxis(0, 1, 2), weights, np.ones((1, 2)), np.zeros(1))
+    network = np.full((1, 1, 16), 10.0)
+    result = blend.result(network, 0 * network, np.array(beyond), TimeAxis(0, 0.004, 16))
+    np.testing.assert_allclose(result, expected, rtol=1e-5)
