@@ -105,6 +105,9 @@ def _ties(survey: Survey, control: Metrics) -> Parts:
     elif mean < _GOOD_TIE or mean - chance < _CLEAR_LEAD:
         grade = "mixed"
         text += ". So they are weak evidence"
+    elif mean - (luckiest := max(control.get("draws", [0.0]))) < _CHANCE_LEAD:
+        grade = "mixed"
+        text += f", and once {luckiest:.2f}. So they are weak evidence"
     if grade != "poor" and control.get("reversed", 0) > 0.5:
         text += ". Distant traces look much the same here, so a tie cannot confirm a position"
     if grade != "poor" and poor:

@@ -34,10 +34,20 @@ def test_a_good_run_is_called_good_with_its_own_figures(small_case):
     assert "positions" not in lines["Next"][1]
 
 
-def test_wells_at_wrong_traces_are_found_out(small_case):
-    case = small_case(traces=160, wells=3)
+def misplaced(case):
     wells = [replace(w, trace=(w.trace + 80) % 160, aligned=False) for w in case.survey.wells]
-    _, lines = judged(replace(case, survey=replace(case.survey, wells=tuple(wells))))
+    return replace(case, survey=replace(case.survey, wells=tuple(wells)))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_lucky_tie_at_wrong_traces_is_not_called_good(small_case, seed):
+    survey = misplaced(small_case(traces=160, wells=3, seed=seed)).survey
+    ties = lines_of(judge({}, seisnet.prepare(survey, background="none")))["Ties"]
+    assert ties[0] in ("poor", "mixed")
+
+
+def test_wells_at_wrong_traces_are_found_out(small_case):
+    _, lines = judged(misplaced(small_case(traces=160, wells=3, seed=2)))
     assert lines["Ties"][0] == "poor" and "wrong" in lines["Ties"][1]
     assert lines["Blind wells"][0] != "good"
     assert lines["Next"][1].startswith("Check the positions")
