@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test lint docs wheel-check weights
+.PHONY: install demo test test-launchers lint docs wheel-check weights
 
 install: $(INSTALLED)
 
@@ -16,8 +16,13 @@ demo: install
 	@echo "The impedance is in runs/demo/impedance.sgy, and the report in runs/demo/report.html"
 
 # The tests start many processes, which should not each compile the source again.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest
+
 test: install
-	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m "not launcher" --numprocesses 2 --dist loadfile --no-loadscope-reorder
+
+test-launchers: install
+	$(PYTEST) -m launcher
 
 lint: install
 	$(BIN)/ruff check .

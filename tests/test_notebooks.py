@@ -2,12 +2,14 @@ import re
 from pathlib import Path
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 FULL_SIZE = r'load_case\("synthetic"(?!, traces)'
 
 
+@pytest.mark.launcher
 def test_the_notebooks_are_stored_clean_and_run(tmp_path, monkeypatch):
     """In one kernel, since starting it and importing torch take longer than the cells."""
     monkeypatch.setenv("TMPDIR", str(tmp_path))

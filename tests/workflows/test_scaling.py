@@ -117,7 +117,7 @@ def test_tiles_leave_no_seams_in_a_ragged_cube(run, small_case, write_case, tmp_
     assert difference(tmp_path / "tiled", tmp_path / "whole") < 0.006
 
 
-@pytest.mark.parametrize("command", ["predict", "invert"])
+@pytest.mark.parametrize("command", [pytest.param("predict", marks=pytest.mark.launcher), "invert"])
 def test_two_processes_give_the_same_output_as_one(run, line, trained, tmp_path, command):
     key = f"checkpoint={trained / 'model.ckpt'}" if command == "predict" else line[1]
     keys = (line[0], key, TILED, "report=false")
@@ -132,6 +132,7 @@ def test_two_processes_give_the_same_output_as_one(run, line, trained, tmp_path,
     assert difference(tmp_path / "two", tmp_path / "one") == 0
 
 
+@pytest.mark.launcher
 def test_training_on_two_processes_matches_one(run, line, tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text(NO_LIBUV)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
@@ -143,6 +144,7 @@ def test_training_on_two_processes_matches_one(run, line, tmp_path, monkeypatch)
     assert gap < 0.05 * difference(tmp_path / "other", tmp_path / "one")
 
 
+@pytest.mark.launcher
 def test_bad_input_on_two_processes_exits_with_2(line, tmp_path, capfd):
     keys = [f"seismic={tmp_path / 'absent.sgy'}", line[1], f"out={tmp_path / 'run'}"]
     assert main(["train", *keys, "trainer.devices=2"]) == 2
@@ -179,6 +181,7 @@ def test_a_killed_command_resumes_to_the_same_output(run, line, slab, trained, t
     assert not (out / ".unfinished").exists()
 
 
+@pytest.mark.launcher
 def test_a_sweep_gives_each_job_a_folder(line, tmp_path):
     keys = ["-m", *line, "solver.tv_weight=0.001,0.1", "report=false", f"out={tmp_path / 'a b'}"]
     launcher = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"]
