@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, pdist
 
 from seisnet.core import Array, Survey
 
@@ -31,7 +31,7 @@ class WellSites:
         traces = np.array([well.trace for well in survey.wells])
         sites, labels = places(survey, traces), np.zeros(len(traces), int)
         if len(traces) > 1:
-            tree = linkage(sites.astype(float))
+            tree = linkage(pdist(sites))
             labels = fcluster(tree, max(_TWIN_SHARE * tree[:, 2].mean(), _TWIN_TRACES), "distance")
         in_order = list(dict.fromkeys(labels[np.argsort(survey.geometry.cells[traces])]))
         groups = np.array([in_order.index(label) for label in labels])
