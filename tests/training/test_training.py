@@ -138,15 +138,22 @@ def test_the_last_step_fits_the_seismic_and_leaves_the_low_frequencies(case, bri
     assert np.abs(change.mean(axis=1)).max() < 0.1 * change.std()
 
 
-@pytest.mark.parametrize(
-    ("tie", "stacks", "expected"), [(0.999, 1, 1.0), (0.8, 1, 0.7), (0.1, 1, 0.5), (0.1, 2, 1.0)]
-)
-def test_the_last_step_stops_short_of_the_noise(tie, stacks, expected):
+def test_stacks_take_the_whole_last_step(small_case, monkeypatch):
+    monkeypatch.setattr("seisnet.training.calibration.calibrate.needed_share", lambda *_: 0.5)
+    shares = [
+        seisnet.train(small_case(**options), **BRIEF).diagnostics["last_step_share"]
+        for options in ({}, {"angles": (5, 30)})
+    ]
+    assert shares == [0.5, 1]
+
+
+@pytest.mark.parametrize(("tie", "expected"), [(0.999, 1.0), (0.8, 0.7), (0.1, 0.5)])
+def test_the_last_step_stops_short_of_the_noise(tie, expected):
     """The estimate is the trace plus as much error, so a share s leaves 1 - s of that error.
 
     A tie of 0.8 allows 0.108 of the variance, which is an error of 0.348.
     """
-    seismic = np.tile(np.array([1.0, 1, -1, -1]), (3, stacks, 1))
+    seismic = np.tile(np.array([1.0, 1, -1, -1]), (3, 1, 1))
     fitter = SimpleNamespace(step=lambda values, d: d - values, synthetic=lambda values: values)
     values, ties = seismic + np.roll(seismic, 1, -1), [SimpleNamespace(correlation=tie)]
     assert needed_share(fitter, values, seismic, ties) == pytest.approx(expected)

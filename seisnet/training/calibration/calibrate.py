@@ -13,7 +13,7 @@ from seisnet.core.survey import along_path
 from seisnet.core.time_axis import average_onto, interpolate
 from seisnet.training.calibration.held_out import Trial
 from seisnet.training.calibration.low_frequencies import KNOT_PERIODS, REACH
-from seisnet.training.calibration.seismic_fit import needed_share
+from seisnet.training.calibration.seismic_fit import can_stop_short, needed_share
 from seisnet.training.calibration.uncertainty import (
     LOST_VARIANCE,
     calibrated,
@@ -45,7 +45,6 @@ class Calibration:
 
     Attributes:
         report: what was decided on the way, for metrics.json.
-        step_share: how much of the last step the result needs, once the anchor is made.
     """
 
     def __init__(self, final: Trial, folds: Sequence[Trial], fitter: DataFitter | None) -> None:
@@ -58,10 +57,12 @@ class Calibration:
         # A model made from these wells would win at every one of them, and prove nothing.
         self.given = {c for c in self.survey.background if not derives_from_wells(self.survey, c)}
         self.report: dict[str, Any] = {"levelling_reach_traces": self.reach}
-        self.step_share = 1.0
 
-    def anchor(self, nodes: Nodes, carried: Array | None) -> Anchor:
-        """`carried` is the logs on the `nodes`, if the network is to be weighed against them."""
+    def anchor(self, nodes: Nodes, carried: Array | None) -> tuple[Anchor, float]:
+        """The anchor, and the share of the last step that the result then needs.
+
+        `carried` is the logs on the `nodes`, if the network is to be weighed against them.
+        """
         survey, setup = self.survey, self.setup
         low_frequency = setup.frequency / KNOT_PERIODS * setup.settings.level
         fitted, spread = self.final.at_wells()
@@ -81,17 +82,18 @@ class Calibration:
             else:
                 blend, shares = self._untested(len(models))
             background = blend.mix(models, survey.axis, shares)
-        if self.fitter:
+        step_share = 1.0
+        if self.fitter and can_stop_short(survey):
             some = slice(None, None, -(-len(values) // _STEP_NODES))
             result = values[some] + correction[some]
             if blend and beyond is not None:
                 result = blend.result(result, background[some], beyond[some], survey.axis)
             result = interpolate(result, survey.axis, survey.output_axis)
             seismic = survey.seismic[nodes.traces[some]] / self.scaling.rms[:, None]
-            self.step_share = needed_share(self.fitter, result, seismic, survey.ties)
+            step_share = needed_share(self.fitter, result, seismic, survey.ties)
         scatter = self.scatter
         remoteness = cdist(places(survey, nodes.traces), self.sites).min(axis=1) / self.spacing
-        return Anchor(
+        anchor = Anchor(
             correction.astype(np.float16),
             background.astype(np.float16),
             np.minimum(remoteness, FARTHEST),
@@ -103,6 +105,7 @@ class Calibration:
             widening,
             beyond,
         )
+        return anchor, step_share
 
     def _models(self, trial: Trial, carried: Array, traces: Array) -> Array:
         """(3, n, curves, samples) rivals of the network at `traces`.
@@ -206,7 +209,8 @@ class Calibration:
             self.report[f"held_out_rmse_{name}"] = size[targets].tolist()
         errors, twice = np.concatenate([result - log for log in versions]), (2, 1, 1)
         # The weights were chosen on these very errors, and a few wells show only some of them.
-        errors *= 1 + max(_UNSEEN_ERRORS / witnesses, _LEAST_UNSEEN)
+        # A lone well's held-out stretch has no carried logs at all, which is margin enough.
+        errors *= 1 + max(_UNSEEN_ERRORS / witnesses * (witnesses > 1), _LEAST_UNSEEN)
         remoteness = np.tile(self._remoteness(survey), 2)
         spreads, lost = np.tile(spreads, twice), np.tile(lost, twice)
         return calibrated(blend, errors, spreads, remoteness, lost, usually_lost, axis), shares

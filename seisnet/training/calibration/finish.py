@@ -50,11 +50,11 @@ def calibrated_model(
             DataFitter(fit, scaling, setup.forward, survey.angles, survey.axis) if fit else None
         )
         calibration = Calibration(Trial(setup, network, NO_WELLS), folds, fitter)
-        anchor = calibration.anchor(nodes, carried if settings.holdout_folds else None)
+        anchor, step_share = calibration.anchor(nodes, carried if settings.holdout_folds else None)
         diagnostics |= calibration.report
         if fit:
-            fit = replace(fit, filters=fit.filters * np.float32(calibration.step_share))
-            diagnostics["last_step_share"] = calibration.step_share
+            fit = replace(fit, filters=fit.filters * np.float32(step_share))
+            diagnostics["last_step_share"] = step_share
         if anchor.blend:
             targets = [scaling.curves.index(curve) for curve in survey.target.curves]
             diagnostics |= _blend_record(anchor.blend, targets)

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from scipy.signal.windows import tukey
 
-from seisnet.core import Array, Tie
+from seisnet.core import Array, Survey, Tie
 from seisnet.training.inference.data_fit import DataFit, DataFitter
 from seisnet.training.setup import Setup
 from seisnet.training.simulation.forward_models import PhysicalModelling
@@ -59,6 +59,11 @@ def design_data_fit(setup: Setup) -> DataFit | None:
     return replace(fit, filters=filters.astype(np.float32))
 
 
+def can_stop_short(survey: Survey) -> bool:
+    """It takes ties to know the noise, and what tells stacks apart is as faint as their noise."""
+    return bool(survey.ties) and survey.channels == 1
+
+
 def needed_share(fitter: DataFitter, values: Array, seismic: Array, ties: Sequence[Tie]) -> float:
     """The least share of the step, from a half, that fits the seismic as closely as is useful.
 
@@ -66,8 +71,6 @@ def needed_share(fitter: DataFitter, values: Array, seismic: Array, ties: Sequen
         values: (n, curves, output samples) estimates before the step.
         seismic: (n, channels, samples) their normalised traces.
     """
-    if not ties or seismic.shape[1] > 1:  # what tells stacks apart is as faint as their noise
-        return 1.0
     stepped = values + fitter.step(values, seismic)
     before, after = (
         fitter.synthetic(torch.tensor(each).float()).numpy()[seismic != 0]
