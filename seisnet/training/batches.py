@@ -22,6 +22,7 @@ Batch = dict[str, Tensor]
 _WINDOW = 320  # samples; longer traces are cut to this where no forward model needs them whole
 _CUT_EDGE = 16
 _STUDENT_NOISE = 0.7  # of the survey's own
+_WITHHELD_SHARE = 0.3  # of a student's traces come without carried logs
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,8 +164,9 @@ class Batches:
             return self._rows(seismic, None, **known)
         if self._taught_logs is None:
             self._taught_logs = torch.from_numpy(self.carried(self.taught))
-        fading = torch.rand(count, 1, 1, generator=random).sqrt()
-        return self._rows(seismic, self._taught_logs[drawn] * fading, **known)
+        # Withheld, and never fainter, or the network would learn to exaggerate them.
+        shown = torch.rand(count, 1, 1, generator=random) > _WITHHELD_SHARE
+        return self._rows(seismic, self._taught_logs[drawn] * shown, **known)
 
     def _cut(self, batch: Batch, random: Generator) -> Batch:
         samples = self.survey.axis.count

@@ -116,9 +116,8 @@ class Setup:
             wells = replace(wells, backgrounds=torch.from_numpy(carried.left_out))
         if self.modelling is not None and settings.pseudo_wells:
             others = replace(survey, wells=tuple(survey.wells[k] for k in kept))
-            logs = PseudoWells(others, self.scaling, self.scarcity)
-            real = self.scaling.logs(others, survey.axis)
-            backgrounds = Backgrounds.of(survey, real, carried) if carried else None
+            logs = PseudoWells(others, self.scaling, self.scarcity, self.frequency)
+            backgrounds = Backgrounds.of(others, carried) if carried else None
             simulator = Simulator(logs, self.modelling, self.noise, backgrounds)
         return Batches(
             survey,
@@ -236,7 +235,8 @@ class Setup:
                 f"forward={self.forward} gave seismic of shape {tuple(synthetic.shape)}, where "
                 f"(wells, channels, samples) is {tuple(self.wells.traces.shape)}."
             )
-        return NoiseModel.of(self.survey, self.scaling, self.wells, synthetic, self.network.offsets)
+        at_wells = self.survey, self.scaling, self.wells, synthetic
+        return NoiseModel.of(*at_wells, self.network.offsets, self.frequency, self.scarcity)
 
     def _applied(self, settings: TrainSettings) -> TrainSettings:
         count = len(self.survey.wells)

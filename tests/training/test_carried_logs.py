@@ -11,7 +11,7 @@ from seisnet.core import TimeAxis
 from seisnet.training.calibration.held_out import NO_WELLS
 from seisnet.training.data import InversionData
 from seisnet.training.inference.anchor import Blend
-from seisnet.training.simulation.backgrounds import Backgrounds
+from seisnet.training.simulation.backgrounds import Backgrounds, nearness
 from seisnet.training.simulation.noise_model import smooth_noise
 
 
@@ -35,13 +35,30 @@ def test_followed_layers_keep_their_contrasts():
 def test_backgrounds_err_in_proportion_to_the_wells_and_either_way():
     plain, small, large = (drawn(errors=size)[1] for size in (0.0, 0.5, 1.0))
     torch.testing.assert_close(large - plain, 2 * (small - plain))
-    assert 0.5 < (large - plain).std() < 0.8 and abs((large - plain).mean()) < 0.05
+    assert 0.9 < (large - plain).std() < 1.4 and abs((large - plain).mean()) < 0.05
 
 
 def test_most_backgrounds_end_where_the_logs_do():
     backgrounds = drawn(covered=(torch.arange(200) < 120).float())[1][:, 0]
     given = backgrounds[backgrounds[:, :120].any(1)]
     assert float(given[:, 120:].any(1).float().mean()) == pytest.approx(0.2, abs=0.03)
+
+
+def test_a_students_logs_are_withheld_or_whole(small_case):
+    batches = InversionData(small_case(), settings={"unlabelled": 400})._batches
+    batch = batches.batch(0)
+    shown = batch["context"][-400:, -1].numpy()
+    whole = batches.carried(batches.taught[batch["nodes"][-400:, 0, 0]])[:, 0]
+    given = shown.any(axis=1)
+    assert given.mean() == pytest.approx(0.7, abs=0.06)
+    np.testing.assert_allclose(shown[given], whole[given], atol=1e-5)
+
+
+@pytest.mark.parametrize(("trace", "expected"), [(1, 0.55), (41, 0.8), (59, 1.0)])
+def test_carried_logs_err_with_the_root_of_the_distance(small_case, trace, expected):
+    survey = small_case().survey
+    wells = tuple(replace(w, trace=at) for w, at in zip(survey.wells, (0, 25), strict=False))
+    assert nearness(replace(survey, wells=wells), np.array([trace])) == pytest.approx(expected)
 
 
 @pytest.fixture(scope="module")

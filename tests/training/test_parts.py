@@ -124,7 +124,7 @@ def test_simulated_noise_matches_the_surveys(small_case, width):
     module, batches = set_up(survey, "default")
     wells, offsets = batches.wells, np.array([(0, 0), (0, 1)])
     noise_model = NoiseModel.of(
-        survey, batches.scaling, wells, module.modelling(wells.logs), offsets
+        survey, batches.scaling, wells, module.modelling(wells.logs), offsets, 30.0, 0.0
     )
     noise_model = replace(noise_model, dips=0 * noise_model.dips)
     drawn = noise_model.record(torch.zeros(300, 1, 256), torch.Generator().manual_seed(0))[:, 0]

@@ -11,6 +11,7 @@ from seisnet.training import InversionData
 from seisnet.training.calibration.held_out import NO_WELLS, Trial
 from seisnet.training.pretraining import start
 from seisnet.training.pretraining.pretrain import pretrain, save_weights
+from seisnet.training.pretraining.rocks import draw_rocks
 
 
 def untrained_errors(case, **settings):
@@ -86,6 +87,14 @@ def test_short_logs_take_smaller_steps_unless_the_user_sets_them(small_case):
 def test_another_network_is_told_that_it_has_no_weights(small_case):
     notes = InversionData(small_case(), "gru", settings={"pretrained": True})._setup.notes
     assert any("trainer.pretrained=true has no effect" in note for note in notes)
+
+
+def test_generated_carried_logs_are_no_fainter_than_the_rock():
+    """Or the network would learn to exaggerate them."""
+    rng, random = np.random.default_rng(0), torch.Generator().manual_seed(0)
+    surveys = [draw_rocks(12, 320, 9.0, rng, random) for _ in range(40)]
+    logs, carried = (torch.cat(each)[..., 150:170] for each in zip(*surveys, strict=True))
+    assert 0.75 < float((logs * carried).sum() / carried.square().sum()) < 1.05
 
 
 def test_the_weights_can_be_made_anew(small_case, tmp_path, monkeypatch):

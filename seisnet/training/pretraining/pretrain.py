@@ -13,7 +13,7 @@ from seisnet.training.losses import spread_misfit
 from seisnet.training.optimizers import Muon, one_cycle
 from seisnet.training.pretraining.surveys import draw_survey
 
-_STEPS, _SURVEYS, _ROWS = 20_000, 2, 12
+_STEPS, _SURVEYS, _ROWS = 30_000, 2, 12
 _RATE, _DECAY, _SPREAD_WEIGHT = 0.003, 0.01, 0.01
 
 

@@ -4,17 +4,21 @@ import numpy as np
 import torch
 from scipy.spatial.distance import cdist
 from torch import Generator, Tensor
-from torch.nn.functional import avg_pool1d
 
 from seisnet.core import Array
 from seisnet.nets.layers import TraceFilter
-from seisnet.training.pretraining.geology import draw_logs
 from seisnet.training.pretraining.linear_inverse import FREQUENCIES, inverse_taps
-from seisnet.training.simulation.backgrounds import draw_backgrounds
-from seisnet.training.simulation.noise_model import NoiseModel, correlation_root, smooth_noise
+from seisnet.training.pretraining.rocks import draw_rocks
+from seisnet.training.simulation.noise_model import (
+    NoiseModel,
+    correlation_root,
+    shape_errors,
+    smooth_noise,
+)
 
-_SAMPLES, _FINE = 256, 3
+_SAMPLES = 256
 _MARGIN = 32  # samples of rock above and below the traces, which the seismic still hears
+_MOST_SHAPE_DOUBT = 2.0
 
 
 def draw_survey(
@@ -25,22 +29,18 @@ def draw_survey(
     frequency = min(0.115 * np.exp(0.45 * rng.normal()), 0.24)
     wavelet = _wavelet(frequency, rng)
     whole = _SAMPLES + 2 * _MARGIN
-    logs, regional = (
-        avg_pool1d(each[:, None], _FINE)
-        for each in draw_logs(rows, _FINE * whole, _FINE / frequency, random)
-    )
+    logs, carried = draw_rocks(rows, whole, 1 / frequency, rng, random)
     response = wavelet * (np.exp(2j * np.pi * FREQUENCIES) - 1)
     size, inside = 2 * (len(FREQUENCIES) - 1), slice(_MARGIN, -_MARGIN)
     clean = torch.fft.irfft(torch.fft.rfft(logs, size) * torch.tensor(response, dtype=torch.cfloat))
-    clean, logs, regional = (each[..., :whole][..., inside] for each in (clean, logs, regional))
+    clean, logs, carried = (each[..., :whole][..., inside] for each in (clean, logs, carried))
     rms = float(clean.square().mean().sqrt())
     inverse = TraceFilter(1)
     inverse.taps[:] = torch.tensor(inverse_taps(response[None] / rms, frequency))
-    seismic = inverse(_noise(wavelet, offsets, rng).record(clean / rms, random))
-    backgrounds = draw_backgrounds(regional, rng.uniform(0.55, 0.95), random)
+    seismic = inverse(_noise(wavelet, frequency, offsets, rng).record(clean / rms, random))
     time = torch.linspace(-1, 1, _SAMPLES).expand(rows, -1)
     trend = 0.5 * smooth_noise(rows, _SAMPLES, 100, random) + rng.uniform(0, 1.5) * time
-    return seismic, torch.cat([time[:, None], trend[:, None], backgrounds], 1), logs
+    return seismic, torch.cat([time[:, None], trend[:, None], carried], 1), logs
 
 
 def _wavelet(frequency: float, rng: np.random.Generator) -> Array:
@@ -51,7 +51,9 @@ def _wavelet(frequency: float, rng: np.random.Generator) -> Array:
     return np.asarray(rising * np.exp(-((relative / high) ** rng.uniform(2, 7))))
 
 
-def _noise(wavelet: Array, offsets: Array, rng: np.random.Generator) -> NoiseModel:
+def _noise(
+    wavelet: Array, frequency: float, offsets: Array, rng: np.random.Generator
+) -> NoiseModel:
     shape = np.interp(np.fft.rfftfreq(_SAMPLES), FREQUENCIES, wavelet / wavelet.max())
     shape = shape ** rng.uniform(0.5, 1.5) + 0.5 * rng.uniform() ** 3
     level = np.exp(rng.uniform(np.log(0.08), np.log(0.9)))
@@ -60,6 +62,7 @@ def _noise(wavelet: Array, offsets: Array, rng: np.random.Generator) -> NoiseMod
     lateral = shared * np.exp(-((distances / np.exp(rng.uniform(0, 3))) ** 2))
     lateral += (1 - shared) * (distances == 0)
     dips = np.outer(0.2 * np.exp(rng.normal(size=16)).clip(0, 6), (0, 1))
-    parts = offsets, spectrum[None], correlation_root(lateral), np.ones((1, 1)), dips
+    errors = _MOST_SHAPE_DOUBT * rng.uniform() ** 2 * shape_errors(_SAMPLES, frequency)
+    parts = offsets, spectrum[None], correlation_root(lateral), np.ones((1, 1)), dips, errors
     smear = rng.uniform(1, 2) * (rng.uniform() < 0.3)
     return NoiseModel(_SAMPLES, smear, *(torch.tensor(part).float() for part in parts))

@@ -19,6 +19,10 @@ _DIP_RANGE = 2.0  # measured dips are biased low, by noise and by smoothing
 _NOISE_FLOOR = 0.01  # of the seismic RMS
 # For noise as strong as the seismic: the σ of the phase in radians, and of ln(gain).
 _PHASE_ERROR, _GAIN_ERROR, _MOST_DOUBT = 0.4, 0.5, 0.7
+# A wavelet from short logs is least sure at the ends of its band: the σ of ln(amplitude) at some
+# multiples of the mean frequency, and the σ of the phase in radians over that.
+_SHAPE_ERRORS, _SHAPE_PHASE = {0.1: 0.8, 0.25: 0.5, 0.5: 0.2, 1: 0.05, 2: 0.25, 4: 0.5}, 0.7
+_SHAPE_DOUBT = 1.3  # for noise as strong as the seismic, and next to no logs
 _POOR_SHARE = 0.1  # of traces get much more noise, so that the network learns to notice it
 
 
@@ -31,6 +35,7 @@ class NoiseModel:
         lateral, between: square roots of its correlation between offsets and between channels.
         dips: (n, 2) RMS dip of sampled traces along rows and columns, in samples a trace.
         smear: σ, in traces, of the lateral smoothing that the data show. It dims steep dips.
+        shape_errors: (ways, frequencies) in which the wavelet may be wrong; see `shape_errors`.
     """
 
     samples: int
@@ -40,11 +45,20 @@ class NoiseModel:
     lateral: Tensor
     between: Tensor
     dips: Tensor
+    shape_errors: Tensor
 
     @classmethod
     def of(
-        cls, survey: Survey, scaling: Scaling, wells: WellData, synthetic: Tensor, offsets: Array
+        cls,
+        survey: Survey,
+        scaling: Scaling,
+        wells: WellData,
+        synthetic: Tensor,
+        offsets: Array,
+        frequency: float,
+        scarcity: float,
     ) -> "NoiseModel":
+        """`frequency` is the seismic's mean in Hz, and `scarcity` that of the logs, up to 1."""
         mask = wells.modelled.numpy()[:, None]
         noise = (wells.traces - synthetic).numpy() * mask
         samples = survey.axis.count
@@ -54,12 +68,14 @@ class NoiseModel:
         separations = cdist(offsets, offsets)
         correlation = _lateral_correlation(survey, scaling, noise, int(np.ceil(separations.max())))
         lateral = np.interp(separations, np.arange(len(correlation)), correlation)
+        doubt = _SHAPE_DOUBT * scarcity * min(np.sqrt(power.mean() / samples), _MOST_DOUBT)
         parts = (
             offsets,
             np.sqrt(power),
             correlation_root(lateral),
             correlation_root(between),
             _dips(survey),
+            doubt * shape_errors(samples, frequency * survey.axis.interval),
         )
         tensors = (torch.tensor(part).float() for part in parts)
         return cls(samples, _smear(survey), *tensors)
@@ -76,14 +92,15 @@ class NoiseModel:
         return torch.fft.irfft(noise, self.samples) * level[:, None, None, None]
 
     def _distorted(self, clean: Tensor, random: Generator) -> Tensor:
-        """The worse the ties, the less is known of the wavelet's phase and of the gain."""
+        """The worse the ties, the less is known of the wavelet and of the gain."""
         batch, samples = len(clean), self.samples
         doubt = min(float(self.spectrum.square().mean() / samples) ** 0.5, _MOST_DOUBT)
         phase = _PHASE_ERROR * doubt * torch.randn(batch, 1, 1, generator=random)
         gain = torch.exp(_GAIN_ERROR * doubt * smooth_noise(batch, samples, 60, random))
-        return gain[:, None] * torch.fft.irfft(
-            torch.fft.rfft(clean) * torch.exp(1j * phase), samples
-        )
+        ways = torch.randn(2, batch, 1, len(self.shape_errors), generator=random)
+        size, turn = ways @ self.shape_errors
+        error = torch.polar(size.exp(), phase + _SHAPE_PHASE * turn)
+        return gain[:, None] * torch.fft.irfft(torch.fft.rfft(clean) * error, samples)
 
     def record(self, clean: Tensor, random: Generator) -> Tensor:
         """(batch, channels, samples) to a noisy, dipping (batch, channels, offsets, samples)."""
@@ -102,6 +119,12 @@ class NoiseModel:
             return signal + noise
         drift = smooth_noise(2 * batch, samples, 8, random).view(batch, 1, 2, samples)
         return _shifted(signal * (1 + 0.03 * self.offsets @ drift) + noise, self.offsets @ dips)
+
+
+def shape_errors(samples: int, frequency: float) -> Array:
+    """(ways, frequencies) smooth errors of ln(amplitude); `frequency` is in cycles a sample."""
+    places, knots = np.log(np.fft.rfftfreq(samples) / frequency + 0.05), np.log([*_SHAPE_ERRORS])
+    return np.array([np.interp(places, knots, row) for row in np.diag([*_SHAPE_ERRORS.values()])])
 
 
 def _shifted(traces: Tensor, shifts: Tensor) -> Tensor:

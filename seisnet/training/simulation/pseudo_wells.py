@@ -7,7 +7,8 @@ from torch.nn.functional import avg_pool1d
 
 from seisnet.core import InputError, Survey
 from seisnet.training.scaling import Scaling
-from seisnet.training.simulation.noise_model import smooth_noise
+from seisnet.training.simulation.geology import draw_logs
+from seisnet.training.simulation.noise_model import correlation_root, smooth_noise
 from seisnet.wells.lazy_volume import bridge_gaps
 
 # Lengths are in seismic samples. The rates are for each `_STRETCH` of them.
@@ -15,17 +16,20 @@ _STRETCH = 320
 _SPLICES, _BEDS = 2, 4
 _SHIFT = 0.1  # standard deviation, as a share of the stretch
 _BED_THICKNESS, _LEVEL_MEMORY = 7, 25
+_GENERIC_SHARE = 0.8  # with next to no logs
+_GENERIC_RMS = 0.55  # of what `draw_logs` gives
 
 
 class PseudoWells:
     """Draws (batch, curves, output samples) logs in the network's units.
 
-    A `strange` share is turned upside down, or has hard and soft exchanged, so that a network
-    cannot learn a few short logs by heart.
+    So that a network cannot learn a few short logs by heart, a share that grows with their
+    `scarcity` is turned upside down, has hard and soft exchanged, or is of no particular basin.
+    `frequency` is the seismic's mean in Hz.
     """
 
-    def __init__(self, survey: Survey, scaling: Scaling, strange: float = 0.0) -> None:
-        self._strange = strange
+    def __init__(self, survey: Survey, scaling: Scaling, scarcity: float, frequency: float) -> None:
+        self._scarcity, self._period = scarcity, 1 / (frequency * survey.output_axis.interval)
         # Warping picks whole samples, so it is done finely and averaged afterwards.
         self._average = -(-4 // survey.upsample)
         self._fine = survey.upsample * self._average
@@ -42,9 +46,24 @@ class PseudoWells:
         lag = min(_BED_THICKNESS * self._fine, axis.count - 1)
         # A new bed differs from its surroundings as real rocks a bed apart do, in all curves.
         self._contrasts = (self._logs[:, lag:] - self._logs[:, :-lag]).flatten(0, 1)
+        samples = self._logs.flatten(0, 1).double().numpy()
+        covariance = samples.T @ samples / len(samples) + 1e-9 * np.eye(samples.shape[1])
+        root = np.sqrt(covariance.diagonal())[:, None] * correlation_root(covariance)
+        self._mixing = torch.tensor(root / _GENERIC_RMS).float()
 
     def draw(self, batch: int, random: Generator) -> tuple[Tensor, Tensor]:
         """The logs, and the same without their extra beds."""
+        logs, plain = self._varied(batch, random)
+        generic = torch.rand(batch, generator=random) < _GENERIC_SHARE * self._scarcity**2
+        if count := int(generic.sum()):
+            _, curves, samples = logs.shape
+            drawn = draw_logs(count * curves, samples, self._period, random)
+            logs[generic], plain[generic] = (
+                self._mixing @ d.view(count, curves, -1) for d in drawn
+            )
+        return logs, plain
+
+    def _varied(self, batch: int, random: Generator) -> tuple[Tensor, Tensor]:
         wells, count, _ = self._logs.shape
         stretches = count / self._fine / _STRETCH
         samples = torch.arange(count)
@@ -66,7 +85,7 @@ class PseudoWells:
         times = (count - 1 - (count - 1 - times.abs()).abs()).clamp(0, count - 1).long()
 
         logs = self._both[source * count + times] * torch.exp(0.15 * normal(1, 1))
-        strange, kind = uniform(1, 1) < self._strange, uniform(1, 1)
+        strange, kind = uniform(1, 1) < self._scarcity, uniform(1, 1)
         logs = torch.where(strange & (kind < 2 / 3), logs.flip(1), logs)
         logs = torch.where(strange & (kind > 1 / 3), -logs, logs)
         # Rock that is moved keeps part of the compaction that it had.
