@@ -13,7 +13,7 @@ COLUMNS = (
     "case", "method", "property", "pcc", "r2", "rmse", "in_band", "whole_log_rmse", "ssim",
     "coverage", "pooled_coverage", "mean_iou", "seismic_match", "data_misfit", "seconds",
     "peak_mb", "threads", "seeds", "pcc_spread", "r2_spread", "rmse_spread", "in_band_spread",
-    "given", "error",
+    "given", "error", "whole_log_rmse_spread",
 )  # fmt: skip
 _SCORES = COLUMNS[COLUMNS.index("pcc") : COLUMNS.index("mean_iou")]
 
