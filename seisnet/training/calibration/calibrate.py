@@ -92,7 +92,7 @@ class Calibration:
             seismic = survey.seismic[nodes.traces[some]] / self.scaling.rms[:, None]
             step_share = needed_share(self.fitter, result, seismic, survey.ties)
         scatter = self.scatter
-        remoteness = cdist(places(survey, nodes.traces), self.sites).min(axis=1) / self.spacing
+        remoteness = setup.sites.remoteness(survey, nodes.traces)
         anchor = Anchor(
             correction.astype(np.float16),
             background.astype(np.float16),
@@ -210,7 +210,8 @@ class Calibration:
         errors, twice = np.concatenate([result - log for log in versions]), (2, 1, 1)
         # The weights were chosen on these very errors, and a few wells show only some of them.
         # A lone well's held-out stretch has no carried logs at all, which is margin enough.
-        errors *= 1 + max(_UNSEEN_ERRORS / witnesses * (witnesses > 1), _LEAST_UNSEEN)
+        unseen = _UNSEEN_ERRORS / witnesses if witnesses > 1 else 0.0
+        errors *= 1 + max(unseen, _LEAST_UNSEEN)
         remoteness = np.tile(self._remoteness(survey), 2)
         spreads, lost = np.tile(spreads, twice), np.tile(lost, twice)
         return calibrated(blend, errors, spreads, remoteness, lost, usually_lost, axis), shares

@@ -4,13 +4,13 @@ import numpy as np
 import torch
 from torch import Generator, Tensor
 
-from seisnet.training.simulation.backgrounds import draw_backgrounds, moved
+from seisnet.training.simulation.backgrounds import ABSENT_SHARE, draw_backgrounds, moved
 from seisnet.training.simulation.geology import draw_logs, running_mean
 from seisnet.training.simulation.noise_model import smooth_noise
 
 _OWN = 0.4  # what is a place's own over what all share, typically
 _MISTIE, _SMEAR = 0.12, 0.1  # periods: of the carried logs, and between the wells in them
-_ASTRAY_SHARE, _ABSENT_SHARE = 0.25, 0.06
+_ASTRAY_SHARE = 0.25
 _LOG_END = 3  # samples over which the carried logs fade out
 
 
@@ -51,6 +51,6 @@ def draw_rocks(
     times = torch.arange(samples)
     top, base = samples * (0.9 * uniform() - 0.4), samples * (1.4 - 0.9 * uniform())
     carried *= torch.sigmoid((times - top) / _LOG_END) * torch.sigmoid((base - times) / _LOG_END)
-    carried *= uniform() > _ABSENT_SHARE
+    carried *= uniform() > ABSENT_SHARE
     astray = draw_backgrounds(regional, rng.uniform(0.55, 0.95), random)
     return logs, torch.where(uniform() < _ASTRAY_SHARE, astray, carried)

@@ -4,17 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 import torch
-from scipy.spatial.distance import cdist
 from torch import Generator, Tensor
 
 from seisnet.core import Array, Survey
 from seisnet.training.carried_logs import CarriedLogs
 from seisnet.training.simulation.noise_model import smooth_noise
 from seisnet.training.simulation.pseudo_wells import mirrored
-from seisnet.training.well_sites import WellSites, places
+from seisnet.training.well_sites import WellSites
 
 _UNTESTED = 0.5  # the agreement taken when no well can be left out
-_ABSENT_SHARE = 0.06  # get none, as on a survey that the wells do not reach
+ABSENT_SHARE = 0.06  # get none, as on a survey that the wells do not reach
 _MISTIE, _FOLLOWED_MISTIE = 1.5, 1.0  # samples, typically
 _SPAN = 40  # samples over which a mistie or a gain changes
 _NEARER = (0.55, 1.0)  # bounds on a typical trace's error, over that at a left-out well
@@ -60,7 +59,7 @@ class Backgrounds:
     def draw(self, logs: Tensor, random: Generator) -> Tensor:
         """Like (batch, curves, samples) `logs`."""
         astray, cut, absent = torch.rand(3, len(logs), 1, 1, generator=random)
-        followed = self._followed(logs, random) * (absent > _ABSENT_SHARE)
+        followed = self._followed(logs, random) * (absent > ABSENT_SHARE)
         wrong = draw_backgrounds(logs, self.agreement, random)
         covered = self.covered[torch.randint(len(self.covered), (len(logs), 1), generator=random)]
         drawn = torch.where(astray < self.astray, wrong, followed)
@@ -84,9 +83,8 @@ class Backgrounds:
 
 def nearness(survey: Survey, traces: Array) -> float:
     """The carried logs' error at `traces` over that at a left-out well, from their distances."""
-    sites = WellSites.of(survey)
-    distance = cdist(places(survey, traces), sites.places).min(axis=1).mean()
-    return float(np.clip(np.sqrt(distance / sites.spacing), *_NEARER))
+    remoteness = WellSites.of(survey).remoteness(survey, traces).mean()
+    return float(np.clip(np.sqrt(remoteness), *_NEARER))
 
 
 def agreement_of(logs: Array, left_out: Array) -> float:
@@ -115,7 +113,7 @@ def draw_backgrounds(logs: Tensor, agreement: float, random: Generator) -> Tenso
     right = torch.sigmoid(float(np.log(agreement / (1 - agreement))) + normal(1) + 1.2 * place)
     scale = right.mean(1, keepdim=True).sqrt()[:, None]
     mixed = scale * (right[:, None] * same + (1 - right[:, None] ** 2).sqrt() * other)
-    return mixed * (torch.rand(batch, 1, 1, generator=random) > _ABSENT_SHARE)
+    return mixed * (torch.rand(batch, 1, 1, generator=random) > ABSENT_SHARE)
 
 
 def moved(series: Tensor, shifts: Tensor) -> Tensor:
