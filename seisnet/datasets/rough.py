@@ -14,6 +14,7 @@ from seisnet.datasets.common import add_noise, data_root
 from seisnet.datasets.marmousi2 import model_in_time
 from seisnet.io import write_csv
 from seisnet.physics import reflectivity
+from seisnet.physics.multiples import layer_response
 from seisnet.wells import read_wells
 
 _STEP = 4  # traces and samples of the 1 ms model, for each that is kept
@@ -59,33 +60,6 @@ def marmousi2_rough(seed: int = 0) -> Case:
         for name, model in (("impedance", vp * density), ("density", density))
     }
     return Case(replace(survey, wells=wells), Truth(volumes=volumes, axis=_AXIS, window=(1.0, 2.2)))
-
-
-def layer_response(coefficients: Array, delay: Array) -> Array:
-    """The normal-incidence response, with internal multiples and the loss in transmission.
-
-    It is R = (r + R' z) / (1 + r R' z), from the base upward.
-
-    Args:
-        coefficients: (traces, layers) r, one sample apart.
-        delay: (frequencies,) z, what one sample of two-way travel does to each frequency.
-
-    Returns:
-        (traces, frequencies) complex R, with time zero at the first coefficient.
-    """
-    z = torch.tensor(delay, dtype=torch.complex64)
-    responses = []
-    for block in torch.tensor(coefficients, dtype=torch.float32).split(96):
-        # As the ratio of an upgoing to a downgoing wave, it takes no division until the end.
-        up = torch.zeros(len(block), len(z), dtype=z.dtype)
-        down, spare = torch.ones_like(up), torch.empty_like(up)
-        above, below, delayed = map(torch.view_as_real, (up, down, spare))
-        for r in block.T.flip(0)[..., None, None]:
-            torch.mul(up, z, out=spare)
-            torch.addcmul(delayed, r, below, out=above)
-            below.addcmul_(r, delayed)
-        responses.append(up / down)
-    return torch.cat(responses).numpy()
 
 
 @lru_cache(maxsize=1)

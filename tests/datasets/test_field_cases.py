@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seisnet
-from seisnet.datasets.rough import layer_response
+from seisnet.physics.multiples import layer_response
 
 
 def test_the_layer_response_holds_the_transmission_loss_and_the_multiples():
