@@ -92,6 +92,7 @@ def test_a_seed_draws_the_rough_case_for_solvers_and_networks_alike():
 def test_rows_are_medians_over_seeds_and_means_over_angles():
     def metrics(first, second):
         scores = {"elastic_impedance_1": {"r2": first}, "elastic_impedance_2": {"r2": second}}
+        scores = {name: row | {"whole_log_rmse": row["r2"] / 2} for name, row in scores.items()}
         return {
             "scores": scores,
             "seconds": {"train": 3, "predict": 1, "total": 9},
@@ -105,3 +106,4 @@ def test_rows_are_medians_over_seeds_and_means_over_angles():
         "case", "method", [metrics(0.1, 0.3), metrics(0.9, 0.9), metrics(0.2, 0.6)]
     )
     assert (row["r2"], row["r2_spread"], row["seconds"]) == pytest.approx((0.4, 0.7, 4))
+    assert row["whole_log_rmse_spread"] == pytest.approx(0.35)
