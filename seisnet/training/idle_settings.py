@@ -39,6 +39,7 @@ def idle_settings(
         "pretrained": asked.pretrained
         and not applied.pretrained
         and "only model=default has such weights",
+        "pretrained_share": not applied.pretrained and "training starts from other weights",
     }
     defaults, notes = TrainSettings.for_model(model), []
     for key, reason in reasons.items():

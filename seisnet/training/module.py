@@ -86,11 +86,14 @@ class InversionModule(pl.LightningModule):
         return {"total": torch.stack(total).sum()} | values
 
     def trained_model(self) -> TrainedModel:
-        """The network as it stands, calibrated at the wells, for `predict` or `save_checkpoint`."""
+        """The network as it stands, calibrated at the wells, for `predict` or `save_checkpoint`.
+
+        Its weights are first taken back by `settings.pretrained_share`.
+        """
         self._read_losses()
         return calibrated_model(
             self._data._setup,
-            copy.deepcopy(self.network),
+            self._data._setup.tempered(self.network),
             self._folds,
             self._earlier_steps + self._steps_done,
             copy.deepcopy(self._history),
@@ -159,10 +162,10 @@ class InversionModule(pl.LightningModule):
         return [int(share * self._steps) for share in LESSONS] if teaches else []
 
     def _teach(self) -> None:
+        setup = self._data._setup
         with torch.autocast("cuda" if self.on_gpu else "cpu", enabled=False):
-            labels = labels_from(Trial(self._data._setup, self.network, self._data._held))
+            labels = labels_from(Trial(setup, setup.tempered(self.network), self._data._held))
         self._labels = torch.from_numpy(labels)
-        self.network.train()
 
     def _taught(self, batch: Batch, rows: slice) -> Tensor | None:
         if self._labels is None:

@@ -41,6 +41,7 @@ class TrainSettings:
         fit_seismic: end each prediction with a step that fits the seismic, within its band.
         teacher_weight: of the loss against a teacher's labels at the unlabelled traces.
         pretrained: start the default network from weights learned on generated geology.
+        pretrained_share: from 0 to 1, how far the trained weights are taken back to those.
     """
 
     max_steps: int = 1000
@@ -68,6 +69,7 @@ class TrainSettings:
     fit_seismic: bool = False
     teacher_weight: float = 0.0
     pretrained: bool = False
+    pretrained_share: float = 0.0
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -82,6 +84,8 @@ class TrainSettings:
                 wanted = f"a {'whole ' if kind is int else ''}number of {least} or more"
             if not valid:
                 raise InputError(f"trainer.{name}={value}: give {wanted}.")
+        if self.pretrained_share > 1:
+            raise InputError(f"trainer.pretrained_share={self.pretrained_share}: give 0 to 1.")
         if self.wells + self.pseudo_wells == 0:
             raise InputError("trainer.wells and trainer.pseudo_wells cannot both be 0.")
         if self.holdout_folds == 1:

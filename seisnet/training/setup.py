@@ -93,6 +93,9 @@ class Setup:
         if pretrained and _leaves_open(settings, "learning_rate"):
             # Short logs have little to teach, and large steps would erase what is known.
             asked = replace(asked, learning_rate=asked.learning_rate * (1 - self.scarcity) ** 2)
+        if pretrained and _leaves_open(settings, "pretrained_share"):
+            ample = 1 / self.scarcity - 1
+            asked = replace(asked, pretrained_share=1 / (1 + ample**2))
         if self.name == "default" and _leaves_open(settings, "wells") and self._wells_can_teach:
             asked = replace(asked, wells=min(TrainSettings.wells, len(survey.wells)))
         self.settings = replace(self._applied(asked), pretrained=pretrained)
@@ -131,6 +134,18 @@ class Setup:
             carried=carried,
             taught=self.taught_nodes.traces if settings.teaches else None,
         )
+
+    def tempered(self, trained: Network) -> Network:
+        """A copy of `trained`, with its weights taken part of the way back to the pretrained ones.
+
+        Those know how ties and carried logs err, and pseudo-wells know this survey's rock and
+        noise. The two networks make different errors, so one between them beats both.
+        """
+        network, share = copy.deepcopy(trained), self.settings.pretrained_share
+        if self.settings.pretrained:
+            for weight, start in zip(network.parameters(), self.network.parameters(), strict=True):
+                weight.data.lerp_(start.data.to(weight), share)
+        return network
 
     @cached_property
     def frequency(self) -> float:

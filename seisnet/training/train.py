@@ -75,6 +75,7 @@ def train_model(
         seed=seed,
     )
     applied, folds, done = data._setup.settings, list[Trial](), 0
+    weights = None
 
     def run(
         module: InversionModule, name: str, steps: int, theirs: Sequence[pl.Callback] = ()
@@ -99,15 +100,15 @@ def train_model(
         steps = int(_HOLDOUT_SHARE * applied.max_steps / applied.holdout_folds)
         module = InversionModule(tested._without(held, done), copy.deepcopy(losses))
         run(module, f"fold_{number}", steps)
-        folds.append(Trial(tested._setup, module.network.to(where), held))
-        done += steps
+        folds.append(Trial(tested._setup, data._setup.tempered(module.network).to(where), held))
+        weights, done = module.network.state_dict(), done + steps
 
     held = data._held
     if not len(held) and needs_validation(callbacks, lightning):
         held = data._spread(max(len(data._setup.survey.wells) // 5, 1))
     module = InversionModule(data._without(held, done), losses)
-    if folds and not len(held):  # a fold's network has seen the wells to validate on
-        module.network.load_state_dict(folds[-1].network.state_dict())
+    if weights and not len(held):  # a fold's network has seen the wells to validate on
+        module.network.load_state_dict(weights)
     module._folds = folds
     run(module, "train", applied.max_steps - done, [SectionPictures(), *callbacks])
 

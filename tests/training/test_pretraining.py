@@ -5,13 +5,14 @@ import pytest
 import torch
 
 import seisnet
-from seisnet.core import Wavelet
+from seisnet.core import InputError, Wavelet
 from seisnet.nets.layers import TraceFilter
 from seisnet.training import InversionData
 from seisnet.training.calibration.held_out import NO_WELLS, Trial
 from seisnet.training.pretraining import start
-from seisnet.training.pretraining.pretrain import pretrain, save_weights
-from seisnet.training.pretraining.rocks import draw_rocks
+from seisnet.training.pretraining.examples import Examples
+from seisnet.training.pretraining.pretrain import draw_examples, pretrain, save_weights
+from seisnet.training.pretraining.surveys import draw_survey
 
 
 def untrained_errors(case, **settings):
@@ -84,20 +85,65 @@ def test_short_logs_take_smaller_steps_unless_the_user_sets_them(small_case):
     assert chosen.learning_rate == 0.006
 
 
-def test_another_network_is_told_that_it_has_no_weights(small_case):
-    notes = InversionData(small_case(), "gru", settings={"pretrained": True})._setup.notes
-    assert any("trainer.pretrained=true has no effect" in note for note in notes)
+def test_short_logs_keep_more_of_the_pretrained_weights(small_case):
+    short, long = (InversionData(small_case(samples=n))._setup.settings for n in (60, 240))
+    assert 0 < long.pretrained_share < short.pretrained_share < 1
 
 
-def test_generated_carried_logs_are_no_fainter_than_the_rock():
-    """Or the network would learn to exaggerate them."""
-    rng, random = np.random.default_rng(0), torch.Generator().manual_seed(0)
-    surveys = [draw_rocks(12, 320, 9.0, rng, random) for _ in range(40)]
-    logs, carried = (torch.cat(each)[..., 150:170] for each in zip(*surveys, strict=True))
-    assert 0.75 < float((logs * carried).sum() / carried.square().sum()) < 1.05
+def test_the_stored_weights_lie_between_the_trained_and_the_pretrained(small_case):
+    settings = {"max_steps": 5, "holdout_folds": 0, "unlabelled": 0}
+    trained, between = (
+        seisnet.train(small_case(), pretrained_share=share, **settings).weights["stem.weight"]
+        for share in (0, 0.25)
+    )
+    first = InversionData(small_case())._setup.network.stem.weight.detach().numpy()
+    assert np.abs(trained - first).max() > 1e-4
+    np.testing.assert_allclose(between, 0.75 * trained + 0.25 * first, atol=1e-6)
 
 
-def test_the_weights_can_be_made_anew(small_case, tmp_path, monkeypatch):
+def test_a_share_above_the_whole_is_refused(small_case):
+    with pytest.raises(InputError, match="pretrained_share=1.5: give 0 to 1"):
+        InversionData(small_case(), settings={"pretrained_share": 1.5})
+
+
+@pytest.mark.parametrize(("key", "value"), [("pretrained", True), ("pretrained_share", 0.5)])
+def test_another_network_is_told_that_it_has_no_weights(small_case, key, value):
+    notes = InversionData(small_case(), "gru", settings={key: value})._setup.notes
+    assert any(f"trainer.{key}={value} has no effect".lower() in note for note in notes)
+
+
+@pytest.fixture(scope="module")
+def examples():
+    return draw_examples(8)
+
+
+def test_generated_wells_hold_the_rock_at_their_traces():
+    for seed in range(6):
+        survey, truth = draw_survey(np.random.default_rng(seed))
+        logs = np.log([well.log("impedance", survey.axis) for well in survey.wells])
+        rock, known = truth[[well.trace for well in survey.wells]], np.isfinite(logs)
+        assert np.corrcoef(logs[known], rock[known])[0, 1] > 0.6
+        assert abs(np.mean(logs[known] - rock[known])) < 0.04
+
+
+def test_the_generated_seismic_shows_what_the_carried_logs_miss(examples):
+    inverted, context, logs = (part.float().numpy() for part in examples)
+    assert np.isfinite(inverted).all()
+    missed = np.gradient(logs[:, 0] - context[:, 2], axis=-1)
+    assert np.corrcoef(missed.ravel(), np.gradient(inverted[:, 0, 0], axis=-1).ravel())[0, 1] > 0.2
+
+
+def test_a_varied_example_keeps_its_parts_in_step():
+    """Sign and trend change for all of them or for none."""
+    ones, offsets = torch.ones(1, 1, 4), torch.tensor([1.0, 2, 3])[None, None, :, None]
+    one = Examples(offsets * ones, torch.cat([ones, 10 * ones, 5 * ones], 1), 4 * ones)
+    inverted, context, logs = one.batch(2000, torch.tensor([0, 2, 1]), torch.manual_seed(0))
+    assert {*map(tuple, inverted[:, 0, :, 0].abs().tolist())} == {(1, 2, 3), (1, 3, 2)}
+    signed = inverted[:, 0, :1, 0] * torch.cat([context[:, 1:, 0], logs[..., 0]], 1)
+    assert {*map(tuple, signed.tolist())} == {(10, 5, 4), (10, 0, 4), (0, 15, 14), (0, 0, 14)}
+
+
+def test_the_weights_can_be_made_anew(small_case, examples, tmp_path, monkeypatch):
     monkeypatch.setattr(start, "WEIGHTS", tmp_path / "weights.npz")
-    save_weights(start.WEIGHTS, pretrain(steps=30))
+    save_weights(start.WEIGHTS, pretrain(examples, steps=30))
     assert untrained_errors(small_case()) < 0.85

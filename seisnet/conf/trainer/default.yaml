@@ -25,3 +25,4 @@ validation_wells: 0
 background_input: false
 fit_seismic: false
 pretrained: false
+pretrained_share: 0.0

@@ -11,23 +11,27 @@ from seisnet.nets import Layout
 from seisnet.nets.unet import UNet
 from seisnet.training.losses import spread_misfit
 from seisnet.training.optimizers import Muon, one_cycle
-from seisnet.training.pretraining.surveys import draw_survey
+from seisnet.training.patches import symmetries
+from seisnet.training.pretraining.examples import Examples
 
-_STEPS, _SURVEYS, _ROWS = 30_000, 2, 12
+_SURVEYS, _STEPS, _ROWS = 4000, 60_000, 24
 _RATE, _DECAY, _SPREAD_WEIGHT = 0.003, 0.01, 0.01
 
 
-def pretrain(steps: int = _STEPS) -> UNet:
-    """The network, after `steps` batches that are each of new surveys."""
+def draw_examples(surveys: int = _SURVEYS) -> Examples:
+    return Examples(*map(torch.cat, zip(*map(Examples.of_survey, range(surveys)), strict=True)))
+
+
+def pretrain(examples: Examples, steps: int = _STEPS) -> UNet:
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(0)
-        network = UNet(Layout(context=3), linear_input=False)  # the surveys come inverted
-    optimizer, rng = Muon.of(network, network, _RATE, _DECAY), np.random.default_rng(0)
+        network = UNet(Layout(context=3), linear_input=False)  # the examples come inverted
+    optimizer, random = Muon.of(network, network, _RATE, _DECAY), torch.Generator().manual_seed(0)
     schedule = torch.optim.lr_scheduler.LambdaLR(optimizer, lambda step: one_cycle(step, steps))
+    mirror = torch.from_numpy(symmetries(network.offsets)[-1])
     for _ in range(steps):
-        surveys = [draw_survey(_ROWS, network.offsets, rng) for _ in range(_SURVEYS)]
-        seismic, context, logs = map(torch.cat, zip(*surveys, strict=True))
-        estimate, log_spread = network(seismic, context).split(1, 1)
+        inverted, context, logs = examples.batch(_ROWS, mirror, random)
+        estimate, log_spread = network(inverted, context).split(1, 1)
         errors = estimate - logs
         # Each trace's RMS, or the few that no one could invert would outweigh the rest.
         loss = errors.square().mean(-1).sqrt().mean()

@@ -1,68 +1,99 @@
-"""Generated surveys, each with its own wavelet, noise and dips, as the network would read them."""
+"""Generated surveys as a user would bring them: flawed seismic, and a few flawed wells."""
 
 import numpy as np
-import torch
-from scipy.spatial.distance import cdist
-from torch import Generator, Tensor
+from scipy.ndimage import gaussian_filter, gaussian_filter1d, zoom
 
-from seisnet.core import Array
-from seisnet.nets.layers import TraceFilter
-from seisnet.training.pretraining.linear_inverse import FREQUENCIES, inverse_taps
-from seisnet.training.pretraining.rocks import draw_rocks
-from seisnet.training.simulation.noise_model import (
-    NoiseModel,
-    correlation_root,
-    shape_errors,
-    smooth_noise,
-)
+from seisnet.core import Array, Geometry, Survey, TimeAxis, Well
+from seisnet.physics.multiples import layer_response
+from seisnet.training.pretraining.basins import FINE, draw_basin, wander
 
-_SAMPLES = 256
+SAMPLES, _TRACES = 256, 160
+_AXIS = TimeAxis(1.0, 0.004, SAMPLES)
 _MARGIN = 32  # samples of rock above and below the traces, which the seismic still hears
-_MOST_SHAPE_DOUBT = 2.0
+_TRANSFORM = 640  # samples
+_FREQUENCIES = np.fft.rfftfreq(_TRANSFORM)  # cycles a sample
+_MEAN_LOG = 8.6
+_WELL_COUNTS = (1, 2, 2, 2, 3, 3, 3, 4, 4, 5)
+_TARGETED_SHARE = 0.3  # of the surveys, whose wells are logged only around one reservoir
 
 
-def draw_survey(
-    rows: int, offsets: Array, rng: np.random.Generator
-) -> tuple[Tensor, Tensor, Tensor]:
-    """Inverted patches (rows, 1, offsets, samples), context (rows, 3, samples) and logs."""
-    random = Generator().manual_seed(int(rng.integers(2**62)))
-    frequency = min(0.115 * np.exp(0.45 * rng.normal()), 0.24)
+def draw_survey(rng: np.random.Generator) -> tuple[Survey, Array]:
+    """A line with its wells, not yet tied, and its true ln(impedance), (traces, SAMPLES)."""
+    frequency = float(np.clip(0.11 * np.exp(0.4 * rng.normal()), 0.05, 0.22))
+    rock = draw_basin(_TRACES, SAMPLES + 2 * _MARGIN, 1 / frequency, rng)
+    flaws = rng.uniform(0.05, 1.1)  # from a synthetic's to those of old field data
+    seismic = _recorded(rock, frequency, flaws, rng).astype(np.float32)
+    logs = _MEAN_LOG + rock[0, :, _MARGIN * FINE : -_MARGIN * FINE]
+    wells = _wells(logs, 1 / frequency, flaws, rng)
+    survey = Survey(seismic[:, None], _AXIS, Geometry.regular(1, _TRACES, 25.0), wells=wells)
+    return survey, gaussian_filter1d(logs, 0.3 * FINE)[:, ::FINE]
+
+
+def _recorded(rock: Array, frequency: float, flaws: float, rng: np.random.Generator) -> Array:
+    """(traces, SAMPLES), from the two properties of `draw_basin` and a mean `frequency`."""
+
+    def flaw(most: float) -> float:
+        return most * flaws * rng.uniform()
+
+    def band_limited(spectra: Array) -> Array:
+        series = np.fft.irfft(spectra * wavelet, _TRANSFORM)[:, _MARGIN : _MARGIN + SAMPLES]
+        return np.asarray(series / series.std())
+
+    def patches(traces: int, samples: int) -> Array:
+        knots = rng.standard_normal((_TRACES // traces + 2, SAMPLES // samples + 2))
+        return np.asarray(zoom(knots, np.divide((_TRACES, SAMPLES), knots.shape), order=1))
+
     wavelet = _wavelet(frequency, rng)
-    whole = _SAMPLES + 2 * _MARGIN
-    logs, carried = draw_rocks(rows, whole, 1 / frequency, rng, random)
-    response = wavelet * (np.exp(2j * np.pi * FREQUENCIES) - 1)
-    size, inside = 2 * (len(FREQUENCIES) - 1), slice(_MARGIN, -_MARGIN)
-    clean = torch.fft.irfft(torch.fft.rfft(logs, size) * torch.tensor(response, dtype=torch.cfloat))
-    clean, logs, carried = (each[..., :whole][..., inside] for each in (clean, logs, carried))
-    rms = float(clean.square().mean().sqrt())
-    inverse = TraceFilter(1)
-    inverse.taps[:] = torch.tensor(inverse_taps(response[None] / rms, frequency))
-    seismic = inverse(_noise(wavelet, frequency, offsets, rng).record(clean / rms, random))
-    time = torch.linspace(-1, 1, _SAMPLES).expand(rows, -1)
-    trend = 0.5 * smooth_noise(rows, _SAMPLES, 100, random) + rng.uniform(0, 1.5) * time
-    return seismic, torch.cat([time[:, None], trend[:, None], carried], 1), logs
+    # A stack holds far angles too, so it answers to more than the impedance that is logged.
+    heard = gaussian_filter1d(rock[0] + flaw(0.9) * rock[1], 0.8)[:, :: FINE // 2]
+    coefficients = np.tanh(np.diff(heard, prepend=heard[:, :1]) / 2)
+    delay = np.exp(-np.pi * _FREQUENCIES / 2 * (2j + flaw(1 / 80)))
+    response = layer_response(coefficients, delay) * np.exp(0.5j * np.pi * _FREQUENCIES)
+    water = np.exp(-2j * np.pi * _FREQUENCIES * rng.uniform(15, 60))
+    seismic = band_limited(response * (1 - flaw(0.3) * water))
+    seismic = gaussian_filter1d(seismic, rng.uniform(0.2, 2.2), axis=0)
+    seismic /= gaussian_filter(seismic**2, (_TRACES / 4, rng.uniform(30, 90))) ** flaw(0.5)
+    seismic *= np.exp(flaw(0.4) * patches(40, 50)) / seismic.std()
+
+    # Multiples from far above cut across the layers, and are as continuous as those.
+    elsewhere = np.roll(seismic[::-1, ::-1], rng.integers(SAMPLES), axis=1)
+    noise = flaw(0.5) * np.tanh(elsewhere)
+    for smoothing, level in ((rng.uniform(0.1, 1.5), 0.08 + flaw(0.7)), (8.0, flaw(0.7))):
+        white = gaussian_filter1d(rng.standard_normal((_TRACES, _TRANSFORM)), smoothing, axis=0)
+        noise += level * band_limited(np.fft.rfft(white)) * np.exp(0.4 * patches(30, 60))
+    return np.asarray(seismic + noise + 0.2 * rng.uniform() ** 3 * rng.normal(size=noise.shape))
 
 
 def _wavelet(frequency: float, rng: np.random.Generator) -> Array:
-    """The amplitude spectrum on `FREQUENCIES`, from flat-topped to a Ricker's."""
-    relative = FREQUENCIES / frequency
+    """The spectrum on `_FREQUENCIES`, from flat-topped to a Ricker's, and not quite zero-phase."""
+    relative = _FREQUENCIES / frequency
     low, high = rng.uniform(0.12, 0.45), rng.uniform(1.5, 2.3)
     rising = relative**3 / (relative**3 + low**3) * (relative + 0.2) ** rng.uniform(-0.5, 0.5)
-    return np.asarray(rising * np.exp(-((relative / high) ** rng.uniform(2, 7))))
+    phase = 0.4 * rng.normal() + 0.15 * rng.normal() * np.log(relative + 0.1)
+    return np.asarray(rising * np.exp(1j * phase - (relative / high) ** rng.uniform(2, 7)))
 
 
-def _noise(
-    wavelet: Array, frequency: float, offsets: Array, rng: np.random.Generator
-) -> NoiseModel:
-    shape = np.interp(np.fft.rfftfreq(_SAMPLES), FREQUENCIES, wavelet / wavelet.max())
-    shape = shape ** rng.uniform(0.5, 1.5) + 0.5 * rng.uniform() ** 3
-    level = np.exp(rng.uniform(np.log(0.08), np.log(0.9)))
-    spectrum = level * shape * np.sqrt(_SAMPLES / np.mean(shape**2))
-    shared, distances = rng.uniform(), cdist(offsets, offsets)
-    lateral = shared * np.exp(-((distances / np.exp(rng.uniform(0, 3))) ** 2))
-    lateral += (1 - shared) * (distances == 0)
-    dips = np.outer(0.2 * np.exp(rng.normal(size=16)).clip(0, 6), (0, 1))
-    errors = _MOST_SHAPE_DOUBT * rng.uniform() ** 2 * shape_errors(_SAMPLES, frequency)
-    parts = offsets, spectrum[None], correlation_root(lateral), np.ones((1, 1)), dips, errors
-    smear = rng.uniform(1, 2) * (rng.uniform() < 0.3)
-    return NoiseModel(_SAMPLES, smear, *(torch.tensor(part).float() for part in parts))
+def _wells(logs: Array, period: float, flaws: float, rng: np.random.Generator) -> tuple[Well, ...]:
+    """Through (traces, SAMPLES x FINE) `logs`: cut short, mistied, noisy and miscalibrated."""
+    count, samples = rng.choice(_WELL_COUNTS), logs.shape[1]
+    times, drilled, short = np.arange(samples), {}, rng.uniform(0.1, 1.1)
+    shifts = 0.2 * period * flaws * rng.normal(size=count)
+    # What all the wells share of a mistie is a matter of datum, and nothing could reveal it.
+    for number, shift in enumerate(shifts - shifts.mean()):
+        trace = int((number + rng.uniform(0.05, 0.95)) * _TRACES / count)
+        mistie = FINE * (shift + 0.15 * period * flaws * wander(samples, samples / 6, rng))
+        log = np.interp(times + mistie, times, logs[trace])
+        log += 0.02 * flaws * (rng.normal(size=samples) + wander(samples, 20 * FINE, rng))
+        log += 0.015 * flaws * rng.normal()
+        top, base = samples * short * rng.uniform(-0.05, [0.42, 0.36])
+        log[(times < top) | (times > samples - base)] = np.nan
+        drilled[trace] = log
+    if rng.uniform() < _TARGETED_SHARE:
+        target, reach = samples * rng.uniform(0.4, 0.6), samples * rng.uniform(0.1, 0.25)
+        for log in drilled.values():
+            top, base = target + reach * np.exp(0.4 * rng.normal(size=2)) * (-1, 1)
+            log[(times < top) | (times > base)] = np.nan
+    return tuple(
+        Well(f"W{number}", _AXIS.upsampled(FINE), {"impedance": np.exp(log)}, trace)
+        for number, (trace, log) in enumerate(drilled.items())
+    )

@@ -32,7 +32,7 @@ def draw_logs(batch: int, samples: int, period: float, random: Generator) -> tup
         tops = (samples * uniform(beds)).sort().values
         values = normal(beds + 1) * torch.exp(0.5 * uniform(1) * normal(beds + 1))
         layers = values.gather(1, torch.searchsorted(tops, times))
-        graded = running_mean(layers, int(thickness * period / 6))
+        graded = _running_mean(layers, int(thickness * period / 6))
         layers = torch.lerp(layers, graded, (2 * uniform(1) - 1).clamp_min(0))
         zones = smooth_noise(batch, samples, 4 * period * max(thickness, 1), random)
         logs += layers * thickness**slope * torch.exp(0.55 * normal(1) + 0.4 * zones)
@@ -45,5 +45,5 @@ def draw_logs(batch: int, samples: int, period: float, random: Generator) -> tup
     return avg_pool1d((logs + bodies.sum(1))[:, None], _FINE), avg_pool1d(regional[:, None], _FINE)
 
 
-def running_mean(logs: Tensor, reach: int) -> Tensor:
+def _running_mean(logs: Tensor, reach: int) -> Tensor:
     return torch.from_numpy(uniform_filter1d(logs.numpy(), 2 * reach + 1, mode="nearest"))
