@@ -11,8 +11,9 @@ import pytorch_lightning as pl
 import torch
 
 from seisnet.core import Array, Case, InputError, Survey
+from seisnet.training.asked_settings import SettingsSpec
 from seisnet.training.batches import Batch, share
-from seisnet.training.setup import ForwardSpec, ModelSpec, SettingsSpec, Setup
+from seisnet.training.setup import ForwardSpec, ModelSpec, Setup
 from seisnet.wells import prepare
 
 EPOCH_STEPS = 25

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pytorch_lightning as pl
@@ -58,7 +59,9 @@ class InversionModule(pl.LightningModule):
 
     def __init__(self, data: InversionData, losses: Sequence[Loss | str] = ()) -> None:
         super().__init__()
-        self._data, self.settings = data, data._batches.settings
+        self._data, self._setup = data, data._setup.for_own_losses() if losses else data._setup
+        share = self._setup.settings.pretrained_share
+        self.settings = replace(data._batches.settings, pretrained_share=share)
         self.network = copy.deepcopy(data._setup.network)
         self.modelling = copy.deepcopy(data._setup.modelling)
         self.terms = nn.ModuleList(self._with_ours(losses))
@@ -92,8 +95,8 @@ class InversionModule(pl.LightningModule):
         """
         self._read_losses()
         return calibrated_model(
-            self._data._setup,
-            self._data._setup.tempered(self.network),
+            self._setup,
+            self._setup.tempered(self.network),
             self._folds,
             self._earlier_steps + self._steps_done,
             copy.deepcopy(self._history),
@@ -162,7 +165,7 @@ class InversionModule(pl.LightningModule):
         return [int(share * self._steps) for share in LESSONS] if teaches else []
 
     def _teach(self) -> None:
-        setup = self._data._setup
+        setup = self._setup
         with torch.autocast("cuda" if self.on_gpu else "cpu", enabled=False):
             labels = labels_from(Trial(setup, setup.tempered(self.network), self._data._held))
         self._labels = torch.from_numpy(labels)
@@ -220,7 +223,7 @@ class InversionModule(pl.LightningModule):
         rows, curves, samples = batch["logs"].shape
         if output.shape != (rows, curves * (1 + network.gives_spread), samples):
             raise InputError(
-                f"model={self._data._setup.name} gave an output of shape {tuple(output.shape)}, "
+                f"model={self._setup.name} gave an output of shape {tuple(output.shape)}, "
                 f"where (batch, outputs, samples x upsample) is {(rows, curves, samples)}."
             )
         unlabelled = slice(max(rows - settings.unlabelled, 0), None)
@@ -237,6 +240,6 @@ class InversionModule(pl.LightningModule):
             batch=batch,
             network=network,
             forward_model=self.modelling,
-            scaling=self._data._setup.scaling,
+            scaling=self._setup.scaling,
             taught=self._taught(batch, unlabelled),
         )

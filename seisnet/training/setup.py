@@ -13,6 +13,12 @@ from torch import nn
 from seisnet.core import Array, InputError, Note, Survey, Wavelet
 from seisnet.nets import Layout, Network, build_network
 from seisnet.nets.network import complete_options, name_of, options_of
+from seisnet.training.asked_settings import (
+    SettingsSpec,
+    asked_settings,
+    from_pretrained,
+    leaves_open,
+)
 from seisnet.training.batches import Batches, Simulator
 from seisnet.training.carried_logs import CarriedLogs
 from seisnet.training.idle_settings import idle_settings
@@ -37,7 +43,6 @@ from seisnet.training.well_sites import WellSites
 
 ModelSpec = str | type[Network] | Network
 ForwardSpec = str | type[nn.Module] | nn.Module
-SettingsSpec = TrainSettings | Mapping[str, Any] | None
 
 _MOST_REAL_WELLS = 16
 _AMPLE_PERIODS = 60
@@ -71,7 +76,7 @@ class Setup:
         self.options = complete_options(self.name, given)
         self.survey = survey = with_usable_wells(survey)
         self.sites = WellSites.of(survey)
-        asked = _asked_settings(self.name, settings, survey)
+        asked = asked_settings(self.name, settings, survey)
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(seed)
             name, own = own_forward(survey, forward, forward_options or {})
@@ -90,13 +95,10 @@ class Setup:
         pretrained = not isinstance(model, Network) and start_network(
             self.network, self.modelling, survey, self.scaling, self.frequency, asked.pretrained
         )
-        if pretrained and _leaves_open(settings, "learning_rate"):
-            # Short logs have little to teach, and large steps would erase what is known.
-            asked = replace(asked, learning_rate=asked.learning_rate * (1 - self.scarcity) ** 2)
-        if pretrained and _leaves_open(settings, "pretrained_share"):
-            ample = 1 / self.scarcity - 1
-            asked = replace(asked, pretrained_share=1 / (1 + ample**2))
-        if self.name == "default" and _leaves_open(settings, "wells") and self._wells_can_teach:
+        self._chose_share = leaves_open(settings, "pretrained_share")
+        if pretrained:
+            asked = from_pretrained(asked, settings, self.scarcity)
+        if self.name == "default" and leaves_open(settings, "wells") and self._wells_can_teach:
             asked = replace(asked, wells=min(TrainSettings.wells, len(survey.wells)))
         self.settings = replace(self._applied(asked), pretrained=pretrained)
         self.notes += idle_settings(
@@ -134,6 +136,13 @@ class Setup:
             carried=carried,
             taught=self.taught_nodes.traces if settings.teaches else None,
         )
+
+    def for_own_losses(self) -> "Setup":
+        """This setup for a user's losses, whose effect is not taken back unless they ask."""
+        other = copy.copy(self)
+        if self._chose_share:
+            other.settings = replace(self.settings, pretrained_share=0.0)
+        return other
 
     def tempered(self, trained: Network) -> Network:
         """A copy of `trained`, with its weights taken part of the way back to the pretrained ones.
@@ -265,19 +274,6 @@ class Setup:
             settings = replace(settings, seismic_weight=trusted)
         folds = min(settings.holdout_folds, count) if count > 1 else settings.holdout_folds
         return replace(settings, wells=min(settings.wells, count), holdout_folds=folds)
-
-
-def _asked_settings(name: str, settings: SettingsSpec, survey: Survey) -> TrainSettings:
-    if isinstance(settings, TrainSettings):
-        return settings
-    overrides = dict(settings or {})
-    if _leaves_open(settings, "refine_wavelet") and survey.wavelet_from_file:
-        overrides["refine_wavelet"] = False
-    return TrainSettings.for_model(name, **overrides)
-
-
-def _leaves_open(settings: SettingsSpec, key: str) -> bool:
-    return not isinstance(settings, TrainSettings) and (settings or {}).get(key) is None
 
 
 def with_usable_wells(survey: Survey) -> Survey:

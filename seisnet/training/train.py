@@ -13,6 +13,7 @@ from pytorch_lightning.loggers import Logger
 
 from seisnet.core import Array, InputError, Note, Progress, Survey
 from seisnet.core.device import resolve_device
+from seisnet.training.asked_settings import SettingsSpec
 from seisnet.training.calibration.held_out import Trial
 from seisnet.training.callbacks import (
     CHECK_EVERY,
@@ -26,7 +27,7 @@ from seisnet.training.fitting import build_logger, check_trainer_options, fit, n
 from seisnet.training.inference.trained_model import TrainedModel
 from seisnet.training.losses import Loss
 from seisnet.training.module import InversionModule
-from seisnet.training.setup import ForwardSpec, ModelSpec, SettingsSpec
+from seisnet.training.setup import ForwardSpec, ModelSpec
 
 _HOLDOUT_SHARE = 0.4  # of the steps; the last fold's network is trained on, so less is lost
 _LAST_FIT_ONLY = ("max_time", "enable_checkpointing", "enable_model_summary", "profiler")
@@ -100,7 +101,7 @@ def train_model(
         steps = int(_HOLDOUT_SHARE * applied.max_steps / applied.holdout_folds)
         module = InversionModule(tested._without(held, done), copy.deepcopy(losses))
         run(module, f"fold_{number}", steps)
-        folds.append(Trial(tested._setup, data._setup.tempered(module.network).to(where), held))
+        folds.append(Trial(tested._setup, module._setup.tempered(module.network).to(where), held))
         weights, done = module.network.state_dict(), done + steps
 
     held = data._held

@@ -1,6 +1,7 @@
 """What the default method makes of the logs carried along the layers, and of where they end."""
 
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -42,6 +43,19 @@ def test_most_backgrounds_end_where_the_logs_do():
     backgrounds = drawn(covered=(torch.arange(200) < 120).float())[1][:, 0]
     given = backgrounds[backgrounds[:, :120].any(1)]
     assert float(given[:, 120:].any(1).float().mean()) == pytest.approx(0.2, abs=0.03)
+
+
+def test_backgrounds_are_drawn_when_no_well_has_every_curve_on_the_seismic_axis(small_case):
+    survey = replace(small_case(angles=(5, 15, 30)).survey, target_name="elastic")
+    setup = InversionData(survey)._setup
+    survey, carried = setup.survey, setup.carried(NO_WELLS)
+    wells = tuple(
+        replace(well, curves=well.curves | {lacked: np.nan * well.curves[lacked]})
+        for well, lacked in zip(survey.wells, cycle(("vp", "vs")))
+    )
+    assert Backgrounds.of(survey, carried).errors.any()
+    errors = Backgrounds.of(replace(survey, wells=wells), carried).errors
+    assert len(errors) and not errors.any()
 
 
 def test_a_students_logs_are_withheld_or_whole(small_case):

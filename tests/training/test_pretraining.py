@@ -7,8 +7,9 @@ import torch
 import seisnet
 from seisnet.core import InputError, Wavelet
 from seisnet.nets.layers import TraceFilter
-from seisnet.training import InversionData
+from seisnet.training import InversionData, InversionModule
 from seisnet.training.calibration.held_out import NO_WELLS, Trial
+from seisnet.training.losses import PropertyLoss
 from seisnet.training.pretraining import start
 from seisnet.training.pretraining.examples import Examples
 from seisnet.training.pretraining.pretrain import draw_examples, pretrain, save_weights
@@ -82,7 +83,7 @@ def test_short_logs_take_smaller_steps_unless_the_user_sets_them(small_case):
     short, long = (InversionData(small_case(samples=n))._setup.settings for n in (60, 240))
     assert short.learning_rate < 0.5 * long.learning_rate
     chosen = InversionData(small_case(), settings={"learning_rate": 0.006})._setup.settings
-    assert chosen.learning_rate == 0.006
+    assert (chosen.learning_rate, chosen.pretrained_share) == (0.006, 0)
 
 
 def test_short_logs_keep_more_of_the_pretrained_weights(small_case):
@@ -101,8 +102,18 @@ def test_the_stored_weights_lie_between_the_trained_and_the_pretrained(small_cas
     np.testing.assert_allclose(between, 0.75 * trained + 0.25 * first, atol=1e-6)
 
 
+@pytest.mark.parametrize(("settings", "share"), [({}, 0), ({"pretrained_share": 0.25}, 0.25)])
+def test_a_users_loss_keeps_its_effect_unless_they_set_the_share(small_case, settings, share):
+    data = InversionData(small_case(), settings={"holdout_folds": 0, "level": False} | settings)
+    module = InversionModule(data, [PropertyLoss(2.0)])
+    module.network.stem.weight.data += 1
+    model, first = module.trained_model(), data._setup.network.stem.weight.detach().numpy()
+    np.testing.assert_allclose(model.weights["stem.weight"] - first, 1 - share, atol=1e-6)
+    assert model.diagnostics["trainer"]["pretrained_share"] == share
+
+
 def test_a_share_above_the_whole_is_refused(small_case):
-    with pytest.raises(InputError, match="pretrained_share=1.5: give 0 to 1"):
+    with pytest.raises(InputError, match=r"pretrained_share=1\.5: give 0 to 1"):
         InversionData(small_case(), settings={"pretrained_share": 1.5})
 
 
