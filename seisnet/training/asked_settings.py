@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from seisnet.core import Survey
+from seisnet.nets import Layout
 from seisnet.training.settings import TrainSettings
 
 SettingsSpec = TrainSettings | Mapping[str, Any] | None
@@ -19,11 +20,15 @@ def asked_settings(name: str, settings: SettingsSpec, survey: Survey) -> TrainSe
     return TrainSettings.for_model(name, **overrides)
 
 
-def from_pretrained(asked: TrainSettings, settings: SettingsSpec, scarcity: float) -> TrainSettings:
+def from_pretrained(
+    asked: TrainSettings, settings: SettingsSpec, layout: Layout, scarcity: float
+) -> TrainSettings:
     """Short logs have little to teach, and large changes would erase what is known."""
     if not leaves_open(settings, "learning_rate"):
         return asked
-    if leaves_open(settings, "pretrained_share"):
+    # Only training teaches what further stacks, curves or samples add, so that is never undone.
+    as_pretrained = layout.channels == layout.outputs == layout.upsample == 1
+    if as_pretrained and leaves_open(settings, "pretrained_share"):
         asked = replace(asked, pretrained_share=1 / (1 + (1 / scarcity - 1) ** 2))
     return replace(asked, learning_rate=asked.learning_rate * (1 - scarcity) ** 2)
 

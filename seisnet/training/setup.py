@@ -97,7 +97,7 @@ class Setup:
         )
         self._chose_share = leaves_open(settings, "pretrained_share")
         if pretrained:
-            asked = from_pretrained(asked, settings, self.scarcity)
+            asked = from_pretrained(asked, settings, self.network.layout, self.scarcity)
         if self.name == "default" and leaves_open(settings, "wells") and self._wells_can_teach:
             asked = replace(asked, wells=min(TrainSettings.wells, len(survey.wells)))
         self.settings = replace(self._applied(asked), pretrained=pretrained)

@@ -91,6 +91,12 @@ def test_short_logs_keep_more_of_the_pretrained_weights(small_case):
     assert 0 < long.pretrained_share < short.pretrained_share < 1
 
 
+@pytest.mark.parametrize("options", [{"angles": (5, 15, 30)}, {"upsample": 2}])
+def test_what_the_pretrained_weights_cannot_do_is_not_taken_back(small_case, options):
+    settings = InversionData(small_case(**options))._setup.settings
+    assert settings.pretrained and settings.pretrained_share == 0
+
+
 def test_the_stored_weights_lie_between_the_trained_and_the_pretrained(small_case):
     settings = {"max_steps": 5, "holdout_folds": 0, "unlabelled": 0}
     trained, between = (

@@ -19,5 +19,5 @@ trainer:
   background_input: true
   fit_seismic: true
   pretrained: true
-  pretrained_share: null  # more, the shorter the logs; 0 with a learning_rate or losses of your own
+  pretrained_share: null  # more, the shorter the logs
   learning_rate: null  # 0.006, or less from the pretrained weights when the logs are short
