@@ -160,6 +160,22 @@ def test_a_varied_example_keeps_its_parts_in_step():
     assert {*map(tuple, signed.tolist())} == {(10, 5, 4), (10, 0, 4), (0, 15, 14), (0, 0, 14)}
 
 
+def test_a_warped_example_keeps_its_parts_in_step_and_within_the_trace():
+    """Every part is a multiple of one ramp, which shows where each sample was read."""
+    ramp, flat = torch.linspace(-1, 1, 200).expand(500, 1, -1), torch.ones(500, 1, 200)
+    whole = Examples(torch.stack([ramp, flat], 2), torch.cat([ramp, 2 * ramp, 3 * ramp], 1), ramp)
+    inverted, context, logs = whole.warped(torch.manual_seed(0))
+    torch.testing.assert_close(context[:, 0], torch.linspace(-1, 1, 150).expand(500, -1))
+    torch.testing.assert_close(context[:, 1:], torch.cat([2 * logs, 3 * logs], 1))
+    torch.testing.assert_close(inverted[:, :, 0], logs)
+    read = logs[:, 0] / inverted[:, 0, 1]
+    spans = read[:, -1] - read[:, 0]
+    torch.testing.assert_close(read.diff(), spans[:, None].expand(-1, 149) / 149, atol=2e-3, rtol=0)
+    assert float((spans < 0).float().mean()) == pytest.approx(0.5, abs=0.07)
+    extremes = [float(each) for each in spans.abs().aminmax()]
+    assert extremes == pytest.approx(1.5 * np.exp([-0.2, 0.2]), abs=0.01)
+
+
 def test_the_weights_can_be_made_anew(small_case, examples, tmp_path, monkeypatch):
     monkeypatch.setattr(start, "WEIGHTS", tmp_path / "weights.npz")
     save_weights(start.WEIGHTS, pretrain(examples, steps=30))

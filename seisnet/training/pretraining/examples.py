@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import torch
 from torch import Generator, Tensor
+from torch.nn.functional import grid_sample
 
 from seisnet.nets.unet import UNet
 from seisnet.training.calibration.held_out import NO_WELLS
@@ -16,6 +17,8 @@ from seisnet.wells.preparation import prepare
 
 _EVERY = 5  # traces; nearer ones would add little
 _UNTRENDED_SHARE = 0.04  # are shown as with `trainer.trend=false`
+_SHOWN = 0.75  # of a trace's samples
+_MOST_CHANGE = 0.2  # in the logarithm of a row's stretch, and of its gain
 
 
 class Examples(NamedTuple):
@@ -59,3 +62,21 @@ class Examples(NamedTuple):
         logs, carried = logs + ~kept * trend, (carried + ~kept * trend) * (absent > ABSENT_SHARE)
         context = torch.cat([kept * time, kept * sign * trend, sign * carried], 1)
         return Examples(sign[..., None] * inverted, context, sign * logs)
+
+    def warped(self, random: Generator) -> "Examples":
+        """A part of each row, stretched and scaled, and half the time upside down.
+
+        Otherwise the network knows each survey by its trend, and learns its errors by heart.
+        """
+        time, others = self.context.tensor_split([1], 1)
+        series = torch.cat([self.inverted[:, 0], others, self.logs], 1)
+        stretch, gain, place, way = 2 * torch.rand(4, len(series), 1, generator=random) - 1
+        times = torch.linspace(-1, 1, round(_SHOWN * series.shape[-1]))
+        reach = _SHOWN * torch.exp(_MOST_CHANGE * stretch)
+        # A third of the parts reach an end of the trace, where the linear inversion is poorer.
+        read = (1 - reach) * (1.5 * place).clamp(-1, 1) + reach * way.sign() * times
+        grid = torch.stack([read, 0 * read], -1)[:, None]
+        series = grid_sample(series[:, :, None], grid, "bicubic", "border", align_corners=True)
+        series = series[:, :, 0] * torch.exp(_MOST_CHANGE * gain)[..., None]
+        inverted, others, logs = series.tensor_split([self.inverted.shape[2], -1], 1)
+        return Examples(inverted[:, None], torch.cat([time[..., -1:] * times, others], 1), logs)

@@ -16,6 +16,7 @@ from seisnet.training.pretraining.examples import Examples
 
 _SURVEYS, _STEPS, _ROWS = 4000, 60_000, 24
 _RATE, _DECAY, _SPREAD_WEIGHT = 0.003, 0.01, 0.01
+_USUAL_ERROR = 0.5  # in the network's units
 
 
 def draw_examples(surveys: int = _SURVEYS) -> Examples:
@@ -30,11 +31,11 @@ def pretrain(examples: Examples, steps: int = _STEPS) -> UNet:
     schedule = torch.optim.lr_scheduler.LambdaLR(optimizer, lambda step: one_cycle(step, steps))
     mirror = torch.from_numpy(symmetries(network.offsets)[-1])
     for _ in range(steps):
-        inverted, context, logs = examples.batch(_ROWS, mirror, random)
+        inverted, context, logs = examples.batch(_ROWS, mirror, random).warped(random)
         estimate, log_spread = network(inverted, context).split(1, 1)
         errors = estimate - logs
-        # Each trace's RMS, or the few that no one could invert would outweigh the rest.
-        loss = errors.square().mean(-1).sqrt().mean()
+        # A logarithm, or the few traces that no one could invert would outweigh the rest.
+        loss = (errors.square().mean(-1).sqrt() + _USUAL_ERROR).log().mean()
         loss += _SPREAD_WEIGHT * spread_misfit(errors, log_spread).mean()
         optimizer.zero_grad()
         loss.backward()  # type: ignore[no-untyped-call]
