@@ -68,7 +68,7 @@ class NoiseModel:
         separations = cdist(offsets, offsets)
         correlation = _lateral_correlation(survey, scaling, noise, int(np.ceil(separations.max())))
         lateral = np.interp(separations, np.arange(len(correlation)), correlation)
-        doubt = _SHAPE_DOUBT * scarcity * min(np.sqrt(power.mean() / samples), _MOST_DOUBT)
+        doubt = _SHAPE_DOUBT * scarcity * _doubt(power, samples)
         parts = (
             offsets,
             np.sqrt(power),
@@ -92,9 +92,9 @@ class NoiseModel:
         return torch.fft.irfft(noise, self.samples) * level[:, None, None, None]
 
     def _distorted(self, clean: Tensor, random: Generator) -> Tensor:
-        """The worse the ties, the less is known of the wavelet and of the gain."""
+        """With errors in the wavelet and the gain."""
         batch, samples = len(clean), self.samples
-        doubt = min(float(self.spectrum.square().mean() / samples) ** 0.5, _MOST_DOUBT)
+        doubt = _doubt(self.spectrum.square(), samples)
         phase = _PHASE_ERROR * doubt * torch.randn(batch, 1, 1, generator=random)
         gain = torch.exp(_GAIN_ERROR * doubt * smooth_noise(batch, samples, 60, random))
         ways = torch.randn(2, batch, 1, len(self.shape_errors), generator=random)
@@ -125,6 +125,11 @@ def shape_errors(samples: int, frequency: float) -> Array:
     """(ways, frequencies) smooth errors of ln(amplitude); `frequency` is in cycles a sample."""
     places, knots = np.log(np.fft.rfftfreq(samples) / frequency + 0.05), np.log([*_SHAPE_ERRORS])
     return np.array([np.interp(places, knots, row) for row in np.diag([*_SHAPE_ERRORS.values()])])
+
+
+def _doubt(power: Array | Tensor, samples: int) -> float:
+    """The noise's RMS, bounded: the worse the ties, the less is known of wavelet and gain."""
+    return min(float(np.sqrt(float(power.mean()) / samples)), _MOST_DOUBT)
 
 
 def _shifted(traces: Tensor, shifts: Tensor) -> Tensor:
