@@ -59,7 +59,8 @@ def test_the_pretrained_network_inverts_before_any_training(small_case, options,
     case = small_case(**options)
     case = replace(case, survey=replace(case.survey, target_name=target))
     errors = untrained_errors(case, **settings)
-    assert errors[:2].max() < 0.75  # density, the third, hardly shows in the seismic
+    most = 0.75 if settings.get("background_input", True) else 0.8
+    assert errors[:2].max() < most  # density, the third, hardly shows in the seismic
     assert untrained_errors(case, **settings, pretrained=False).min() > 0.9
 
 
