@@ -107,7 +107,9 @@ class InversionModule(pl.LightningModule):
         done, parts = self._steps_done, self.trainer.accumulate_grad_batches
         if number % parts == 0 and done in self._lessons():
             self._teach()
-        torch.manual_seed(self._data._batches.seed_of(done * parts + number % parts))  # for dropout
+        # For dropout. Seeding every kind of device is slow: each unused one records a stack trace.
+        generators = torch.default_generator if self.device.type == "cpu" else torch
+        generators.manual_seed(self._data._batches.seed_of(done * parts + number % parts))
         losses = self.losses(batch)
         total = losses.pop("total")
         losses = {"loss": total.detach()} | losses
