@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import torch
@@ -19,10 +20,12 @@ from seisnet.training.simulation.pseudo_wells import PseudoWells
 from seisnet.training.well_data import WellData
 
 Batch = dict[str, Tensor]
+Drawn = tuple[Tensor, Tensor, Tensor | None]
 _WINDOW = 320  # samples; longer traces are cut to this where no forward model needs them whole
 _CUT_EDGE = 16
 _STUDENT_NOISE = 0.7  # of the survey's own
 _WITHHELD_SHARE = 0.3  # of a student's traces come without carried logs
+_STOCK_VALUES, _STOCK_STEPS = 2**15, 16  # bounds on the pseudo-logs that are drawn at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +38,7 @@ class Simulator:
     backgrounds: Backgrounds | None = None
 
     @torch.no_grad()
-    def draw(self, batch: int, random: Generator) -> tuple[Tensor, Tensor, Tensor | None]:
+    def draw(self, batch: int, random: Generator) -> Drawn:
         """Seismic, logs and, if there are any, their `backgrounds` on the seismic axis."""
         logs, plain = self.logs.draw(batch, random)
         seismic = self.noise.record(self.modelling(logs), random)
@@ -75,6 +78,7 @@ class Batches:
         """`taught` holds the unlabelled traces to draw from, if a teacher labels them."""
         self.carried, self.taught, self.unlabelled_from = carried, taught, 0
         self._taught_logs: Tensor | None = None
+        self._stock: tuple[int, Drawn] | None = None
         self.survey, self.scaling, self.offsets = survey, scaling, offsets
         self.wells, self.simulator, self.settings, self.seed = wells, simulator, settings, seed
         self._context = torch.from_numpy(scaling.context(survey.axis))
@@ -93,7 +97,7 @@ class Batches:
     def batch(self, step: int) -> Batch:
         random = Generator().manual_seed(self.seed_of(step) + 1)
         makers = (
-            (self._pseudo, self.settings.pseudo_wells if self.simulator else 0),
+            (partial(self._pseudo, step), self.settings.pseudo_wells if self.simulator else 0),
             (self._real, self.settings.wells),
             (self._unlabelled, self.settings.unlabelled if step >= self.unlabelled_from else 0),
         )
@@ -120,12 +124,24 @@ class Batches:
             "synthesis_weights": none,
         } | known
 
-    def _pseudo(self, count: int, random: Generator) -> Batch:
+    def _stocked(self, step: int, count: int) -> tuple[Drawn, int]:
+        """Pseudo-wells for several steps, `count` for each, and where those of `step` begin.
+
+        A draw for one step would be mostly overhead.
+        """
         assert self.simulator is not None
+        steps = int(np.clip(_STOCK_VALUES // (count * self.wells.logs[0].numel()), 1, _STOCK_STEPS))
+        first = step - step % steps
+        if self._stock is None or self._stock[0] != first:
+            random = Generator().manual_seed(self.seed_of(first) + 2)
+            self._stock = first, self.simulator.draw(steps * count, random)
+        return self._stock[1], (step - first) * count
+
+    def _pseudo(self, step: int, count: int, _: Generator) -> Batch:
         # One long pseudo-well serves for several windows.
         uses = max(self.survey.axis.count // _WINDOW, 1) if self._windowed else 1
-        seismic, logs, backgrounds = self.simulator.draw(-(-count // uses), random)
-        rows = torch.arange(count) // uses
+        (seismic, logs, backgrounds), start = self._stocked(step, -(-count // uses))
+        rows = start + torch.arange(count) // uses
         logs, backgrounds = logs[rows], None if backgrounds is None else backgrounds[rows]
         return self._rows(
             seismic[rows], backgrounds, logs=logs, property_weights=torch.ones_like(logs)

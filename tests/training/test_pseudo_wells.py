@@ -32,3 +32,18 @@ def test_a_wavelet_errs_least_in_the_middle_of_its_band(small_case):
     heard = noise._distorted(spike, torch.Generator().manual_seed(0))
     scatter = torch.fft.rfft(heard).abs().log().std(0)[0]
     np.testing.assert_allclose(scatter[[1, 4, 19, 39]], [0.8, 0.5, 0.05, 0.25], rtol=0.1)
+
+
+@pytest.mark.parametrize("samples", [96, 700])
+def test_a_batch_is_the_same_whichever_came_before(small_case, samples):
+    data = InversionData(small_case(samples=samples))
+    running, resumed = (data._setup.batches(data._held, 0) for _ in range(2))
+    in_order = [running.batch(step) for step in range(20)]
+    for step in (19, 3, 16, 15, 0):
+        torch.testing.assert_close(resumed.batch(step), in_order[step], rtol=0, atol=0)
+
+
+def test_no_pseudo_well_serves_twice(small_case):
+    batches = InversionData(small_case(), settings={"unlabelled": 0, "pseudo_wells": 5})._batches
+    logs = torch.cat([batches.batch(step)["logs"] for step in range(40)])
+    assert len(logs.unique(dim=0)) == len(logs) == 200

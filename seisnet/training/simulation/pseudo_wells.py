@@ -53,14 +53,18 @@ class PseudoWells:
 
     def draw(self, batch: int, random: Generator) -> tuple[Tensor, Tensor]:
         """The logs, and the same without their extra beds."""
-        logs, plain = self._varied(batch, random)
         generic = torch.rand(batch, generator=random) < _GENERIC_SHARE * self._scarcity**2
-        if count := int(generic.sum()):
-            _, curves, samples = logs.shape
-            drawn = draw_logs(count * curves, samples, self._period, random)
-            logs[generic], plain[generic] = (
-                self._mixing @ d.view(count, curves, -1) for d in drawn
-            )
+        _, samples, curves = self._logs.shape
+        logs, plain = torch.empty(2, batch, curves, samples // self._average)
+        for rows, make in ((generic, self._generic), (~generic, self._varied)):
+            if count := int(rows.sum()):
+                logs[rows], plain[rows] = make(count, random)
+        return logs, plain
+
+    def _generic(self, batch: int, random: Generator) -> tuple[Tensor, Tensor]:
+        _, samples, curves = self._logs.shape
+        drawn = draw_logs(batch * curves, samples // self._average, self._period, random)
+        logs, plain = (self._mixing @ each.view(batch, curves, -1) for each in drawn)
         return logs, plain
 
     def _varied(self, batch: int, random: Generator) -> tuple[Tensor, Tensor]:
