@@ -1,9 +1,9 @@
-# The default method, shortened, with one thing changed at a time.
+# The default method, with one thing changed at a time.
 name: ablation
 seeds: [0, 1, 2]
 cases:
   marmousi2_rough:
-    keys: data=marmousi2_rough data.seed={seed} experiment=quick
+    keys: data=marmousi2_rough data.seed={seed}
     methods:
       <<: &unlabelled
         as it is: train
@@ -17,5 +17,5 @@ cases:
       no weighing: train trainer.holdout_folds=0
       no last step: train trainer.fit_seismic=false
   marmousi2_few_wells:
-    keys: data=marmousi2_few_wells experiment=quick
+    keys: data=marmousi2_few_wells
     methods: *unlabelled
