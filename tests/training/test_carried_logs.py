@@ -9,7 +9,8 @@ import torch
 
 import seisnet
 from seisnet.core import TimeAxis
-from seisnet.training.calibration.held_out import NO_WELLS
+from seisnet.training.calibration.calibrate import Calibration
+from seisnet.training.calibration.held_out import NO_WELLS, Trial
 from seisnet.training.data import InversionData
 from seisnet.training.inference.anchor import Blend
 from seisnet.training.simulation.backgrounds import Backgrounds, nearness
@@ -107,3 +108,15 @@ def test_the_network_takes_the_backgrounds_weight_and_not_the_trends(beyond, exp
     network = np.full((1, 1, 16), 10.0)
     result = blend.result(network, 0 * network, np.array(beyond), TimeAxis(0, 0.004, 16))
     np.testing.assert_allclose(result, expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize(("wells", "laid_flat"), [(1, False), (2, True)])
+def test_a_lone_wells_beds_are_not_laid_flat_across_the_layers(small_case, wells, laid_flat):
+    survey = small_case(wavelet_given=True).survey
+    setup = InversionData(replace(survey, wells=survey.wells[:wells]))._setup
+    traces, logs = np.arange(60), setup.carried(NO_WELLS)
+    carried, final = logs(traces), Trial(setup, setup.network, NO_WELLS)
+    level = Calibration(final, [], None)._models(final, carried, traces)[-1]
+    flat = logs.at_constant_time(traces) - carried
+    assert flat.std() > 0.1
+    assert (np.sum((level - carried) * flat) / np.sum(flat**2) > 0.05) == laid_flat

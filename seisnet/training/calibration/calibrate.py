@@ -121,6 +121,8 @@ class Calibration:
         # followed, a large difference can only be such a bed, and counts for nothing.
         bound = _LEVEL_BOUND * self.scatter[:, None].astype(np.float32)
         apart, lost = (logs.at_constant_time(traces) - carried) / bound, logs.lost[traces][:, None]
+        if self.setup.sites.count == 1:  # no other well could show that flat beds are wrong
+            apart[:] = 0
         level = carried + bound * (lost * np.tanh(apart) + (1 - lost) * apart * np.exp(-(apart**2)))
         for k, curve in enumerate(scaling.curves):
             if curve in self.given:
