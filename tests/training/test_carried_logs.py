@@ -116,7 +116,7 @@ def test_a_lone_wells_beds_are_not_laid_flat_across_the_layers(small_case, wells
     setup = InversionData(replace(survey, wells=survey.wells[:wells]))._setup
     traces, logs = np.arange(60), setup.carried(NO_WELLS)
     carried, final = logs(traces), Trial(setup, setup.network, NO_WELLS)
-    level = Calibration(final, [], None)._models(final, carried, traces)[-1]
+    level = Calibration(final, [], None).rivals.models(final, carried, traces)[-1]
     flat = logs.at_constant_time(traces) - carried
     assert flat.std() > 0.1
     assert (np.sum((level - carried) * flat) / np.sum(flat**2) > 0.05) == laid_flat

@@ -13,6 +13,7 @@ from seisnet.core.survey import along_path
 from seisnet.core.time_axis import average_onto, interpolate
 from seisnet.training.calibration.held_out import Trial
 from seisnet.training.calibration.low_frequencies import KNOT_PERIODS, REACH
+from seisnet.training.calibration.rivals import Rivals
 from seisnet.training.calibration.seismic_fit import can_stop_short, needed_share
 from seisnet.training.calibration.uncertainty import (
     LOST_VARIANCE,
@@ -25,16 +26,11 @@ from seisnet.training.inference.anchor import FARTHEST, Anchor, Blend
 from seisnet.training.inference.data_fit import DataFitter
 from seisnet.training.inference.network_pass import smooth_sideways
 from seisnet.training.inference.survey_match import Nodes
-from seisnet.training.scaling import to_value
-from seisnet.training.well_sites import places
-from seisnet.wells.background.origin import derives_from_wells
 from seisnet.wells.lazy_volume import bridge_gaps
 
 _FOLD_NODES, _STEP_NODES = 500, 256
-_NEAR = 0.15  # well spacings, within which a well's own log outweighs the mean of all
 _MISTIE_PERIODS = 0.2  # of the seismic's mean frequency: how wrong a tie may still be
 _DOUBT = 6.0  # poorly tied wells that it takes for their errors' correlations to count half
-_LEVEL_BOUND = 1.5  # of the logs' scatter
 _MEMORISED = (0.35, 0.7)  # scarcities at which learning by heart begins, and is all that is gained
 _UNSEEN_ERRORS, _LEAST_UNSEEN = 0.5, 0.15
 _FOREIGN_LEVEL = 0.5  # how far another survey's trend may lie from ours, in the logs' spreads
@@ -54,8 +50,7 @@ class Calibration:
         self.logs = self.scaling.logs(self.survey, self.survey.axis)
         self.scatter = np.sqrt(np.nanmean(self.logs**2, axis=(0, 2))) + 1e-6
         self.reach = REACH * self.spacing * self.setup.settings.level
-        # A model made from these wells would win at every one of them, and prove nothing.
-        self.given = {c for c in self.survey.background if not derives_from_wells(self.survey, c)}
+        self.rivals = Rivals.of(self.setup, self.scatter)
         self.report: dict[str, Any] = {"levelling_reach_traces": self.reach}
 
     def anchor(self, nodes: Nodes, carried: Array | None) -> tuple[Anchor, float]:
@@ -73,7 +68,7 @@ class Calibration:
         blend, background = None, np.zeros((0, *correction.shape[1:]))
         widening = beyond = None
         if carried is not None:
-            models = self._models(self.final, carried, nodes.traces)
+            models = self.rivals.models(self.final, carried, nodes.traces)
             lost = _lost(self.final, nodes.traces)
             widening = (LOST_VARIANCE * lost).astype(np.float16)
             beyond = self._beyond(self.final, nodes.traces).astype(np.float16)
@@ -107,38 +102,12 @@ class Calibration:
         )
         return anchor, step_share
 
-    def _models(self, trial: Trial, carried: Array, traces: Array) -> Array:
-        """(3, n, curves, samples) rivals of the network at `traces`.
-
-        They are the `carried` logs, the wells' mean in each layer, and the logs at constant time,
-        for where the layers were followed wrongly. A user's background takes the last one's place.
-        """
-        survey, scaling, logs = self.survey, self.scaling, trial.setup.carried(trial.held)
-        nearest = cdist(places(survey, traces), trial.setup.sites.places[trial.kept]).min(axis=1)
-        far = -np.expm1(-nearest / (_NEAR * self.spacing))[:, None, None].astype(np.float32)
-        mean = carried + far * (logs.averaged(traces, carried) - carried)
-        # Bounded, or a hard bed would leave its ghost across the layers. Where those are
-        # followed, a large difference can only be such a bed, and counts for nothing.
-        bound = _LEVEL_BOUND * self.scatter[:, None].astype(np.float32)
-        apart, lost = (logs.at_constant_time(traces) - carried) / bound, logs.lost[traces][:, None]
-        if self.setup.sites.count == 1:  # no other well could show that flat beds are wrong
-            apart[:] = 0
-        level = carried + bound * (lost * np.tanh(apart) + (1 - lost) * apart * np.exp(-(apart**2)))
-        for k, curve in enumerate(scaling.curves):
-            if curve in self.given:
-                given = to_value(curve, survey.background[curve][traces])
-                departure = given - scaling.trend_on(survey.axis)[k]
-                level[:, k] = np.nan_to_num(departure / scaling.spread[k])
-        return np.stack([carried, mean, level])
-
     def _beyond(self, trial: Trial, traces: Array) -> Array:
         """(n, curves, samples) the share of the rivals that the network replaces at `traces`.
 
         In layers that no well logged they hold only a trend, and would dim what the seismic shows.
         """
-        covered = trial.setup.carried(trial.held).covered(traces)
-        covered[:, [curve in self.given for curve in self.scaling.curves]] = 1
-        return np.asarray(self.survey.physics_trust * (1 - covered), np.float32)
+        return np.asarray(self.survey.physics_trust * self.rivals.unlogged(trial, traces), "f4")
 
     def _held_out(self) -> tuple[Array, Array, Array, Array]:
         """At each well without it: the estimate, its expected error, backgrounds and `_lost`."""
@@ -157,7 +126,7 @@ class Calibration:
                 traces, path = np.unique(
                     survey.wells[k].traces_on(survey.axis), return_inverse=True
                 )
-                near = self._models(fold, fold.setup.carried(fold.held)(traces), traces)
+                near = self.rivals.models(fold, fold.carried(traces), traces)
                 models[k] = along_path(near.swapaxes(0, 1), path)
                 network = average_onto(estimates[k], survey.output_axis, survey.axis)
                 models[k] += along_path(self._beyond(fold, traces), path) * (network - models[k])
@@ -256,7 +225,7 @@ class Calibration:
 
 def _lost(trial: Trial, traces: Array) -> Array:
     """(n, 1, samples) from 0 where the layers lead from `traces` to one of its wells, to 1."""
-    return np.asarray(trial.setup.carried(trial.held).lost[traces][:, None])
+    return np.asarray(trial.carried.lost[traces][:, None])
 
 
 def _smoothed(field: Array, grid: Array) -> Array:

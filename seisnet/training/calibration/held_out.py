@@ -10,6 +10,7 @@ from seisnet.core.survey import along_path
 from seisnet.core.time_axis import average_onto, interpolate
 from seisnet.nets import Network
 from seisnet.training.calibration.low_frequencies import KNOT_PERIODS, level
+from seisnet.training.carried_logs import CarriedLogs
 from seisnet.training.inference.network_pass import (
     Estimate,
     remove_stripes,
@@ -35,9 +36,13 @@ class Trial:
     def kept(self) -> Array:
         return np.setdiff1d(np.arange(len(self.setup.survey.wells)), self.held)
 
+    @property
+    def carried(self) -> CarriedLogs:
+        return self.setup.carried(self.held)
+
     def at(self, traces: Array) -> Estimate:
         setup = self.setup
-        carried = setup.carried(self.held) if setup.settings.background_input else None
+        carried = self.carried if setup.settings.background_input else None
         return run_network(self.network, setup.scaling, setup.survey, traces, None, carried)
 
     def at_wells(self) -> tuple[Array, Array]:
@@ -76,7 +81,7 @@ class Trial:
         knots = int(finer * periods / KNOT_PERIODS) + 2
         paths = _paths(survey, nodes)[kept]
         pairs = zip(values.swapaxes(0, 1), misfits.swapaxes(0, 1), strict=True)
-        lost, span = setup.carried(self.held).lost[nodes.traces], reach / nodes.stride
+        lost, span = self.carried.lost[nodes.traces], reach / nodes.stride
         return np.stack([level(v, nodes.grid, lost, paths, m, span, knots) for v, m in pairs], 1)
 
     def along_wells(self, field: Array, nodes: Nodes) -> Array:
