@@ -24,7 +24,7 @@ def test_format_1_still_gives_its_output(model):
         np.testing.assert_allclose(volume, expected[f"{model} {name}"], rtol=1e-4)
 
 
-@pytest.mark.parametrize("name", ["format_2", "format_3", "format_4"])
+@pytest.mark.parametrize("name", ["format_2", "format_3", "format_4", "format_5"])
 def test_later_formats_still_give_their_output(name):
     """A small default model with every part that the format added. Never write it again."""
     folder = STORED.with_name(name)

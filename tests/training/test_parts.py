@@ -14,10 +14,8 @@ from seisnet.physics import ForwardModel, ricker
 from seisnet.training import TrainSettings
 from seisnet.training.batches import share
 from seisnet.training.calibration.low_frequencies import level
-from seisnet.training.calibration.uncertainty import calibrated, error_scale, scale_knots
 from seisnet.training.calibration.weighing import best_weights, retied
 from seisnet.training.data import InversionData
-from seisnet.training.inference.anchor import Blend
 from seisnet.training.module import InversionModule
 from seisnet.training.optimizers import orthogonalise
 from seisnet.training.patches import gather_patches, symmetries
@@ -224,9 +222,6 @@ def test_independent_errors_are_weighed_by_inverse_variance():
     errors = np.random.default_rng(0).standard_normal((3, 40, 500)) * [[[1]], [[2]], [[50]]]
     weights = best_weights(errors, np.array([10.0, 60.0]), TimeAxis(0, 0.004, 500))
     np.testing.assert_allclose(weights.T, [[0.8, 0.2, 0]] * 2, atol=0.03)
-    assert error_scale(errors[1], np.ones(500), TimeAxis(0, 0.004, 500)) == pytest.approx(
-        2, rel=0.04
-    )
 
 
 def test_doubt_evens_the_lowest_band_but_not_for_a_hopeless_estimate():
@@ -275,13 +270,3 @@ def test_a_hard_bed_leaves_little_in_the_trend():
     # Half the wells, times the share of a Gaussian that lies within half a σ.
     assert _trend(bedded, axis, carried=False).max() - 8 == pytest.approx(0.19, abs=0.01)
     assert np.abs(_trend(bedded, axis, carried=True) - 8).max() < 0.06
-
-
-def test_the_interval_is_sized_for_the_survey_and_not_for_where_the_wells_were_lost():
-    axis, random = TimeAxis(0.0, 0.004, 4000), np.random.default_rng(0)
-    knots, lost = scale_knots(axis), np.zeros((4, 1, 4000))
-    lost[2:] = 1
-    blend = Blend(np.ones(1), knots, np.ones((2, 1, 1, knots.count)), np.ones((1, knots.count)), 0)
-    errors, ones = random.standard_normal(lost.shape), np.ones_like(lost)
-    blend = calibrated(blend, errors, ones, np.ones(4), lost, 0.0, axis)
-    assert blend.std(ones, np.ones(4), axis).mean() == pytest.approx(1, rel=0.05)

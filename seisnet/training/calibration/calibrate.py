@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -16,10 +16,11 @@ from seisnet.training.calibration.low_frequencies import KNOT_PERIODS, REACH
 from seisnet.training.calibration.rivals import Rivals
 from seisnet.training.calibration.seismic_fit import can_stop_short, needed_share
 from seisnet.training.calibration.uncertainty import (
-    LOST_VARIANCE,
+    added_variance,
     calibrated,
     scale_knots,
     unlogged_share,
+    widest_std,
 )
 from seisnet.training.calibration.weighing import BANDS, best_weights, retied
 from seisnet.training.inference.anchor import FARTHEST, Anchor, Blend
@@ -32,8 +33,26 @@ _FOLD_NODES, _STEP_NODES = 500, 256
 _MISTIE_PERIODS = 0.2  # of the seismic's mean frequency: how wrong a tie may still be
 _DOUBT = 6.0  # poorly tied wells that it takes for their errors' correlations to count half
 _MEMORISED = (0.35, 0.7)  # scarcities at which learning by heart begins, and is all that is gained
-_UNSEEN_ERRORS, _LEAST_UNSEEN = 0.5, 0.15
 _FOREIGN_LEVEL = 0.5  # how far another survey's trend may lie from ours, in the logs' spreads
+
+
+class _HeldOut(NamedTuple):
+    """Along each well, from the fold that did not have it: (wells, curves, output samples).
+
+    Attributes:
+        logs: two of those, as tied and at their tables' times. A tie has been fitted to the
+            seismic, which flatters the network; a table errs too, which flatters a blur.
+        estimates, spreads: the network's answer, and the error that it expects.
+        backgrounds: one for each of the `Rivals.models`.
+        widening: (wells, 1, output samples), and `remoteness`, (wells,), as for `Blend.std`.
+    """
+
+    logs: tuple[Array, Array]
+    estimates: Array
+    spreads: Array
+    backgrounds: Array
+    widening: Array
+    remoteness: Array
 
 
 class Calibration:
@@ -67,15 +86,12 @@ class Calibration:
             correction = _smoothed(correction, nodes.grid)
         blend, background = None, np.zeros((0, *correction.shape[1:]))
         widening = beyond = None
+        remoteness = setup.sites.remoteness(survey, nodes.traces)
         if carried is not None:
             models = self.rivals.models(self.final, carried, nodes.traces)
-            lost = _lost(self.final, nodes.traces)
-            widening = (LOST_VARIANCE * lost).astype(np.float16)
+            widening = self._widening(self.final, nodes.traces, remoteness).astype(np.float16)
             beyond = self._beyond(self.final, nodes.traces).astype(np.float16)
-            if self.folds:
-                blend, shares = self._weighed(spread, float(lost.mean()))
-            else:
-                blend, shares = self._untested(len(models))
+            blend, shares = self._weighed(spread) if self.folds else self._untested(len(models))
             background = blend.mix(models, survey.axis, shares)
         step_share = 1.0
         if self.fitter and can_stop_short(survey):
@@ -86,8 +102,9 @@ class Calibration:
             result = interpolate(result, survey.axis, survey.output_axis)
             seismic = survey.seismic[nodes.traces[some]] / self.scaling.rms[:, None]
             step_share = needed_share(self.fitter, result, seismic, survey.ties)
+        if blend and self.folds:
+            blend = self._calibrated(blend, shares, step_share)
         scatter = self.scatter
-        remoteness = setup.sites.remoteness(survey, nodes.traces)
         anchor = Anchor(
             correction.astype(np.float16),
             background.astype(np.float16),
@@ -99,6 +116,7 @@ class Calibration:
             np.hypot(scatter, _FOREIGN_LEVEL),
             widening,
             beyond,
+            widest_std(self.scaling),
         )
         return anchor, step_share
 
@@ -109,13 +127,17 @@ class Calibration:
         """
         return np.asarray(self.survey.physics_trust * self.rivals.unlogged(trial, traces), "f4")
 
-    def _held_out(self) -> tuple[Array, Array, Array, Array]:
-        """At each well without it: the estimate, its expected error, backgrounds and `_lost`."""
+    def _widening(self, trial: Trial, traces: Array, remoteness: Array) -> Array:
+        unlogged = self.rivals.unlogged(trial, traces)
+        return added_variance(trial.carried.lost[traces], unlogged, remoteness)
+
+    @cached_property
+    def _held_out(self) -> _HeldOut:
         survey = self.folds[0].setup.survey
         shape = (len(survey.wells), len(self.scaling.curves), survey.output_axis.count)
         (estimates, spreads), models = np.zeros((2, *shape), np.float32), {}
-        lost = np.zeros((len(survey.wells), 1, survey.axis.count), np.float32)
-        nodes = Nodes.of(survey, _FOLD_NODES)
+        widening = np.zeros((len(survey.wells), 1, survey.axis.count), np.float32)
+        nodes, remoteness = Nodes.of(survey, _FOLD_NODES), self._remoteness(survey)
         for fold in self.folds:
             fitted, spread = fold.at_wells()
             estimates[fold.held], spreads[fold.held] = fitted[fold.held], spread[fold.held]
@@ -130,21 +152,19 @@ class Calibration:
                 models[k] = along_path(near.swapaxes(0, 1), path)
                 network = average_onto(estimates[k], survey.output_axis, survey.axis)
                 models[k] += along_path(self._beyond(fold, traces), path) * (network - models[k])
-                lost[k] = along_path(_lost(fold, traces), path)
+                widening[k] = along_path(self._widening(fold, traces, remoteness[[k]]), path)
         backgrounds = np.stack([models[k] for k in range(shape[0])], axis=1)
         fine = partial(interpolate, source=survey.axis, target=survey.output_axis)
-        return estimates, spreads, fine(backgrounds), fine(lost)
+        logs = self.scaling.logs(survey, survey.output_axis)
+        versions = logs, self._as_read(survey, logs)
+        return _HeldOut(versions, estimates, spreads, fine(backgrounds), fine(widening), remoteness)
 
-    def _weighed(self, final_spread: Array, usually_lost: float) -> tuple[Blend, Array]:
+    def _weighed(self, final_spread: Array) -> tuple[Blend, Array]:
         """The blend, and the shares of the models in its background."""
-        survey, frequency = self.folds[0].setup.survey, self.setup.frequency
+        survey, frequency = self.survey, self.setup.frequency
         axis, frequencies = survey.output_axis, frequency * np.array(BANDS)
-        logs = self.scaling.logs(survey, axis)
-        estimates, spreads, backgrounds, lost = self._held_out()
+        versions, estimates, spreads, backgrounds, *_ = self._held_out
         reach = round(_MISTIE_PERIODS / (frequency * axis.interval))
-        # A tie has been fitted to the seismic, which flatters the network; the table's times have
-        # an error of their own, which flatters a blur. So both are heard.
-        versions = (logs, self._as_read(survey, logs))
         errors = np.concatenate(
             [
                 np.stack(
@@ -169,23 +189,36 @@ class Calibration:
         network, *models, _ = np.stack(weights, axis=1)
         blend = self._uncalibrated(np.stack([network, sum(models)]))
         shares = ((np.array(models) + 1e-6) / (sum(models) + 1e-6 * len(models)))[..., None]
-        background = blend.mix(backgrounds, axis, shares)
+        return blend, shares
+
+    def _calibrated(self, blend: Blend, shares: Array, step_share: float) -> Blend:
+        """`blend` with the size of its errors, after that share of the last step."""
+        survey, held = self.folds[0].setup.survey, self._held_out
+        axis, estimates = survey.output_axis, held.estimates
+        background = blend.mix(held.backgrounds, axis, shares)
         result = blend.mix(np.stack([estimates, background]), axis)
         if self.fitter:
             seismic = np.stack([survey.seismic_at(well) for well in survey.wells])
-            result += self.fitter.step(result, seismic / self.scaling.rms[:, None])
+            result += step_share * self.fitter.step(result, seismic / self.scaling.rms[:, None])
         targets = [self.scaling.curves.index(curve) for curve in survey.target.curves]
         for name, each in {"network": estimates, "background": background, "blend": result}.items():
-            size = np.sqrt(np.nanmean((each - logs) ** 2, axis=(0, 2))) * self.scaling.spread
+            size = (
+                np.sqrt(np.nanmean((each - held.logs[0]) ** 2, axis=(0, 2))) * self.scaling.spread
+            )
             self.report[f"held_out_rmse_{name}"] = size[targets].tolist()
-        errors, twice = np.concatenate([result - log for log in versions]), (2, 1, 1)
-        # The weights were chosen on these very errors, and a few wells show only some of them.
-        # A lone well's held-out stretch has no carried logs at all, which is margin enough.
-        unseen = _UNSEEN_ERRORS / witnesses if witnesses > 1 else 0.0
-        errors *= 1 + max(unseen, _LEAST_UNSEEN)
-        remoteness = np.tile(self._remoteness(survey), 2)
-        spreads, lost = np.tile(spreads, twice), np.tile(lost, twice)
-        return calibrated(blend, errors, spreads, remoteness, lost, usually_lost, axis), shares
+        errors = np.concatenate([result - log for log in held.logs])
+        parts = held.spreads, held.remoteness, held.widening
+        spreads, remoteness, widening = (np.concatenate([each, each]) for each in parts)
+        return calibrated(
+            blend,
+            errors,
+            spreads,
+            remoteness,
+            widening,
+            axis,
+            witnesses=self.setup.sites.count,
+            pretrained=self.setup.settings.pretrained,
+        )
 
     def _as_read(self, survey: Survey, logs: Array) -> Array:
         """(wells, curves, output samples) `logs` at the times that they had before their ties."""
@@ -221,11 +254,6 @@ class Calibration:
             np.ones((curves, knots.count)),
         )
         return Blend(self.setup.frequency * np.array(BANDS), knots, steady, scale, np.zeros(curves))
-
-
-def _lost(trial: Trial, traces: Array) -> Array:
-    """(n, 1, samples) from 0 where the layers lead from `traces` to one of its wells, to 1."""
-    return np.asarray(trial.carried.lost[traces][:, None])
 
 
 def _smoothed(field: Array, grid: Array) -> Array:

@@ -1,4 +1,8 @@
-"""Sizing the standard deviation so that 90% of the held-out errors lie in the 90% interval."""
+"""Sizing the standard deviation, from the error that the network expects and the held-out ones.
+
+A few held-out wells can show that the network errs more than it expects, but hardly that it errs
+less: they miss most of the survey. So larger errors are believed, and smaller ones only in part.
+"""
 
 from dataclasses import replace
 
@@ -7,10 +11,16 @@ from scipy.ndimage import distance_transform_edt
 
 from seisnet.core import Array, TimeAxis
 from seisnet.core.numerics import Z_90
-from seisnet.training.inference.anchor import Blend
+from seisnet.training.inference.anchor import FARTHEST, Blend
+from seisnet.training.scaling import Scaling, is_logarithmic
 
-LOST_VARIANCE = 3.0  # the share that is added where the layers cannot be followed to a well
-_RAREST = 0.02
+_LOST_VARIANCE = 1.5  # the share that is added where the layers cannot be followed to a well
+_UNLOGGED_VARIANCE = 3.0  # the same for each well spacing, in layers that no well has logged
+_MARGIN = 1.3  # a result's usual error, over the one that was foreseen
+_AMPLE_WELLS = 5  # whose errors count as much as what was foreseen
+_FLOOR = 0.25  # of the median held-out error
+_ANY_ROCK = 0.4  # of the logarithm: the 90% interval then spans a factor of 3.7
+_ANY_VALUE = 2.0  # times the logs' standard deviation
 _WINDOW_SECONDS = 0.2
 _OVERALL_SHARE = 0.2  # of the whole trace's errors in each window's, so that a gap has a scale
 _LOG_MEMORY = 0.1  # seconds beyond the logs over which their level stops being known
@@ -22,43 +32,63 @@ def scale_knots(axis: TimeAxis) -> TimeAxis:
     return TimeAxis(axis.start, (axis.end - axis.start) / (count - 1), count)
 
 
+def added_variance(lost: Array, unlogged: Array, remoteness: Array) -> Array:
+    """(n, 1, samples) the share to add for what a network cannot tell from a few traces.
+
+    Args:
+        lost: (n, samples) 1 where the layers cannot be followed to a well.
+        unlogged: (n, curves, samples) 1 in the layers that no well has logged.
+        remoteness: (n,) distance to the nearest well, in well spacings.
+    """
+    unknown = unlogged.mean(axis=1) * np.minimum(remoteness, FARTHEST)[:, None]
+    return np.asarray(_LOST_VARIANCE * lost + _UNLOGGED_VARIANCE * unknown)[:, None]
+
+
 def calibrated(
     blend: Blend,
     errors: Array,
     spreads: Array,
     remoteness: Array,
-    lost: Array,
-    usually_lost: float,
+    widening: Array,
     axis: TimeAxis,
+    *,
+    witnesses: int,
+    pretrained: bool,
 ) -> Blend:
     """`blend` with the scale for (wells, curves, samples) `errors` and the network's `spreads`.
 
-    `lost`, (wells, 1, samples), is 1 where the layers could not be followed to another well. That
-    is commoner at a held-out well than in the survey, whose mean is `usually_lost`; so the samples
-    are weighted to stand for the survey's.
+    Args:
+        remoteness, widening: at those wells, as for `Blend.std`.
+        witnesses: how many separate sites the errors come from.
+        pretrained: the spreads were learned on whole surveys, so their size means something.
     """
     errors = np.where(np.isfinite(errors).any(axis=(0, 2), keepdims=True), errors, 1.0)
-    blend = replace(blend, error_floor=0.5 * np.nanmedian(np.abs(errors), axis=(0, 2)) + 1e-6)
-    std, lost = blend.std(spreads, remoteness, axis, LOST_VARIANCE * lost), lost[:, 0]
-    shares = usually_lost, lost[np.isfinite(errors).any(axis=1)].mean()
-    wanted, found = np.clip(shares, _RAREST, 1 - _RAREST)
-    weights = lost * wanted / found + (1 - lost) * (1 - wanted) / (1 - found)
-    pairs = zip(errors.swapaxes(0, 1), std.swapaxes(0, 1), strict=True)
-    scales = [error_scale(*pair, axis, weights) for pair in pairs]
-    return replace(blend, error_scale=np.array(scales))
+    blend = replace(blend, error_floor=_FLOOR * np.nanmedian(np.abs(errors), axis=(0, 2)) + 1e-6)
+    ratios = (errors / blend.std(spreads, remoteness, axis, widening)).swapaxes(0, 1)
+    seen = np.nanquantile(np.abs(ratios), 0.9, axis=(1, 2))[:, None] / Z_90 + 1e-6
+    foreseen = _MARGIN * (1.0 if pretrained else seen)
+    belief = witnesses**2 / (witnesses**2 + _AMPLE_WELLS**2)
+    overall = np.maximum(seen, seen**belief * foreseen ** (1 - belief))
+    with_time = np.array([error_scale(each, axis) for each in ratios]) / seen
+    return replace(blend, error_scale=overall * with_time ** ((1 + belief) / 2))
 
 
-def error_scale(errors: Array, std: Array, axis: TimeAxis, weights: Array | float = 1.0) -> Array:
-    """(knots,) factor on `std` that puts 90% of the (wells, samples) `errors` in its interval."""
+def error_scale(errors: Array, axis: TimeAxis) -> Array:
+    """(knots,) standard deviation whose 90% interval holds 90% of the (wells, samples) `errors`."""
     known = np.isfinite(errors)
     windows = np.exp(
         -0.5 * ((axis.times - scale_knots(axis).times[:, None]) / _WINDOW_SECONDS) ** 2
     )
     windows = (windows + _OVERALL_SHARE * windows.mean())[:, np.nonzero(known)[1]]
-    windows *= np.broadcast_to(weights, errors.shape)[known]
-    ratios = np.abs(errors / std)[known]
-    limits = [np.quantile(ratios, 0.9, method="inverted_cdf", weights=w) for w in windows]
+    sizes = np.abs(errors[known])
+    limits = [np.quantile(sizes, 0.9, method="inverted_cdf", weights=w) for w in windows]
     return np.array(limits) / Z_90
+
+
+def widest_std(scaling: Scaling) -> Array:
+    """(curves,) in the network's units. Doubts multiply, but rock has only so wide a range."""
+    rock = np.array([is_logarithmic(curve) for curve in scaling.curves])
+    return np.maximum(rock * _ANY_ROCK / scaling.spread, _ANY_VALUE).astype(np.float32)
 
 
 def unlogged_share(logs: Array, axis: TimeAxis) -> Array:

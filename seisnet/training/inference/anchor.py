@@ -77,8 +77,9 @@ class Anchor:
         scatter: (curves,) standard deviation of the logs about their trend.
         low_frequency: Hz; stripes are removed below it. 0 leaves them.
         foreign: (curves,) further standard deviation on a survey that the wells do not reach.
-        widening: (nodes, 1, samples) share of the variance to add where the layers are lost.
+        widening: (nodes, 1, samples) share of the variance to add in lost or unlogged layers.
         beyond: like `background`, the share of it that the network replaces, for want of logs.
+        widest: (curves,) the standard deviation of knowing nothing, which no other exceeds.
     """
 
     correction: Array
@@ -91,6 +92,7 @@ class Anchor:
     foreign: Array | None = None
     widening: Array | None = None
     beyond: Array | None = None
+    widest: Array | None = None
 
 
 def band_shapes(frequencies: Array, axis: TimeAxis) -> Array:

@@ -22,7 +22,7 @@ from seisnet.io.safe import atomic_path
 from seisnet.nets import build_network, networks
 from seisnet.training.inference.trained_model import TrainedModel
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 MAX_CHECKPOINT_BYTES = 2**30
 _MAX_MODULES = 64  # no option that counts layers or blocks comes near this
 
@@ -48,6 +48,7 @@ _MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {
     1: _from_format_1,
     2: _from_format_2,
     3: dict,  # the anchor gained `beyond`, which may be absent
+    4: dict,  # and `widest`, likewise
 }
 """For each past version, the step that turns its stored model into the next version's."""
 
@@ -195,6 +196,7 @@ def _check(model: TrainedModel) -> None:
     ]
     optional = [(model.carried_logs, (nodes, curves, samples)), (model.lags, (nodes, samples))]
     optional += [(anchor.foreign if anchor else None, (curves,))]
+    optional += [(anchor.widest if anchor else None, (curves,))]
     optional += [(anchor.widening if anchor else None, (nodes, 1, samples))]
     optional += [(anchor.beyond if anchor else None, (nodes, curves, samples))]
     shapes += [(array, shape) for array, shape in optional if array is not None]

@@ -178,4 +178,5 @@ class Predictor:
         unlogged = interpolate(anchor.unlogged, self.model.scaling.axis, axis).astype(np.float32)
         added = 0.0 if anchor.widening is None else widening
         variance = anchor.blend.std(spread, remoteness, axis, added) ** 2 + unlogged**2
-        return np.asarray(np.sqrt(variance + level[..., None].astype(np.float32)))
+        std = np.sqrt(variance + level[..., None].astype(np.float32))
+        return np.asarray(std if anchor.widest is None else np.minimum(std, anchor.widest[:, None]))
