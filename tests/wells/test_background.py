@@ -91,6 +91,17 @@ def test_only_a_thick_zone_of_lost_layers_is_blurred(small_case):
     assert thick[from_middle < 0.1].min() == 1
 
 
+@pytest.mark.parametrize(("apart", "taken"), [(0.02, 0.01), (-0.02, -0.01), (10, 0.25)])
+def test_lost_layers_take_half_of_a_small_difference_at_constant_time_but_no_hard_unit(
+    small_case, apart, taken
+):
+    made = well_models(small_case().survey)["impedance"].volume.compute
+    made = replace(made, with_age=(np.arange(2.0), np.zeros(2)), with_time=0, follow=1.0)
+    along, lost = np.zeros((1, made.coarse.count)), np.ones((1, made.coarse.count))
+    mixed = made.mixed(along, along + apart * made.scatter, along, lost)
+    np.testing.assert_allclose(mixed, taken * made.scatter, rtol=0.01)
+
+
 def test_layers_that_the_wells_deny_are_not_followed_and_a_note_says_so():
     log = {"impedance": 5000 * np.exp(0.2 * np.sin(2 * np.pi * 4 * AXIS.times))}
     wells = tuple(Well(f"W{k}", AXIS, log, k) for k in (30, 60, 95))

@@ -30,6 +30,7 @@ _MEMORY = 0.015  # seconds over which a log remembers its level; a trend must sh
 _BLUR = 0.15  # seconds, where the layers are lost
 _WIDE = (0.4, 0.8)  # the shares of that span that must be lost for the blur to begin, and be whole
 _LEVEL_WHERE_LOST = 0.5  # the share of the logs at constant time there
+_LEVEL_BOUND = 0.5  # of the logs' scatter: how much of a difference from the layers' model counts
 # What is expected before the wells have spoken, each as a mean and a standard deviation:
 _BURIAL = (0.45, 0.2)  # the share of the logs' rise with time that is due to compaction
 _VELOCITY_ERROR = 0.04  # relative; usual in interval velocities from processing
@@ -193,6 +194,7 @@ def _model(
         velocity=velocity,
         logarithmic=logarithmic,
         follow=follow,
+        scatter=float(np.nanstd(logs - line)),
         burial=float(gains[0]),
         velocity_power=float(gains[1:].sum()),
     )
@@ -225,6 +227,7 @@ class _Background:
     velocity: Traces | None
     logarithmic: bool
     follow: float
+    scatter: float
     burial: float
     velocity_power: float
 
@@ -239,7 +242,9 @@ class _Background:
         """Where the layers are lost, a bed from a well would stand in the wrong place: blur it."""
         along, level = along + look_up(ages, *self.with_age), level + self.with_time
         values = self.follow * along + (1 - self.follow) * level
-        vague = values + _LEVEL_WHERE_LOST * (level - values)
+        # Bounded, or a thick hard unit would leave a flat step wherever it dips.
+        bound = _LEVEL_BOUND * self.scatter + 1e-12
+        vague = values + _LEVEL_WHERE_LOST * bound * np.tanh((level - values) / bound)
         vague, share = self._blurred(vague), self.blurred_share(lost)
         return resampled_rows(values + share * (vague - values), self.coarse, self.axis)
 
