@@ -40,7 +40,7 @@ def test_errors_beyond_those_expected_are_believed_from_any_number_of_wells(witn
 
 
 @pytest.mark.parametrize(
-    ("witnesses", "expected"), [(1, 1.3 * (0.2 / 1.3) ** (1 / 26)), (5, 0.26**0.5), (500, 0.2)]
+    ("witnesses", "expected"), [(1, 1.15 * (0.2 / 1.15) ** (1 / 26)), (5, 0.23**0.5), (500, 0.2)]
 )
 def test_small_errors_narrow_the_interval_only_with_many_wells(witnesses, expected):
     assert sized(0.2 * NORMAL, witnesses).mean() == pytest.approx(expected, rel=0.02)
@@ -49,7 +49,7 @@ def test_small_errors_narrow_the_interval_only_with_many_wells(witnesses, expect
 @pytest.mark.parametrize("spreads", [0 * ONES, 7 * ONES])
 def test_without_pretraining_the_size_comes_from_the_wells_alone(spreads):
     std = sized(0.2 * NORMAL, 5, pretrained=False, spreads=spreads)
-    assert std.mean() == pytest.approx(0.2 * 1.3**0.5, rel=0.02)
+    assert std.mean() == pytest.approx(0.2 * 1.15**0.5, rel=0.02)
 
 
 def test_errors_where_a_held_out_well_was_lost_do_not_widen_the_rest():

@@ -14,9 +14,9 @@ from seisnet.core.numerics import Z_90
 from seisnet.training.inference.anchor import FARTHEST, Blend
 from seisnet.training.scaling import Scaling, is_logarithmic
 
-_LOST_VARIANCE = 1.5  # the share that is added where the layers cannot be followed to a well
+_LOST_VARIANCE = 1.0  # the share that is added where the layers cannot be followed to a well
 _UNLOGGED_VARIANCE = 3.0  # the same for each well spacing, in layers that no well has logged
-_MARGIN = 1.3  # a result's usual error, over the one that was foreseen
+_MARGIN = 1.15  # a result's usual error, over the one that was foreseen
 _AMPLE_WELLS = 5  # whose errors count as much as what was foreseen
 _FLOOR = 0.25  # of the median held-out error
 _ANY_ROCK = 0.4  # of the logarithm: the 90% interval then spans a factor of 3.7
