@@ -33,3 +33,5 @@ cases:
   marmousi2_rough:
     keys: data=marmousi2_rough data.seed={seed}
     methods: *every_method
+studies:
+  - sparse_wells.rough_with_fewer_wells
