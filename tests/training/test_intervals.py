@@ -49,7 +49,7 @@ def test_small_errors_narrow_the_interval_only_with_many_wells(witnesses, expect
 @pytest.mark.parametrize("spreads", [0 * ONES, 7 * ONES])
 def test_without_pretraining_the_size_comes_from_the_wells_alone(spreads):
     std = sized(0.2 * NORMAL, 5, pretrained=False, spreads=spreads)
-    assert std.mean() == pytest.approx(0.2 * 1.15**0.5, rel=0.02)
+    assert std.mean() == pytest.approx(0.2 * 1.12, rel=0.02)
 
 
 def test_errors_where_a_held_out_well_was_lost_do_not_widen_the_rest():

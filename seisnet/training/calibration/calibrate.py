@@ -202,10 +202,8 @@ class Calibration:
             result += step_share * self.fitter.step(result, seismic / self.scaling.rms[:, None])
         targets = [self.scaling.curves.index(curve) for curve in survey.target.curves]
         for name, each in {"network": estimates, "background": background, "blend": result}.items():
-            size = (
-                np.sqrt(np.nanmean((each - held.logs[0]) ** 2, axis=(0, 2))) * self.scaling.spread
-            )
-            self.report[f"held_out_rmse_{name}"] = size[targets].tolist()
+            size = np.sqrt(np.nanmean((each - held.logs[0]) ** 2, axis=(0, 2)))
+            self.report[f"held_out_rmse_{name}"] = (size * self.scaling.spread)[targets].tolist()
         errors = np.concatenate([result - log for log in held.logs])
         parts = held.spreads, held.remoteness, held.widening
         spreads, remoteness, widening = (np.concatenate([each, each]) for each in parts)

@@ -16,8 +16,9 @@ from seisnet.training.scaling import Scaling, is_logarithmic
 
 _LOST_VARIANCE = 1.0  # the share that is added where the layers cannot be followed to a well
 _UNLOGGED_VARIANCE = 3.0  # the same for each well spacing, in layers that no well has logged
-_MARGIN = 1.15  # a result's usual error, over the one that was foreseen
-_AMPLE_WELLS = 5  # whose errors count as much as what was foreseen
+_MARGIN = 1.15  # a result's usual error, over the one that the pretrained network expects
+_AMPLE_WELLS = 5  # whose errors count as much as that expectation
+_UNSEEN_ERRORS = 0.6  # the share that a lone well misses, where there is no such expectation
 _FLOOR = 0.25  # of the median held-out error
 _ANY_ROCK = 0.4  # of the logarithm: the 90% interval then spans a factor of 3.7
 _ANY_VALUE = 2.0  # times the logs' standard deviation
@@ -66,9 +67,11 @@ def calibrated(
     blend = replace(blend, error_floor=_FLOOR * np.nanmedian(np.abs(errors), axis=(0, 2)) + 1e-6)
     ratios = (errors / blend.std(spreads, remoteness, axis, widening)).swapaxes(0, 1)
     seen = np.nanquantile(np.abs(ratios), 0.9, axis=(1, 2))[:, None] / Z_90 + 1e-6
-    foreseen = _MARGIN * (1.0 if pretrained else seen)
     belief = witnesses**2 / (witnesses**2 + _AMPLE_WELLS**2)
-    overall = np.maximum(seen, seen**belief * foreseen ** (1 - belief))
+    if pretrained:
+        overall = np.maximum(seen, seen**belief * _MARGIN ** (1 - belief))
+    else:
+        overall = seen * (1 + _UNSEEN_ERRORS / witnesses)
     with_time = np.array([error_scale(each, axis) for each in ratios]) / seen
     return replace(blend, error_scale=overall * with_time ** ((1 + belief) / 2))
 
