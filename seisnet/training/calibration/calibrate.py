@@ -89,8 +89,8 @@ class Calibration:
         remoteness = setup.sites.remoteness(survey, nodes.traces)
         if carried is not None:
             models = self.rivals.models(self.final, carried, nodes.traces)
-            widening = self._widening(self.final, nodes.traces, remoteness).astype(np.float16)
-            beyond = self._beyond(self.final, nodes.traces).astype(np.float16)
+            beyond, widening = self._unknown(self.final, nodes.traces, remoteness)
+            beyond, widening = beyond.astype(np.float16), widening.astype(np.float16)
             blend, shares = self._weighed(spread) if self.folds else self._untested(len(models))
             background = blend.mix(models, survey.axis, shares)
         step_share = 1.0
@@ -120,16 +120,15 @@ class Calibration:
         )
         return anchor, step_share
 
-    def _beyond(self, trial: Trial, traces: Array) -> Array:
-        """(n, curves, samples) the share of the rivals that the network replaces at `traces`.
+    def _unknown(self, trial: Trial, traces: Array, remoteness: Array) -> tuple[Array, Array]:
+        """The `Anchor.beyond` and `Anchor.widening` of `traces`.
 
-        In layers that no well logged they hold only a trend, and would dim what the seismic shows.
+        In layers that no well logged, the rivals hold only a trend and would dim what the seismic
+        shows, so the network replaces them.
         """
-        return np.asarray(self.survey.physics_trust * self.rivals.unlogged(trial, traces), "f4")
-
-    def _widening(self, trial: Trial, traces: Array, remoteness: Array) -> Array:
         unlogged = self.rivals.unlogged(trial, traces)
-        return added_variance(trial.carried.lost[traces], unlogged, remoteness)
+        beyond = np.asarray(self.survey.physics_trust * unlogged, np.float32)
+        return beyond, added_variance(trial.carried.lost[traces], unlogged, remoteness)
 
     @cached_property
     def _held_out(self) -> _HeldOut:
@@ -151,8 +150,9 @@ class Calibration:
                 near = self.rivals.models(fold, fold.carried(traces), traces)
                 models[k] = along_path(near.swapaxes(0, 1), path)
                 network = average_onto(estimates[k], survey.output_axis, survey.axis)
-                models[k] += along_path(self._beyond(fold, traces), path) * (network - models[k])
-                widening[k] = along_path(self._widening(fold, traces, remoteness[[k]]), path)
+                beyond, added = self._unknown(fold, traces, remoteness[[k]])
+                models[k] += along_path(beyond, path) * (network - models[k])
+                widening[k] = along_path(added, path)
         backgrounds = np.stack([models[k] for k in range(shape[0])], axis=1)
         fine = partial(interpolate, source=survey.axis, target=survey.output_axis)
         logs = self.scaling.logs(survey, survey.output_axis)
