@@ -120,3 +120,22 @@ def test_a_lone_wells_beds_are_not_laid_flat_across_the_layers(small_case, wells
     flat = logs.at_constant_time(traces) - carried
     assert flat.std() > 0.1
     assert (np.sum((level - carried) * flat) / np.sum(flat**2) > 0.05) == laid_flat
+
+
+def test_a_well_that_reads_high_leaves_no_pillar_in_the_mean_of_the_wells(small_case):
+    survey = small_case(wavelet_given=True).survey
+    log = survey.wells[0].curves["impedance"]
+    wells = tuple(
+        replace(survey.wells[0], name=f"W{trace}", trace=trace, curves={"impedance": gain * log})
+        for trace, gain in ((0, 1.0), (29, 1.2), (58, 1.0))
+    )
+    flat = np.repeat(survey.seismic[:][[survey.wells[0].trace]], 60, axis=0)
+    setup = InversionData(replace(survey, seismic=flat, wells=wells))._setup
+    traces, final = np.arange(60), Trial(setup, setup.network, NO_WELLS)
+    carried, mean, _ = Calibration(final, [], None).rivals.models(
+        final, final.carried(traces), traces
+    )[:, :, 0, 30:-30].mean(axis=2, dtype=float)
+    assert mean[29] == pytest.approx(carried[29], abs=1e-5)
+    assert (mean[29] - mean[0]) * setup.scaling.spread[0] == pytest.approx(np.log(1.2), rel=0.1)
+    assert mean[29] - mean[30] < 1.2 * (carried[29] - carried[30])
+    assert mean[44] == pytest.approx((mean[29] + 2 * mean[0]) / 3, abs=0.05 * (mean[29] - mean[0]))

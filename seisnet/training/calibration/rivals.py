@@ -12,7 +12,7 @@ from seisnet.training.setup import Setup
 from seisnet.training.well_sites import places
 from seisnet.wells.background.origin import derives_from_wells
 
-_NEAR = 0.15  # well spacings, within which a well's own log outweighs the mean of all
+_NEAR = 0.3  # well spacings, within which a well's own log outweighs the mean of all
 _LEVEL_BOUND = 1.5  # of the logs' scatter
 
 
@@ -46,8 +46,9 @@ class Rivals:
         """
         survey, scaling, sites = self.setup.survey, self.setup.scaling, self.setup.sites
         nearest = cdist(places(survey, traces), trial.setup.sites.places[trial.kept]).min(axis=1)
-        far = -np.expm1(-nearest / (_NEAR * sites.spacing))[:, None, None].astype(np.float32)
-        mean = carried + far * (trial.carried.averaged(traces, carried) - carried)
+        # Level at the well: a cusp there would show as a pillar through every layer.
+        far = -np.expm1(-((nearest / (_NEAR * sites.spacing)) ** 2), dtype=np.float32)
+        mean = carried + far[:, None, None] * (trial.carried.averaged(traces, carried) - carried)
         # With a lone well, no other could show that flat beds are wrong.
         level = self._flat(trial, carried, traces) if sites.count > 1 else carried.copy()
         for k in self.given:
