@@ -132,9 +132,8 @@ def test_a_well_that_reads_high_leaves_no_pillar_in_the_mean_of_the_wells(small_
     flat = np.repeat(survey.seismic[:][[survey.wells[0].trace]], 60, axis=0)
     setup = InversionData(replace(survey, seismic=flat, wells=wells))._setup
     traces, final = np.arange(60), Trial(setup, setup.network, NO_WELLS)
-    carried, mean, _ = Calibration(final, [], None).rivals.models(
-        final, final.carried(traces), traces
-    )[:, :, 0, 30:-30].mean(axis=2, dtype=float)
+    models = Calibration(final, [], None).rivals.models(final, final.carried(traces), traces)
+    carried, mean, _ = models[:, :, 0, 30:-30].mean(axis=2, dtype=float)
     assert mean[29] == pytest.approx(carried[29], abs=1e-5)
     assert (mean[29] - mean[0]) * setup.scaling.spread[0] == pytest.approx(np.log(1.2), rel=0.1)
     assert mean[29] - mean[30] < 1.2 * (carried[29] - carried[30])
