@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import torch
@@ -96,12 +95,13 @@ class Batches:
 
     def batch(self, step: int) -> Batch:
         random = Generator().manual_seed(self.seed_of(step) + 1)
-        makers = (
-            (partial(self._pseudo, step), self.settings.pseudo_wells if self.simulator else 0),
-            (self._real, self.settings.wells),
-            (self._unlabelled, self.settings.unlabelled if step >= self.unlabelled_from else 0),
-        )
-        parts = [make(count, random) for make, count in makers if count]
+        settings, parts = self.settings, []
+        if self.simulator and settings.pseudo_wells:
+            parts.append(self._pseudo(step, settings.pseudo_wells))
+        if settings.wells:
+            parts.append(self._real(settings.wells, random))
+        if settings.unlabelled and step >= self.unlabelled_from:
+            parts.append(self._unlabelled(settings.unlabelled, random))
         batch = {name: torch.cat([part[name] for part in parts]) for name in parts[0]}
         if self._windowed:
             batch = self._cut(batch, random)
@@ -137,7 +137,7 @@ class Batches:
             self._stock = first, self.simulator.draw(steps * count, random)
         return self._stock[1], (step - first) * count
 
-    def _pseudo(self, step: int, count: int, _: Generator) -> Batch:
+    def _pseudo(self, step: int, count: int) -> Batch:
         # One long pseudo-well serves for several windows.
         uses = max(self.survey.axis.count // _WINDOW, 1) if self._windowed else 1
         (seismic, logs, backgrounds), start = self._stocked(step, -(-count // uses))
