@@ -45,9 +45,12 @@ class WellSites:
         """Of groups."""
         return int(self.groups.max()) + 1
 
-    def remoteness(self, survey: Survey, traces: Array) -> Array:
-        """(n,) from each of `traces` to the nearest well, in well spacings."""
-        return np.asarray(cdist(places(survey, traces), self.places).min(axis=1) / self.spacing)
+    def remoteness(
+        self, survey: Survey, traces: Array, wells: Array | slice = slice(None)
+    ) -> Array:
+        """(n,) from each of `traces` to the nearest of those `wells`, in well spacings."""
+        nearest = cdist(places(survey, traces), self.places[wells]).min(axis=1)
+        return np.asarray(nearest / self.spacing)
 
     def folds(self, count: int) -> list[Array]:
         """The wells that each of at most `count` folds holds out; neighbours go to different ones.

@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from seisnet.core import Array
 from seisnet.training.calibration.held_out import Trial
 from seisnet.training.scaling import to_value
 from seisnet.training.setup import Setup
-from seisnet.training.well_sites import places
 from seisnet.wells.background.origin import derives_from_wells
 
 _NEAR = 0.3  # well spacings, within which a well's own log outweighs the mean of all
@@ -45,9 +43,9 @@ class Rivals:
         for where the layers were followed wrongly. A user's background takes the last one's place.
         """
         survey, scaling, sites = self.setup.survey, self.setup.scaling, self.setup.sites
-        nearest = cdist(places(survey, traces), trial.setup.sites.places[trial.kept]).min(axis=1)
+        remoteness = trial.setup.sites.remoteness(survey, traces, trial.kept)
         # Level at the well: a cusp there would show as a pillar through every layer.
-        far = -np.expm1(-((nearest / (_NEAR * sites.spacing)) ** 2), dtype=np.float32)
+        far = -np.expm1(-((remoteness / _NEAR) ** 2), dtype=np.float32)
         mean = carried + far[:, None, None] * (trial.carried.averaged(traces, carried) - carried)
         # With a lone well, no other could show that flat beds are wrong.
         level = self._flat(trial, carried, traces) if sites.count > 1 else carried.copy()
