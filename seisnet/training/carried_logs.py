@@ -12,6 +12,7 @@ from seisnet.core.survey import along_path
 from seisnet.training.scaling import Scaling, to_value, well_values
 from seisnet.wells.background.baseline import wells_only
 from seisnet.wells.background.build import well_models
+from seisnet.wells.background.compaction import Compaction
 from seisnet.wells.structure.geological_time import structure_of
 
 _OWN = 0.05  # wells' worth of the carried logs, which decide where no well has the layer
@@ -62,7 +63,9 @@ class CarriedLogs:
             volumes.append(model.volume)
             left_out[:, k] = to_value(curve, model.left_out)
             values = well_values(survey, (curve,), axis)[:, 0]
-            compaction[k] = model.burial * line_through(values, room=1 / 3)
+            line = line_through(values, room=1 / 3)
+            line = Compaction.of(survey, curve).continued(line, values, axis.times)
+            compaction[k] = model.burial * line
             means.append(_totals(values - compaction[k], structure.ages(axis), axis.interval))
         held, ages = scaling.encode(left_out, axis), structure.geological_time(axis)
         lost, pairs = structure.lost(axis), zip(scaling.curves, volumes, strict=True)

@@ -9,6 +9,7 @@ from seisnet.core import Array, Survey, Target, TimeAxis
 from seisnet.core.numerics import line_through
 from seisnet.core.time_axis import interpolate
 from seisnet.wells.background.baseline import logs_of
+from seisnet.wells.background.compaction import Compaction
 
 _TREND_SECONDS, _MEMORY_SECONDS = 0.2, 0.1
 _BED_MEDIANS = 2.5  # a departure beyond this many median ones is a bed, and not the trend
@@ -42,10 +43,10 @@ class Scaling:
         """With `carried` logs to hold the hard beds, those count for little in the trend."""
         axis = survey.output_axis
         logs = well_values(survey, curves, axis).swapaxes(0, 1)
-        trend = [
-            _trend(values, axis, carried) if trended else np.full(axis.count, np.nanmean(values))
-            for values in logs
-        ]
+        trend = [np.full(axis.count, np.nanmean(values)) for values in logs]
+        for k, values in enumerate(logs if trended else ()):
+            compaction = Compaction.of(survey, curves[k])
+            trend[k] = compaction.continued(_trend(values, axis, carried), values, axis.times)
         spread = np.nanstd(logs, axis=(1, 2))
         spread = np.where(spread > 1e-9, spread, 1.0)
         rms = seismic_rms(survey.seismic[survey.sample_traces()])

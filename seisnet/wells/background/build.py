@@ -18,6 +18,7 @@ from seisnet.wells.background.checks import (
     need_of_help,
     share_beyond_error,
 )
+from seisnet.wells.background.compaction import Compaction
 from seisnet.wells.lazy_volume import LazyVolume, blurred_rows, bridge_gaps, look_up, resampled_rows
 from seisnet.wells.structure.geological_time import structure_of
 from seisnet.wells.structure.model import Structure
@@ -34,8 +35,6 @@ _LEVEL_BOUND = 0.5  # of the logs' scatter: how much of a difference from the la
 # What is expected before the wells have spoken, each as a mean and a standard deviation:
 _BURIAL = (0.45, 0.2)  # the share of the logs' rise with time that is due to compaction
 _VELOCITY_ERROR = 0.04  # relative; usual in interval velocities from processing
-_POWERS_OF_VELOCITY = {"vp": 1.0, "vs": 1.6, "density": 0.25}  # by Gardner and the mudrock line
-_POWER_FOR_IMPEDANCE = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,8 +148,8 @@ def _model(
     )
     if logarithmic:
         logs = np.log(np.where(logs > 0, logs, np.nan))
-    memory = _MEMORY / axis.interval
-    line = line_through(logs, 1 / 3, memory)
+    usual = Compaction.of(survey, curve)
+    line = _trend(logs, axis.times, usual)
     # The wells are asked in the band of a background, whatever band is to be carried.
     slow, coarse = _filtered(logs - line, axis, band)
     slow += interpolate(line, axis, coarse)
@@ -158,8 +157,7 @@ def _model(
     if velocity is not None:
         drifts.append(np.log([along_path(velocity, well.traces_on(axis)) for well in survey.wells]))
         priors = [_BURIAL, (0.0, float(np.nanstd(logs) / (np.std(drifts[1]) + 1e-3)))]
-        if logarithmic:
-            power = _POWERS_OF_VELOCITY.get(curve, _POWER_FOR_IMPEDANCE)
+        if power := usual.power:
             need = max(
                 need_of_help(structure, slow, coarse, power * _VELOCITY_ERROR),
                 share_beyond_error(structure, velocity, drifts[1], axis, _VELOCITY_ERROR),
@@ -178,7 +176,8 @@ def _model(
     follow = follow_share(structure, slow, coarse)
 
     rest, ages = logs - np.tensordot(gains, drifts, 1), structure.ages(axis)
-    with_age, with_time = _trend_with_age(rest, ages), line_through(rest, 1 / 3, memory)
+    left = replace(usual, share=1 - gains[0] - gains[1:].sum() / (usual.power or 1))
+    with_age, with_time = _trend_with_age(rest, ages, left), _trend(rest, axis.times, left)
     trends = np.interp(ages, *with_age), with_time
     (along, coarse), (level, _) = (_filtered(rest - trend, axis, cutoff) for trend in trends)
     compute = _Background(
@@ -256,14 +255,20 @@ class _Background:
         return blurred_rows(rows, _BLUR / self.coarse.interval, truncate=2.5)
 
 
-def _trend_with_age(logs: Array, ages: Array) -> tuple[Array, Array]:
-    """A line through (wells, samples) `logs` against their `ages`, as a table that levels off."""
+def _trend(logs: Array, times: Array, compaction: Compaction) -> Array:
+    """A line through (wells, samples) `logs` at even `times`, and its continuation."""
+    line = line_through(logs, 1 / 3, _MEMORY / (times[1] - times[0]))
+    return compaction.continued(line, logs, times)
+
+
+def _trend_with_age(logs: Array, ages: Array, compaction: Compaction) -> tuple[Array, Array]:
+    """The `_trend` of (wells, samples) `logs` against their `ages`, as a table."""
     length = np.ptp(ages) + 1e-3
     table = np.linspace(ages.min() - length, ages.max() + length, 6 * logs.shape[1])
     placed = np.full((len(logs), len(table)), np.nan)
     wells, samples = np.nonzero(np.isfinite(logs))
     placed[wells, np.searchsorted(table, ages[wells, samples])] = logs[wells, samples]
-    return table, line_through(placed, 1 / 3, _MEMORY / (table[1] - table[0]))
+    return table, _trend(placed, table, compaction)
 
 
 def _corners(survey: Survey) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from seisnet.wells.structure.model import Structure
 _LOCALS = (0.0, 0.1, 0.5, 3.0)
 _REWEIGHTINGS = 12  # enough for clear evidence to overrule a firm prior
 _SAMPLED = 211  # traces
-_RESOLVED = 0.1  # seconds, the Gaussian's σ of what processing velocities can show
+RESOLVED = 0.1  # seconds, the Gaussian's σ of what processing velocities can show
 _INDEPENDENT = 0.3  # seconds of a low-passed log that count as one observation
 
 
@@ -53,13 +53,18 @@ def need_of_help(structure: Structure, logs: Array, axis: TimeAxis, error: float
     well nothing is known of that, and it is 0.
     """
     misses = logs - structure.left_out(logs, axis)
-    known = np.isfinite(misses)
-    if not known.any():
+    if not np.isfinite(misses).any():
         return 0.0
-    parts = np.array([np.nan_to_num(misses), known])
-    total, count = gaussian_filter1d(parts, _RESOLVED / axis.interval)[:, known]
-    slow = np.mean((total / count) ** 2)
+    slow = np.mean(slow_part(misses, axis) ** 2)
     return float(slow / (slow + error**2))
+
+
+def slow_part(series: Array, axis: TimeAxis) -> Array:
+    """What processing velocities could show of (wells, axis.count) `series`, where known."""
+    known = np.isfinite(series)
+    parts = np.array([np.nan_to_num(series), known])
+    total, count = gaussian_filter1d(parts, RESOLVED / axis.interval)[:, known]
+    return np.asarray(total / count)
 
 
 def share_beyond_error(

@@ -9,6 +9,7 @@ import numpy as np
 from seisnet import io
 from seisnet.core import Array, Horizon, InputError, Note, Survey, Traces
 from seisnet.physics import gardner_density, mudrock_vs
+from seisnet.wells.background.baseline import logs_of
 from seisnet.wells.background.build import background_record, build_background
 from seisnet.wells.lazy_volume import LazyVolume, bridge_gaps
 
@@ -16,6 +17,7 @@ BackgroundSpec = str | Path | float
 
 _NOMINAL = {"vp": 2500.0, "vs": 1000.0, "density": 2.0}
 _NOMINAL_IMPEDANCE = 5000.0
+_MOSTLY_LOGGED = 0.7  # of the window
 _WITHOUT_VELOCITY = Note(
     "Warning: the background is given, so velocity= has no part in it.", "warning", "background"
 )
@@ -109,8 +111,23 @@ def how_it_was_built(
         if survey.velocity is not None:
             power = record["velocity_power"]
             text += f" Fitted at the wells, it varies as the velocities to the power {power:.2f}."
+        text += _beyond_the_logs(survey, curve)
         notes.append(Note(text, "warning" if share < 0.5 else "info", "background"))
     return notes
+
+
+def _beyond_the_logs(survey: Survey, curve: str) -> str:
+    """A sentence on what is assumed, if much of the window lies above or below every log."""
+    logged = np.isfinite(logs_of(survey, curve, survey.axis)).any(axis=0)
+    top, base = survey.axis.times[logged][[0, -1]]
+    if base - top >= _MOSTLY_LOGGED * (survey.axis.end - survey.axis.start):
+        return ""
+    text = f" The logs reach from {top * 1e3:.0f} to {base * 1e3:.0f} ms; beyond that the level is "
+    if not survey.target.logarithmic:
+        return text + "a guess."
+    if survey.velocity is None:
+        return text + "a guess from the usual compaction, which velocity= would improve."
+    return text + "that of the velocities, as far as they agree with the logs."
 
 
 def _from_file(path: str, curve: str, survey: Survey) -> Traces:
