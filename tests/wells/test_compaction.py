@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from seisnet.core import Geometry, Survey, TimeAxis, Well
+from seisnet.core import Geometry, InputError, Survey, TimeAxis, Well
 from seisnet.training.scaling import Scaling
 from seisnet.wells.background.build import build_background
 from seisnet.wells.background.choice import with_background
@@ -73,6 +73,13 @@ def test_velocities_that_the_logs_deny_give_little_of_the_level(model):
     vp = 2000 * np.exp(0.25 * TIMES)
     alone, guided = (model(logged(vp, 1.0, 2.0, "vp", v)) for v in (None, 3000 + 0 * TIMES))
     np.testing.assert_allclose(guided, alone, rtol=0.01)
+
+
+@both
+@pytest.mark.parametrize("gap", [0.0, -999.25, np.nan])
+def test_velocities_with_a_gap_at_a_well_are_refused(model, gap):
+    with pytest.raises(InputError, match="not positive along well W"):
+        model(logged(5000.0, 1.0, 2.0, velocity=np.where(TIMES < 0.1, gap, 2000.0)))
 
 
 @pytest.mark.parametrize(("base", "said"), [(1.6, True), (2.8, False)])

@@ -8,9 +8,8 @@ from scipy.fft import dct, idct
 
 from seisnet.core import Array, Horizon, Survey, TimeAxis, Traces
 from seisnet.core.numerics import line_through
-from seisnet.core.survey import along_path
 from seisnet.core.time_axis import interpolate
-from seisnet.wells.background.baseline import logs_of
+from seisnet.wells.background.baseline import log_velocity_at_wells, logs_of
 from seisnet.wells.background.checks import (
     drift_gains,
     follow_share,
@@ -155,7 +154,7 @@ def _model(
     slow += interpolate(line, axis, coarse)
     drifts, priors = [np.broadcast_to(line, logs.shape)], [_BURIAL]
     if velocity is not None:
-        drifts.append(np.log([along_path(velocity, well.traces_on(axis)) for well in survey.wells]))
+        drifts.append(log_velocity_at_wells(survey, velocity))
         priors = [_BURIAL, (0.0, float(np.nanstd(logs) / (np.std(drifts[1]) + 1e-3)))]
         if power := usual.power:
             need = max(

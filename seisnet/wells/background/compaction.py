@@ -10,8 +10,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from seisnet.core import Array, Survey, Target
-from seisnet.core.survey import along_path
-from seisnet.wells.background.baseline import logs_of
+from seisnet.wells.background.baseline import log_velocity_at_wells, logs_of
 from seisnet.wells.background.checks import RESOLVED, slow_part
 
 _POWERS_OF_VELOCITY = {"vp": 1.0, "vs": 1.6, "density": 0.25}  # by Gardner and the mudrock line
@@ -41,10 +40,10 @@ class Compaction:
         """From the processing velocities at the wells, or else as is usual in sediments."""
         axis, power, excess = survey.axis, _power_of_velocity(curve), np.zeros(survey.axis.count)
         if survey.velocity is not None and power:
-            paths = [along_path(survey.velocity, well.traces_on(axis)) for well in survey.wells]
             logs, usual = logs_of(survey, curve, axis), _usual(axis.times)
             logged = np.log(np.where(logs > 0, logs, np.nan)) / power - usual
-            excess, width = np.log(paths) - usual, RESOLVED / axis.interval
+            excess = log_velocity_at_wells(survey, survey.velocity) - usual
+            width = RESOLVED / axis.interval
             # Velocities that miss the logs by more than the usual rise does are no guide beyond.
             plain, guided = (np.var(slow_part(each, axis)) for each in (logged, logged - excess))
             trust = min((plain + _CLOSE**2) / (guided + _CLOSE**2), 1) ** 2
