@@ -57,7 +57,7 @@ class WellData:
         wells = cls(batch, which.reshape(paths.shape), logs, logs)
         unseen = wells.along(batch.background)
         # At its own wells a background has no error, so each is compared with that of the others.
-        if built := _built_curves(survey):
+        if built := built_curves(survey):
             models = well_models(survey)
             for curve in built:
                 left_out = interpolate(np.log(models[curve].left_out), survey.axis, axis)
@@ -108,12 +108,13 @@ def prior_of(survey: Survey, wells: WellData | None, contrast: float, rocks: Arr
         return assumed
     worth, lags = _PRIOR_WORTH / axis.interval, int(np.ceil(_PRIOR_LAGS / axis.interval))
     found = measured(wells.logs - wells.unseen, assumed, worth, lags)
-    if _built_curves(survey) and wells.logged < 2:
+    if built_curves(survey) and wells.logged < 2:
         return Stationary(found.autocovariance + slow, found.correlation)
     return found
 
 
-def _built_curves(survey: Survey) -> list[str]:
+def built_curves(survey: Survey) -> list[str]:
+    """The target's curves whose background was made from the wells."""
     return [curve for curve in survey.target.curves if derives_from_wells(survey, curve)]
 
 

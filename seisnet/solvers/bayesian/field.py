@@ -12,12 +12,14 @@ from seisnet.core import Array, Survey
 from seisnet.solvers.bayesian.coupling import Coupling
 from seisnet.solvers.bayesian.error_scale import ErrorScale
 from seisnet.solvers.bayesian.evidence import CPU, USUAL_MEMORY, WellData
+from seisnet.solvers.bayesian.extrapolation import Extrapolation
 from seisnet.solvers.bayesian.kriging import WellKriging
 from seisnet.solvers.bayesian.layered_noise import LayeredNoise
 from seisnet.solvers.bayesian.posterior import Batch, Posterior
 
 _SHARES = 0.5 ** np.arange(6)  # of the seismic's reach; thin beds carry no farther than thick ones
-_UNCHECKED_SHARE = 0.25
+_UNCHECKED_SHARE = 0.5
+_REGIONAL = 1 / 3  # of the survey's side: the reach of the error that extrapolation makes
 _AS_GOOD = 1.01
 
 
@@ -31,6 +33,7 @@ class Field:
         wells: those to honour.
         coupling: takes the noise that its neighbours do not share from a trace's seismic.
         scale: of the deviations; None leaves them as the posterior has them.
+        extrapolation: a further error, where the wells are no guide.
         seed: of the draws.
         reach: in columns; None if there are neither wells to honour nor draws to make.
         note: what was assumed, for the report.
@@ -41,6 +44,7 @@ class Field:
     wells: WellData | None
     coupling: Coupling
     scale: ErrorScale | None
+    extrapolation: Extrapolation | None
     seed: int
     reach: float | None = None
     note: str = ""
@@ -73,20 +77,30 @@ class Field:
     def moments(self, batch: Batch, device: torch.device) -> tuple[Array, Array]:
         """The mean and variance of the logarithms, (n, curves, output samples)."""
         mean, left = self._conditioned(0, self.posterior.mean, batch, device)
-        left *= self.posterior.variance(batch)
-        return mean, left * self.scale.at(batch) ** 2 if self.scale else left
+        variance = self.posterior.variance(batch)
+        if self.scale:
+            variance *= self.scale.at(batch) ** 2
+        if self.extrapolation:
+            variance += self.extrapolation.variance(batch)
+        return mean, left * variance
 
     def sampler(self, number: int) -> Callable[[Batch, Array, torch.device], Array]:
         """What gives the logarithms of realisation `number`, from 1, for a batch and its mean."""
         assert self.reach is not None
         source = LayeredNoise((self.seed, number), self.reach, self.coupling.aspect)
+        side = max(np.multiply(self.survey.geometry.grid.shape, (source.aspect, 1)))
+        regional = LayeredNoise(source.seed, max(self.reach, _REGIONAL * side), source.aspect)
 
         def free(batch: Batch, device: torch.device) -> Array:
             return self.posterior.draw(batch, source, device)
 
         def draw(batch: Batch, mean: Array, device: torch.device) -> Array:
-            drawn = self._conditioned(number, free, batch, device)[0]
-            return mean + self.scale.at(batch) * (drawn - mean) if self.scale else drawn
+            drawn, left = self._conditioned(number, free, batch, device)
+            if self.scale:
+                drawn = mean + self.scale.at(batch) * (drawn - mean)
+            if self.extrapolation:
+                drawn += np.sqrt(left) * self.extrapolation.draw(batch, regional)
+            return drawn
 
         return draw
 

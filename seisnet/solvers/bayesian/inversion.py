@@ -14,6 +14,7 @@ from seisnet.solvers.bayesian import evidence
 from seisnet.solvers.bayesian.coupling import LONGEST, Coupling, coupling_halo, coupling_length
 from seisnet.solvers.bayesian.covariance import Stationary
 from seisnet.solvers.bayesian.error_scale import ErrorScale
+from seisnet.solvers.bayesian.extrapolation import Extrapolation
 from seisnet.solvers.bayesian.field import Field
 from seisnet.solvers.bayesian.posterior import Batch, Posterior, modelled, scaled
 from seisnet.solvers.problem import MAX_MATRIX_ENTRIES, elastic_basis, has_vintages, invertible
@@ -41,7 +42,8 @@ class BayesianInversion(Inversion):
             `noise`.
         lateral_smoothing: traces over which the seismic's noise is averaged out along the layers;
             0 inverts each trace alone.
-        std_from_wells: in each layer, the deviations are scaled to the errors at left-out wells.
+        std_from_wells: in each layer, the deviations are scaled to the errors at left-out wells,
+            and grow where the wells are no guide.
         condition_on_wells: the estimate and the draws equal the logs at the wells.
 
     Example:
@@ -102,7 +104,7 @@ class BayesianInversion(Inversion):
         solver = solver.filled(
             lateral_smoothing=length,
             noise_from_ties=wells is not None and self.noise is None,
-            std_from_wells=logged > 1 and self.prior_std is None,
+            std_from_wells=logged > 0 and self.prior_std is None,
         )
         assert solver.noise is not None
         operator, prior = solver._operator(stack), solver._prior(stack, wells)
@@ -112,15 +114,18 @@ class BayesianInversion(Inversion):
         posterior, scale = Posterior(operator, prior, noise), None
         if wells and logged > 1 and solver.std_from_wells:
             scale = ErrorScale.of(wells, posterior, stack.output_axis.interval, aspect)
+        beyond = Extrapolation.of(stack, wells) if wells and solver.std_from_wells else None
         held = wells if self.condition_on_wells else None
-        found = Field(survey, posterior, held, coupling, scale, self.seed)
+        found = Field(survey, posterior, held, coupling, scale, beyond, self.seed)
         if self.reach is not None:
             found = replace(found, reach=self.reach)
         elif held or self.realisations:
             found = found.within(seismic_reach())
         solver = solver.filled(prior_std=float(prior.deviations[0]), reach=found.reach)
         # Not a field, so that it stays out of the settings that a run records.
-        object.__setattr__(solver, "_known", replace(found, note=solver._note(logged)))
+        object.__setattr__(
+            solver, "_known", replace(found, note=solver._note(logged, bool(beyond)))
+        )
         return solver
 
     def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
@@ -130,7 +135,7 @@ class BayesianInversion(Inversion):
         count, axis = survey.geometry.count, survey.output_axis
         step = max(_BLOCK_SAMPLES // (axis.count * len(curves)), 32)
         blocks = [np.arange(first, min(first + step, count)) for first in range(0, count, step)]
-        layered = bool(field.wells or field.scale or self.realisations)
+        layered = bool(field.wells or field.scale or field.extrapolation or self.realisations)
         # Each is read more than once, and may be costly to compute.
         stack = replace(stack, seismic=stack.seismic[:])
         if stack.geological_time is not None and (layered or self.halo):
@@ -198,7 +203,7 @@ class BayesianInversion(Inversion):
         scale = self.prior_std / prior.deviations[0] if self.prior_std else 1
         return Stationary(scale**2 * prior.autocovariance, prior.correlation)
 
-    def _note(self, wells: int) -> Note:
+    def _note(self, wells: int, extrapolated: bool) -> Note:
         noise = "the ties' residuals" if wells and self.noise_from_ties else "taken as white"
         text = (
             f"The prior departs from the background by {self.prior_std:.1%}, and the noise is "
@@ -208,6 +213,11 @@ class BayesianInversion(Inversion):
             text += f" Layers stay alike over {self.reach:.0f} traces."
         if self.std_from_wells and wells > 1:
             text += " In each layer, the deviations are scaled to the errors at left-out wells."
+        if extrapolated:
+            text += (
+                " The intervals widen in layers that no well has logged, and where a layer lies "
+                "higher or lower than at the wells."
+            )
         slow = f"the background is assumed to be wrong by {evidence.SLOW_ERROR:.0%}"
         if wells == 0:
             text += (

@@ -38,7 +38,7 @@ class Compaction:
     @classmethod
     def of(cls, survey: Survey, curve: str) -> "Compaction":
         """From the processing velocities at the wells, or else as is usual in sediments."""
-        axis, power, excess = survey.axis, _power_of_velocity(curve), np.zeros(survey.axis.count)
+        axis, power, excess = survey.axis, power_of_velocity(curve), np.zeros(survey.axis.count)
         if survey.velocity is not None and power:
             logs, usual = logs_of(survey, curve, axis), _usual(axis.times)
             logged = np.log(np.where(logs > 0, logs, np.nan)) / power - usual
@@ -69,7 +69,8 @@ class Compaction:
         return np.asarray(expected + kept * (trend - expected)[edge])
 
 
-def _power_of_velocity(curve: str) -> float:
+def power_of_velocity(curve: str) -> float:
+    """The power of Vp as which a rock property usually varies; 0 for other curves."""
     rock = Target(curve, (curve,)).logarithmic
     return _POWERS_OF_VELOCITY.get(curve, _POWER_FOR_IMPEDANCE) if rock else 0.0
 
