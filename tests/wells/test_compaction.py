@@ -75,11 +75,40 @@ def test_velocities_that_the_logs_deny_give_little_of_the_level(model):
     np.testing.assert_allclose(guided, alone, rtol=0.01)
 
 
-@both
-@pytest.mark.parametrize("gap", [0.0, -999.25, np.nan])
-def test_velocities_with_a_gap_at_a_well_are_refused(model, gap):
-    with pytest.raises(InputError, match="not positive along well W"):
-        model(logged(5000.0, 1.0, 2.0, velocity=np.where(TIMES < 0.1, gap, 2000.0)))
+def background_without_wells(survey):
+    return with_background(replace(survey, wells=()), "auto", ()).background["impedance"][4]
+
+
+@pytest.mark.parametrize("model", [background, network_trend, background_without_wells])
+@pytest.mark.parametrize(("gap", "trace"), [(0.0, 4), (-999.25, 7), (np.nan, 0), (np.inf, 8)])
+def test_velocities_with_a_gap_are_refused(model, gap, trace):
+    survey = logged(5000.0, 1.0, 2.0, velocity=np.full(AXIS.count, 2000.0))
+    survey.velocity[trace, 3] = gap
+    with pytest.raises(InputError, match=f"not positive at trace index {trace}"):
+        model(survey)
+
+
+@pytest.mark.parametrize("wells", [0, 1])
+def test_a_gap_that_the_first_look_missed_is_refused_when_it_is_read(wells):
+    survey = logged(5000.0, 1.0, 2.0, velocity=np.full(AXIS.count, 2000.0))
+    model = with_background(replace(survey, wells=survey.wells[:wells]), "auto", ()).background
+    survey.velocity[7, 3] = 0
+    with pytest.raises(InputError, match="trace index 7"):
+        model["impedance"][5:]
+
+
+@pytest.mark.parametrize("model", [background, network_trend, background_without_wells])
+def test_velocities_on_another_grid_are_refused(model):
+    with pytest.raises(InputError, match=r"shape \(9, 50\).*\(9, 376\)"):
+        model(logged(5000.0, 1.0, 2.0, velocity=np.full(50, 2000.0)))
+
+
+def test_velocities_in_another_unit_serve_only_with_wells():
+    speeds = 1800 + 400 * TIMES
+    metres, kilometres = (logged(5000.0, 1.0, 2.0, velocity=v) for v in (speeds, speeds / 1e3))
+    np.testing.assert_allclose(background(kilometres), background(metres), rtol=1e-4)
+    with pytest.raises(InputError, match="Convert it to m/s"):
+        background_without_wells(kilometres)
 
 
 @pytest.mark.parametrize(("base", "said"), [(1.6, True), (2.8, False)])

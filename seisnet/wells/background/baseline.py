@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisnet.core import Array, Geometry, InputError, Survey, TimeAxis, Traces
-from seisnet.core.survey import along_path
 from seisnet.wells.lazy_volume import LazyVolume, bridge_gaps
 
 _STRAIGHT = 0.01  # the most that a straight line strays sideways, as a fraction of its length
@@ -36,18 +35,6 @@ def logs_of(survey: Survey, curve: str, axis: TimeAxis) -> Array:
             "Check wells=, target=, window= and the time-depth tables."
         )
     return logs
-
-
-def log_velocity_at_wells(survey: Survey, velocity: Traces) -> Array:
-    """(wells, samples) logarithm of `velocity` along the wells' paths, on `survey.axis`."""
-    paths = np.array([along_path(velocity, well.traces_on(survey.axis)) for well in survey.wells])
-    for well, path in zip(survey.wells, paths, strict=True):
-        if not np.all(np.isfinite(path) & (path > 0)):
-            raise InputError(
-                f"The survey's velocity is missing or not positive along well {well.name}. "
-                "Fill its gaps, or give velocity= a SEG-Y file, whose gaps are filled."
-            )
-    return np.asarray(np.log(paths))
 
 
 @dataclass(frozen=True, eq=False)

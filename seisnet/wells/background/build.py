@@ -9,7 +9,7 @@ from scipy.fft import dct, idct
 from seisnet.core import Array, Horizon, Survey, TimeAxis, Traces
 from seisnet.core.numerics import line_through
 from seisnet.core.time_axis import interpolate
-from seisnet.wells.background.baseline import log_velocity_at_wells, logs_of
+from seisnet.wells.background.baseline import logs_of
 from seisnet.wells.background.checks import (
     drift_gains,
     follow_share,
@@ -18,6 +18,7 @@ from seisnet.wells.background.checks import (
     share_beyond_error,
 )
 from seisnet.wells.background.compaction import Compaction
+from seisnet.wells.background.given_velocity import log_velocity_at_wells, velocity_at
 from seisnet.wells.lazy_volume import LazyVolume, blurred_rows, bridge_gaps, look_up, resampled_rows
 from seisnet.wells.structure.geological_time import structure_of
 from seisnet.wells.structure.model import Structure
@@ -140,11 +141,7 @@ def background_record(survey: Survey) -> dict[str, dict[str, float]]:
 def _model(
     survey: Survey, structure: Structure, curve: str, logs: Array, cutoff: float, band: float
 ) -> WellModel:
-    axis, logarithmic, velocity = (
-        survey.axis,
-        survey.target.logarithmic,
-        survey.velocity,
-    )
+    axis, logarithmic, velocity = survey.axis, survey.target.logarithmic, survey.velocity
     if logarithmic:
         logs = np.log(np.where(logs > 0, logs, np.nan))
     usual = Compaction.of(survey, curve)
@@ -233,7 +230,7 @@ class _Background:
         parts = (part[traces] for part in (self.along, self.level, self.ages, self.lost))
         values = self.compaction + self.mixed(*parts)
         if self.velocity is not None:
-            values = values + self.velocity_power * np.log(self.velocity[traces])
+            values = values + self.velocity_power * np.log(velocity_at(self.velocity, traces))
         return np.exp(values) if self.logarithmic else values
 
     def mixed(self, along: Array, level: Array, ages: Array, lost: Array) -> Array:

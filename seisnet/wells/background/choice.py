@@ -11,6 +11,7 @@ from seisnet.core import Array, Horizon, InputError, Note, Survey, Traces
 from seisnet.physics import gardner_density, mudrock_vs
 from seisnet.wells.background.baseline import logs_of
 from seisnet.wells.background.build import background_record, build_background
+from seisnet.wells.background.given_velocity import check_velocity, velocity_at
 from seisnet.wells.lazy_volume import LazyVolume, bridge_gaps
 
 BackgroundSpec = str | Path | float
@@ -44,6 +45,7 @@ def with_background(
         )
         return built.noted(*how_it_was_built(built))
     if keyword == "auto" and survey.velocity is not None:
+        check_velocity(survey, survey.velocity)
         shape = (survey.geometry.count, survey.axis.count)
         rocks = {c: LazyVolume(shape, _FromVelocity(survey.velocity, c)) for c in curves}
         return replace(survey, background=rocks).noted(
@@ -155,7 +157,7 @@ class _FromVelocity:
     curve: str
 
     def __call__(self, traces: Array) -> Array:
-        vp = self.velocity[traces]
+        vp = velocity_at(self.velocity, traces)
         rock = {"vp": vp, "vs": mudrock_vs(vp), "density": gardner_density(vp)}
         return rock.get(self.curve, vp * rock["density"])
 

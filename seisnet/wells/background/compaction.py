@@ -10,8 +10,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from seisnet.core import Array, Survey, Target
-from seisnet.wells.background.baseline import log_velocity_at_wells, logs_of
+from seisnet.wells.background.baseline import logs_of
 from seisnet.wells.background.checks import RESOLVED, slow_part
+from seisnet.wells.background.given_velocity import log_velocity_at_wells
 
 _POWERS_OF_VELOCITY = {"vp": 1.0, "vs": 1.6, "density": 0.25}  # by Gardner and the mudrock line
 _POWER_FOR_IMPEDANCE = 1.25

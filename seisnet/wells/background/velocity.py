@@ -9,13 +9,13 @@ from scipy.ndimage import distance_transform_edt, gaussian_filter1d
 from seisnet import io
 from seisnet.core import Array, InputError, Note, Survey, TimeAxis
 from seisnet.core.time_axis import interpolate
+from seisnet.wells.background.given_velocity import ROCKS
 from seisnet.wells.background.velocity_grid import located
 from seisnet.wells.lazy_volume import LazyVolume, bridge_gaps
 from seisnet.wells.structure.nodes import NodeGrid
 
 _KINDS = ("interval", "rms")
 _UNITS = {"m/s": 1.0, "km/s": 1000.0, "ft/s": 0.3048, "kft/s": 304.8}
-_ROCKS = (1000.0, 8000.0)  # m/s
 _TYPICAL_SLOWEST = 2400.0  # m/s; the slow end of a volume is within a factor of 1.8 of this
 _INTERVAL = 0.016  # seconds; velocities are smooth
 _SMOOTHING = {"interval": 0.016, "rms": 0.04}  # seconds; Dix's equation sharpens every kink
@@ -48,7 +48,7 @@ def with_velocity(survey: Survey, path: str | Path, kind: str) -> Survey:
     at_wells, logged = _beside_sonic(values, survey, grid, axis)
     unit, ratio = _unit(values, at_wells, logged, path)
     values *= _UNITS[unit]
-    wild = np.mean((values < _ROCKS[0]) | (values > _ROCKS[1]))
+    wild = np.mean((values < ROCKS[0]) | (values > ROCKS[1]))
     text = f"Processing velocities are read from {name}, as {kind} velocities in {unit}"
     text += "." if ratio is None else f"; at the wells they are {ratio:.0%} of the sonic's."
     notes.append(Note(text, topic="background"))
@@ -58,7 +58,7 @@ def with_velocity(survey: Survey, path: str | Path, kind: str) -> Survey:
         text = f"Warning: the interval velocities from {name} {cause}. Check velocity_kind={kind}."
         notes.append(Note(text, "warning", "background"))
     slowness = gaussian_filter1d(
-        1 / np.clip(values, *_ROCKS), _SMOOTHING[kind] / _INTERVAL, mode="nearest"
+        1 / np.clip(values, *ROCKS), _SMOOTHING[kind] / _INTERVAL, mode="nearest"
     )
     compute = _Velocity(grid, (1 / slowness).astype(np.float32), axis, survey.axis, tuple(notes))
     volume = LazyVolume((survey.geometry.count, survey.axis.count), compute)
