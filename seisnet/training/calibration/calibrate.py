@@ -6,7 +6,6 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from seisnet.core import Array, Survey
 from seisnet.core.survey import along_path
@@ -65,10 +64,9 @@ class Calibration:
     def __init__(self, final: Trial, folds: Sequence[Trial], fitter: DataFitter | None) -> None:
         self.final, self.folds, self.fitter = final, folds, fitter
         self.setup, self.survey, self.scaling = final.setup, final.setup.survey, final.setup.scaling
-        self.sites, self.spacing = self.setup.sites.places, self.setup.sites.spacing
         self.logs = self.scaling.logs(self.survey, self.survey.axis)
         self.scatter = np.sqrt(np.nanmean(self.logs**2, axis=(0, 2))) + 1e-6
-        self.reach = REACH * self.spacing * self.setup.settings.level
+        self.reach = REACH * self.setup.sites.spacing * self.setup.settings.level
         self.rivals = Rivals.of(self.setup, self.scatter)
         self.report: dict[str, Any] = {"levelling_reach_traces": self.reach}
 
@@ -230,12 +228,13 @@ class Calibration:
 
     def _remoteness(self, survey: Survey) -> Array:
         """(wells,) from the nearest well that each one's fold had, in well spacings."""
-        if self.setup.sites.count == 1:
-            return np.ones(len(survey.wells))
-        gaps = np.zeros(len(self.sites))
+        sites, heads = self.setup.sites, np.array([well.trace for well in survey.wells])
+        if sites.count == 1:
+            return np.ones(len(heads))
+        gaps = np.zeros(len(heads))
         for fold in self.folds:
-            gaps[fold.held] = cdist(self.sites[fold.held], self.sites[fold.kept]).min(axis=1)
-        return gaps / self.spacing
+            gaps[fold.held] = sites.remoteness(survey, heads[fold.held], fold.kept)
+        return gaps
 
     def _untested(self, models: int) -> tuple[Blend, Array]:
         """With nothing held out, the quality of the ties is all there is to go by."""
