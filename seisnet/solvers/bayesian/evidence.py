@@ -36,12 +36,14 @@ class WellData:
         which: (wells, output samples) index into `batch` of each well's path.
         logs: (wells, curves, output samples) logarithms, NaN where missing.
         unseen: like `logs`, the background along each well as it would be without that well.
+        built: the target's curves whose background was made from the wells.
     """
 
     batch: Batch
     which: Array
     logs: Array
     unseen: Array
+    built: tuple[str, ...]
 
     @classmethod
     def of(cls, survey: Survey, coupling: Coupling) -> Self | None:
@@ -54,10 +56,11 @@ class WellData:
         traces, which = np.unique(paths, return_inverse=True)
         logs = np.log(np.where(logs > 0, logs, np.nan))
         batch = Batch.of(survey, traces, True, coupling.seismic(survey, traces))
-        wells = cls(batch, which.reshape(paths.shape), logs, logs)
+        built = tuple(curve for curve in curves if derives_from_wells(survey, curve))
+        wells = cls(batch, which.reshape(paths.shape), logs, logs, built)
         unseen = wells.along(batch.background)
         # At its own wells a background has no error, so each is compared with that of the others.
-        if built := built_curves(survey):
+        if built:
             models = well_models(survey)
             for curve in built:
                 left_out = interpolate(np.log(models[curve].left_out), survey.axis, axis)
@@ -68,6 +71,11 @@ class WellData:
     def logged(self) -> int:
         """How many wells have a log of the target."""
         return int(np.isfinite(self.logs).any((1, 2)).sum())
+
+    @property
+    def ages(self) -> Array:
+        """(wells, output samples) geological time, held level where a well climbs the layers."""
+        return np.maximum.accumulate(self.along(self.batch.ages), axis=1)
 
     def left_out_errors(self, posterior: Posterior) -> Array:
         """Like `logs`: each less the mean that the other wells' background gives, in deviations."""
@@ -108,14 +116,9 @@ def prior_of(survey: Survey, wells: WellData | None, contrast: float, rocks: Arr
         return assumed
     worth, lags = _PRIOR_WORTH / axis.interval, int(np.ceil(_PRIOR_LAGS / axis.interval))
     found = measured(wells.logs - wells.unseen, assumed, worth, lags)
-    if built_curves(survey) and wells.logged < 2:
+    if wells.built and wells.logged < 2:
         return Stationary(found.autocovariance + slow, found.correlation)
     return found
-
-
-def built_curves(survey: Survey) -> list[str]:
-    """The target's curves whose background was made from the wells."""
-    return [curve for curve in survey.target.curves if derives_from_wells(survey, curve)]
 
 
 def white_noise(survey: Survey, level: float) -> Stationary:

@@ -12,7 +12,7 @@ from scipy.ndimage import distance_transform_edt
 from scipy.signal import fftconvolve
 
 from seisnet.core import Array, Survey
-from seisnet.solvers.bayesian.evidence import WellData, built_curves
+from seisnet.solvers.bayesian.evidence import WellData
 from seisnet.solvers.bayesian.layered_noise import LayeredNoise
 from seisnet.solvers.bayesian.posterior import Batch
 from seisnet.wells.background.compaction import power_of_velocity
@@ -47,17 +47,16 @@ class Extrapolation:
     @classmethod
     def of(cls, survey: Survey, wells: WellData) -> Self | None:
         """None if no background was made from the `wells`."""
-        if not (built := built_curves(survey)):
+        if not wells.built:
             return None
-        interval, curves = survey.output_axis.interval, survey.target.curves
-        paths = np.maximum.accumulate(wells.along(wells.batch.ages), axis=1)
+        interval, curves, paths = survey.output_axis.interval, survey.target.curves, wells.ages
         margin, samples = np.ceil(3 * _FADE / interval), np.arange(paths.shape[1])
         ages = np.arange(paths.min() - margin, paths.max() + margin)
         sunk = np.array([np.interp(ages, path, samples - path) for path in paths])
         (unlogged, highest, lowest), sizes = np.zeros((3, len(curves), len(ages))), []
         for k, known in enumerate(np.isfinite(wells.logs).swapaxes(0, 1)):
             has = known.any(axis=1)
-            sizes.append(power_of_velocity(curves[k]) * (curves[k] in built and has.any()))
+            sizes.append(power_of_velocity(curves[k]) * (curves[k] in wells.built and has.any()))
             if has.any():
                 logged = [np.interp(ages, *well, 0, 0) for well in zip(paths, known, strict=True)]
                 beyond = interval * distance_transform_edt(~np.any(logged, axis=0))

@@ -137,7 +137,7 @@ class Field:
         assert self.reach is not None
         batch, fade = self.wells.batch, USUAL_MEMORY / self.survey.output_axis.interval
         paths, aspect = batch.places[self.wells.which], self.coupling.aspect
-        ages = np.maximum.accumulate(self.wells.along(batch.ages), axis=1)
+        ages = self.wells.ages
         return [
             (k, has, WellKriging(paths[has], ages[has], known[has], self.reach, aspect, fade))
             for k, known in enumerate(np.isfinite(self.wells.logs).swapaxes(0, 1))

@@ -19,9 +19,9 @@ def check_velocity(survey: Survey, velocity: Traces) -> None:
             f"call for {shape}."
         )
     traces = np.unique(np.linspace(0, shape[0] - 1, _SAMPLED_TRACES).astype(int))
-    typical = np.median(velocity_at(velocity, traces))
+    sample = velocity_at(velocity, traces)
     # Wells fix the level, so with them the unit cancels.
-    if not survey.wells and not ROCKS[0] <= typical <= ROCKS[1]:
+    if not survey.wells and not ROCKS[0] <= (typical := np.median(sample)) <= ROCKS[1]:
         raise InputError(
             f"The survey's velocity is around {typical:.4g}. Convert it to m/s, {_USE_A_FILE}"
         )
