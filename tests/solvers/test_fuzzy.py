@@ -33,16 +33,18 @@ def test_only_the_shares_of_the_four_weights_matter(layers):
     np.testing.assert_allclose(first, second, rtol=1e-4)
 
 
-@pytest.mark.parametrize("window", [1, 3])
-def test_a_trace_is_inverted_in_its_own_window(window, layers):
+@pytest.mark.parametrize(
+    ("window", "pooled"), [(1, {}), (3, {}), (3, {"update_classes": True}), (3, {"prune": True})]
+)
+def test_a_trace_is_inverted_in_its_own_window(window, pooled, layers):
     case = layers(rows=3, columns=7)
-    keys = {"neighbour_power": 0, "tolerance": 0, "iterations": 120, "rounds": 2}
-    solver = FuzzyInversion(classes=case.classes, **keys).calibrated(case.survey)
+    keys = {"neighbour_power": 0, "tolerance": 0, "iterations": 120, "rounds": 2, **pooled}
+    solver = FuzzyInversion(classes=case.classes, window=window, **keys).calibrated(case.survey)
     reach = window // 2
-    block, _ = case.survey.crop(slice(1 - reach, 2 + reach), slice(4 - reach, 5 + reach))
-    alone = solver.solve(block).volumes["impedance"][window**2 // 2]
-    windowed = replace(solver, window=window).solve(case.survey)
-    np.testing.assert_allclose(windowed.volumes["impedance"][11], alone, rtol=2e-3)
+    block, _ = case.survey.crop(slice(1 - reach, 2 + reach), slice(5 - reach, 6 + reach))
+    alone = replace(solver, window=window if pooled else None).solve(block).volumes["impedance"]
+    windowed = solver.solve(case.survey).volumes["impedance"]
+    np.testing.assert_allclose(windowed[12], alone[window**2 // 2], rtol=2e-3)
 
 
 @pytest.mark.parametrize("with_classes", [True, False])

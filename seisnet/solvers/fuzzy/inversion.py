@@ -174,8 +174,10 @@ class FuzzyInversion(FuzzySettings):
         period = self.window or 1
         model, memberships = torch.empty_like(start), None
         for row, column in product(range(min(period, rows)), range(min(period, columns))):
-            down = (torch.arange(rows, device=start.device) - row + width // 2) // width
-            along = (torch.arange(columns, device=start.device) - column + width // 2) // width
+            down, along = (
+                (torch.arange(count, device=start.device) + (width // 2 - centre) % width) // width
+                for count, centre in ((rows, row), (columns, column))
+            )
             windows = down[:, None] * (columns + 1) + along
             fit = FuzzyFit(self, term, windows, clusters, times, survey.upsample)
             fit.run(monitor, follow_result=not self._has_background(survey))
