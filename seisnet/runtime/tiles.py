@@ -1,5 +1,6 @@
 """Running a job tile by tile, straight into the staged SEG-Y files."""
 
+import gc
 from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
@@ -112,6 +113,7 @@ def _run_steps(session: Session, job: Job, steps: list[_Step], progress: Progres
         write_json(step.record, record)
 
     def compute(step: _Step, seismic: _ReadAhead) -> tuple[dict[str, Array], Array, Any]:
+        gc.collect()  # arrays do not prompt it, so a plug-in's cycles would pile up tile by tile
         ready = replace(job, survey=replace(survey, seismic=seismic))
         live = seismic.traces[is_live(seismic.values)]
         result, local, traces = ready.run_tile(step.tile, _within(progress, done, step.size, total))

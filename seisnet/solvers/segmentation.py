@@ -34,14 +34,15 @@ class Segmenter(PrimalDual):
 
     def __init__(self, cost: Tensor, lateral: float = 1.0) -> None:
         start = one_hot(cost.min(2, keepdim=True).indices, cost)
-        super().__init__(start, self._project, _STEP, 1.0, Gradient(lateral))
-        self._shift = _STEP * cost
+        self._shift = shift = _STEP * cost
+
+        def project(point: Tensor, out: Tensor) -> None:
+            project_simplex(point, shift, out)
+
+        super().__init__(start, project, _STEP, 1.0, Gradient(lateral))
 
     def add_cost(self, cost: Tensor) -> None:
         self._shift.add_(cost, alpha=_STEP)
-
-    def _project(self, point: Tensor, out: Tensor) -> None:
-        project_simplex(point, self._shift, out)
 
 
 @dataclass(frozen=True, kw_only=True)

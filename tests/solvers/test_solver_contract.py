@@ -1,5 +1,6 @@
 """What holds for every solver."""
 
+import gc
 import json
 from dataclasses import asdict, replace
 from importlib.resources import files
@@ -226,3 +227,21 @@ def test_bad_settings_name_their_key(kind, key, value):
 def test_unsuitable_surveys_are_refused(name, shape, change, message, layers):
     with pytest.raises(InputError, match=message):
         SOLVERS[name]().solve(replace(layers(**shape).survey, **change))
+
+
+@every_variant
+def test_no_volume_outlives_a_solve(name, keys, set_up):
+    """What only the cycle collector can free piles up over the tiles of a large survey."""
+    solver, case = set_up(name, keys, columns=8)
+    solver = solver.calibrated(case.survey)
+    solver.solve(case.survey)  # compiling leaves cycles of its own
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    try:
+        solver.solve(case.survey)
+        gc.collect()
+        held = {type(each) for owner in gc.garbage for each in gc.get_referents(owner)}
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()
+    assert not held & {torch.Tensor, np.ndarray}

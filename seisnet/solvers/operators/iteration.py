@@ -131,7 +131,8 @@ class DualTerm:
 class PrimalDual:
     """Chambolle and Pock's iteration for f(x) + weight TV(x) + `terms`, with over-relaxation.
 
-    `prox` is f's proximal map for `primal_step`; it may be replaced between steps.
+    `prox` is f's proximal map for `primal_step`; it may be replaced between steps. It must not be
+    a method of this object, for that cycle would keep the volumes in memory after their use.
     """
 
     def __init__(

@@ -135,7 +135,7 @@ class TVFlow(BlockyInversion):
             monitor.run(inversion, self.iterations, origin=start)
             converged = monitor.converged
             monitor.record(misfit=problem.misfit(inversion.model))
-            flow.observe(inversion.model)
+            flow.fit.observe(inversion.model)
             monitor.run(flow, self.iterations, origin=0.0, name="motion_change")
             moved = self._coupling(flow.motion, start)
             coupling.operator, coupling.bound = moved.operator, moved.bound
@@ -193,26 +193,30 @@ class TVFlow(BlockyInversion):
 
 
 class _MotionSolver(PrimalDual):
-    """Minimises Φ(Δm + ∇m·v) + motion_smoothness Σ TV(v_i) for a fixed model.
-
-    Φ's proximal map has a closed form at each sample. The robust couplings both use that of `l1`.
-    """
+    """Minimises Φ(Δm + ∇m·v) + motion_smoothness Σ TV(v_i) for a fixed model."""
 
     def __init__(self, model: Tensor, settings: TVFlow, upsample: int) -> None:
-        assert settings.contrast
-        self._scale, self._squared = 1 / settings.contrast, settings.coupling == "l2"
         rows, columns, vintages, samples = model.shape
         self._pairs = (3 if rows > 1 else 2, vintages - 1)
         start = model.new_zeros(rows, columns, self._pairs[0] * self._pairs[1], samples)
         weight = settings.motion_smoothness
-        super().__init__(start, self._fit, _MOTION_STEP / weight, weight, Gradient(1 / upsample))
-        self._keep = 1 / (1 + _REST * self.primal_step)
-        self._reach = self._keep * self.primal_step
+        self.fit = _MotionFit(settings, _MOTION_STEP / weight, self._pairs)
+        super().__init__(start, self.fit, _MOTION_STEP / weight, weight, Gradient(1 / upsample))
 
     @property
     def motion(self) -> Tensor:
         """(components, rows, columns, vintages - 1, samples)."""
         return self.model.unflatten(2, self._pairs).movedim(2, 0).clamp(-_FASTEST, _FASTEST)
+
+
+class _MotionFit:
+    """Φ's proximal map, in closed form at each sample. Both robust couplings use that of `l1`."""
+
+    def __init__(self, settings: TVFlow, step: float, pairs: tuple[int, int]) -> None:
+        assert settings.contrast
+        self._scale, self._squared = 1 / settings.contrast, settings.coupling == "l2"
+        self._pairs, self._keep = pairs, 1 / (1 + _REST * step)
+        self._reach = self._keep * step
 
     def observe(self, model: Tensor) -> None:
         self._slope = self._scale * central_gradient(model[:, :, :-1]).movedim(0, 2).contiguous()
@@ -220,7 +224,7 @@ class _MotionSolver(PrimalDual):
         steepness = self._slope.square().sum(2, keepdim=True)
         self._gain = 1 / (steepness + (1 / self._reach if self._squared else 1e-12))
 
-    def _fit(self, point: Tensor, out: Tensor) -> None:
+    def __call__(self, point: Tensor, out: Tensor) -> None:
         motion, excess = point.mul_(self._keep).unflatten(2, self._pairs), self._change.clone()
         for slope, part in zip(self._slope.split(1, 2), motion.split(1, 2), strict=True):
             excess.addcmul_(slope, part)
