@@ -178,7 +178,8 @@ def solver_job(solver: Solver, survey: Survey, device: str = "auto") -> Job:
         result = solver.solve(block, device=device, progress=progress)
         return replace(result, diagnostics={**result.diagnostics, "solver_name": name})
 
-    return Job(survey, run, (solver.halo, solver.halo), solver.bytes_per_trace(survey))
+    halo = (solver.halo, solver.halo)
+    return Job(survey, run, halo, solver.bytes_per_trace(survey), solver.fixed_bytes(survey))
 
 
 def with_horizons(

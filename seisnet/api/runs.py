@@ -17,7 +17,10 @@ from seisnet.core import Case, InputError, Note, Survey
 from seisnet.runtime.outputs import finish
 from seisnet.runtime.session import Session
 from seisnet.runtime.tiles import run_job
+from seisnet.solvers import Solver
 from seisnet.training import TrainedModel, TrainSettings, load_checkpoint, save_checkpoint
+
+_NOTABLE_BYTES = 2**27
 
 
 def run_training(
@@ -70,6 +73,7 @@ def run_inversion(
 ) -> None:
     """Run a solver, tile by tile."""
     method = method.for_case(case)
+    _check_memory(session, case.survey, method.solver)
     job = with_further_volumes(method.trial(case.survey), write)
     metrics, blind_logs = validate(session, case, method) if validated else ({}, {})
     metrics["sources"] = _sources(case.survey, method.preparation)
@@ -101,6 +105,17 @@ def run_ties(session: Session, case: Case, preparation: Preparation) -> None:
     ]
     session.show([("Ties", rows)])
     finish(session, replace(case, survey=survey), None)
+
+
+def _check_memory(session: Session, survey: Survey, solver: Solver) -> None:
+    """Tell of matrices that no tiling can fit, before the system may kill the run for them."""
+    if (needed := solver.fixed_bytes(survey)) > max(session.working_memory(), _NOTABLE_BYTES):
+        text = (
+            f"Traces of {survey.axis.count} samples need up to {needed / 2**30:.1f} GB for this "
+            f"solver's matrices alone, so memory={session.options.memory} may not be kept. With a "
+            "window= half as long they need a quarter of that."
+        )
+        session.note(Note(text, topic="settings"))
 
 
 def _sources(survey: Survey, preparation: Preparation) -> dict[str, str]:

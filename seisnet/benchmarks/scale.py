@@ -24,11 +24,13 @@ from seisnet.io.segy import headers as at
 from seisnet.io.segy.contents import index_traces
 from seisnet.io.segy.file import SegyFile
 from seisnet.io.segy.layout import Layout
+from seisnet.solvers import SOLVERS
 from seisnet.training import save_checkpoint
 from seisnet.wells import write_wells
 
 _BLOCK, _SAMPLES = 40, 470
 _STEPS = 30  # of training, since a network's accuracy does not change its speed
+_STEP_KEYS = ("iterations", "segmentation_iterations", "rounds")
 _CAPPED = (
     "-c",
     "import resource, sys; resource.setrlimit(resource.RLIMIT_DATA, (2**31, 2**31)); "
@@ -67,6 +69,17 @@ def larger_than_memory(side: int = 1425) -> list[Row]:
         predict = _run(cube, "predict", checkpoint, "memory=2GB", python=_CAPPED)
         size = {"file GB": cube.stat().st_size / 2**30}
     return [_row("train, default", train) | size, _row("predict, default", predict) | size]
+
+
+def solvers_within_memory(side: int = 224) -> list[Row]:
+    """The peak of `invert` with `memory=2GB`, over several tiles of a few iterations each."""
+    rows = []
+    with generated_cube(side) as cube:
+        for name in sorted(set(SOLVERS) - {"segment", "tvflow"}):  # which take other inputs
+            few = [f"solver.{key}=3" for key in _STEP_KEYS if hasattr(SOLVERS[name], key)]
+            run = _run(cube, "invert", _wells(cube), f"solver={name}", *few, "memory=2GB")
+            rows.append(_row(f"invert, {name}", run) | {"tiles": run.get("tiles", 1)})
+    return rows
 
 
 def tiles_and_processes(side: int = 100) -> list[Row]:

@@ -30,18 +30,22 @@ class Job:
         run: takes `survey` or a crop of it, a progress callback, the crop's first column, and
             those of its traces that are kept (None for all). It need only be right at those.
         halo: rows and columns around a block that affect its result.
+        bytes_per_trace, fixed_bytes: the memory for each cell of a block, and besides them.
     """
 
     survey: Survey
     run: Callable[[Survey, Progress | None, int, Array | None], Result]
     halo: tuple[int, int]
     bytes_per_trace: int
+    fixed_bytes: int = 0
 
     def tiles(self, memory: int) -> list[Tile]:
         """Blocks that need at most `memory` bytes each, with as little halo as possible.
 
-        A block is never narrower than its halo, however little memory there is.
+        A block is never narrower than its halo, however little memory there is. Its traces have a
+        quarter of `memory` at least, since each block repeats the work behind `fixed_bytes`.
         """
+        memory = max(memory - self.fixed_bytes, memory // 4)
         shape, survey = self.survey.geometry.grid.shape, self.survey
         smallest = math.prod(min(n, 3 * halo + 1) for n, halo in zip(shape, self.halo, strict=True))
         roomy = max(_TILE_SAMPLES // survey.output_axis.count, 4 * smallest)

@@ -14,6 +14,7 @@ from seisnet.core import DivergenceError, InputError, Progress, Result, Survey
 from seisnet.core.device import resolve_device
 from seisnet.core.target import ELASTIC_CURVES
 from seisnet.physics.noise import estimate_noise
+from seisnet.solvers.memory import operator_bytes, volume_bytes
 from seisnet.solvers.operators.iteration import Monitor
 from seisnet.solvers.problem import Problem, checked_background, invertible
 from seisnet.solvers.settings import CheckedSettings, as_tuples
@@ -99,6 +100,10 @@ class Solver(CheckedSettings, ABC):
         """An upper estimate of the working memory of `solve`, for each cell of the grid."""
         return volume_bytes(survey, 32)
 
+    def fixed_bytes(self, survey: Survey) -> int:
+        """An upper estimate of the further memory that any tile needs, however few its traces."""
+        return 0
+
     @abstractmethod
     def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
         """The method itself, which `solve` calls on the calibrated settings.
@@ -157,6 +162,10 @@ class Inversion(Solver):
                 raise InputError(
                     "solver.elastic_covariance: give a symmetric, positive definite 3 x 3 matrix."
                 )
+
+    def fixed_bytes(self, survey: Survey) -> int:
+        """An upper estimate of the memory for G and its factors, which all traces share."""
+        return operator_bytes(survey)
 
     def calibrated(self, survey: Survey) -> Self:
         """These settings with the fields above measured, and then `weighted`."""
@@ -222,13 +231,6 @@ def mismatch_damping(survey: Survey) -> float:
     unexplained = 1 / max(float(explained), 0.25) - 1
     unexplained *= float(np.interp(unexplained, _BEYOND_NOISE, (0, 1)))
     return max(0.2 * unexplained, 0.15 * (1 / trust_of(survey) - 1)) / survey.upsample
-
-
-def volume_bytes(survey: Survey, copies: float, more_in_cubes: float = 0) -> int:
-    """The bytes in `copies` float32 traces of every parameter."""
-    parameters = max(survey.channels, len(survey.target.curves))
-    total = copies + more_in_cubes * survey.geometry.is_cube
-    return int(4 * survey.output_axis.count * parameters * total)
 
 
 def _log_covariance(survey: Survey) -> Any:

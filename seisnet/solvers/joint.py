@@ -63,7 +63,7 @@ class JointInversion(BlockyInversion):
 
     def bytes_per_trace(self, survey: Survey) -> int:
         classes = self.calibrated(survey).classes
-        return volume_bytes(survey, 20, 1) + segmentation_bytes(survey, classes)
+        return volume_bytes(survey, 32, 1) + segmentation_bytes(survey, classes)
 
     def weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
         if has_vintages(survey):

@@ -6,7 +6,8 @@ from typing import Self
 import torch
 
 from seisnet.core import Progress, Result, Survey
-from seisnet.solvers.base import Inversion, mismatch_damping, volume_bytes
+from seisnet.solvers.base import Inversion, mismatch_damping
+from seisnet.solvers.memory import volume_bytes
 from seisnet.solvers.operators.data_term import DataProx, DataTerm
 from seisnet.solvers.operators.iteration import ConjugateGradients, Monitor
 from seisnet.solvers.operators.linear import Laplacian, laplacian_spectrum
@@ -41,7 +42,7 @@ class LeastSquares(Inversion):
         return 0 if self.laplacian_weight == 0 else super().halo
 
     def bytes_per_trace(self, survey: Survey) -> int:
-        return volume_bytes(survey, 20)
+        return volume_bytes(survey, 22 if self.laplacian_weight == 0 else 33)
 
     def weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
         ratio = (noise / contrast) ** 2 / survey.upsample

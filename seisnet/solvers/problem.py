@@ -12,6 +12,7 @@ from seisnet.core import Array, Geometry, InputError, Note, Survey, Wavelet
 from seisnet.physics.forward import stack_wavelets
 from seisnet.physics.noise import require_finite
 from seisnet.physics.reflectivity import aki_richards_weights
+from seisnet.solvers.memory import MatrixSizes
 from seisnet.solvers.operators.linear import TraceMatrix, modelling_matrix
 
 # Keeps the intercept from amplifying noise when the angles span little.
@@ -170,8 +171,8 @@ def invertible(survey: Survey) -> Survey:
         )
     if not survey.wavelets:
         raise InputError("The survey has no wavelet. Give one, or call seisnet.prepare first.")
-    coupled = 3 * survey.channels if survey.target.name == "elastic" else 1
-    if coupled * survey.axis.count * survey.output_axis.count > MAX_MATRIX_ENTRIES:
+    data, unknowns, _ = MatrixSizes.of(survey)
+    if data * unknowns > MAX_MATRIX_ENTRIES:
         raise InputError(
             f"Traces of {survey.axis.count} samples at upsample={survey.upsample} need a matrix "
             f"past the limit of {MAX_MATRIX_ENTRIES} entries. Set window= or lower upsample=."

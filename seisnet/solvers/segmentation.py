@@ -140,5 +140,5 @@ def segment(
 
 def segmentation_bytes(survey: Survey, classes: Classes | None) -> int:
     """Working memory for each trace: the iteration's volumes, and the offsets behind the cost."""
-    copies = 10 + survey.geometry.is_cube + 2 * len(survey.target.curves)
+    copies = 8 + survey.geometry.is_cube + 4 * len(survey.target.curves)
     return 4 * survey.output_axis.count * (len(classes or ()) * copies + 8)

@@ -9,7 +9,8 @@ from torch import Tensor
 
 from seisnet.core import InputError, Progress, Result, Survey
 from seisnet.kernels.total_variation import difference
-from seisnet.solvers.base import Inversion, mismatch_damping, trust_of, volume_bytes
+from seisnet.solvers.base import Inversion, mismatch_damping, trust_of
+from seisnet.solvers.memory import operator_bytes, volume_bytes
 from seisnet.solvers.operators.data_term import DataTerm
 from seisnet.solvers.operators.iteration import Monitor
 from seisnet.solvers.operators.linear import TIME
@@ -65,6 +66,10 @@ class SparseSpike(Inversion):
     def bytes_per_trace(self, survey: Survey) -> int:
         """An upper estimate of the working memory of `solve`, for each cell of the grid."""
         return volume_bytes(survey, 34 if self.bounds else 26)
+
+    def fixed_bytes(self, survey: Survey) -> int:
+        """An upper estimate of the memory for G, and for inverting the Hessian in float64."""
+        return operator_bytes(survey, 50 if self.bounds else 17)
 
     def weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
         """These settings with their weights chosen; see `Inversion.weighted`."""

@@ -9,7 +9,8 @@ from torch import Tensor
 
 from seisnet.core import InputError, Progress, Result, Survey
 from seisnet.kernels.total_variation import magnitude, project_dual
-from seisnet.solvers.base import Inversion, mismatch_damping, trust_of, volume_bytes
+from seisnet.solvers.base import Inversion, mismatch_damping, trust_of
+from seisnet.solvers.memory import volume_bytes
 from seisnet.solvers.operators.data_term import DataProx, DataTerm
 from seisnet.solvers.operators.iteration import (
     ConjugateGradients,
@@ -109,8 +110,8 @@ class TotalVariation(BlockyInversion):
 
     def bytes_per_trace(self, survey: Survey) -> int:
         if self.algorithm == "primal_dual":
-            return volume_bytes(survey, 23, 4)
-        return volume_bytes(survey, 32, 8)
+            return volume_bytes(survey, 27, 3)
+        return volume_bytes(survey, 48, 10)
 
     def run(self, survey: Survey, device: torch.device, progress: Progress | None) -> Result:
         assert self.step and self.tv_weight and self.lateral_weight is not None

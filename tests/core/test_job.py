@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -15,3 +16,10 @@ def test_tiles_cover_the_grid_once_within_the_memory(rows, columns, halo, memory
         covered[tile.kept] += 1
         assert covered[tile.read].size <= max(memory, (3 * halo + 1) ** 2)
     assert (covered == 1).all()
+
+
+@pytest.mark.parametrize(("fixed", "widest"), [(0, 400), (200, 200), (300, 100), (9000, 100)])
+def test_fixed_memory_narrows_tiles_but_to_no_less_than_a_quarter(fixed, widest):
+    survey = Survey(np.zeros((1200, 1, 2), "f4"), TimeAxis(0, 0.004, 2), Geometry.regular(1, 1200))
+    tiles = Job(survey, None, (0, 0), bytes_per_trace=1, fixed_bytes=fixed).tiles(400)
+    assert {tile.read[1].stop - tile.read[1].start for tile in tiles} == {widest}

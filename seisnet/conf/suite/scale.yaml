@@ -7,6 +7,8 @@ studies:
   - scale.trace_index
   - scale.growth
   - scale.larger_than_memory
+  - scale.solvers_within_memory
+  - solver_costs.memory_against_estimates
   - background.structure_cost
   - viewer.response
   - readers.growth

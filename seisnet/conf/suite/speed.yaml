@@ -12,6 +12,6 @@ studies:
   - solver_speed.sparse_spike_against_pylops
   - solver_methods.structural_against_tv
   - solver_methods.coloured_against_rewriting
-  - solver_costs.time_and_memory
+  - solver_costs.time_against_tv
   - field.segy_speed
   - scale.start_up

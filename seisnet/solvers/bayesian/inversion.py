@@ -9,7 +9,7 @@ import numpy as np
 import torch
 
 from seisnet.core import Array, Geometry, InputError, Note, Progress, Result, Survey
-from seisnet.solvers.base import Inversion, volume_bytes
+from seisnet.solvers.base import Inversion
 from seisnet.solvers.bayesian import evidence
 from seisnet.solvers.bayesian.coupling import LONGEST, Coupling, coupling_halo, coupling_length
 from seisnet.solvers.bayesian.covariance import Stationary
@@ -17,6 +17,7 @@ from seisnet.solvers.bayesian.error_scale import ErrorScale
 from seisnet.solvers.bayesian.extrapolation import Extrapolation
 from seisnet.solvers.bayesian.field import Field
 from seisnet.solvers.bayesian.posterior import Batch, Posterior, modelled, scaled
+from seisnet.solvers.memory import MatrixSizes, volume_bytes
 from seisnet.solvers.problem import MAX_MATRIX_ENTRIES, elastic_basis, has_vintages, invertible
 from seisnet.wells.structure.weights import row_spacing
 
@@ -83,6 +84,11 @@ class BayesianInversion(Inversion):
     def bytes_per_trace(self, survey: Survey) -> int:
         """An upper estimate of the working memory of `solve`, for each cell of the grid."""
         return volume_bytes(survey, 32 + 2 * self.realisations)
+
+    def fixed_bytes(self, survey: Survey) -> int:
+        """An upper estimate of the memory for the posterior's matrices, which couple all stacks."""
+        data, unknowns, _ = MatrixSizes.of(survey, coupled=True)
+        return 4 * data * (4 * data + 16 * unknowns)
 
     def calibrated(self, survey: Survey) -> Self:
         """These settings with every choice made, and holding what tiles need of the wells."""
@@ -242,8 +248,8 @@ def _checked(survey: Survey) -> Survey:
             "angle stacks, or use solver=tvflow."
         )
     stack = invertible(survey)
-    sizes = (stack.channels, stack.axis.count, len(stack.target.curves), stack.output_axis.count)
-    if np.prod(sizes) > MAX_MATRIX_ENTRIES:
+    data, unknowns, _ = MatrixSizes.of(stack, coupled=True)
+    if data * unknowns > MAX_MATRIX_ENTRIES:
         raise InputError(
             f"solver=bayesian inverts the {stack.channels} stacks together, which needs a matrix "
             f"past the limit of {MAX_MATRIX_ENTRIES} entries. Set window= or lower upsample=."

@@ -27,6 +27,11 @@ class TraceFilter:
         circle = np.roll(np.pad(taps, (0, self._size - len(taps))), -reach)
         self._response = torch.from_numpy(np.fft.rfft(circle).astype(np.complex64)).to(device)
 
+    @staticmethod
+    def bytes_for(count: int, upsample: int) -> int:
+        """The memory that making the filter takes."""
+        return 4 * 5 * count**2 * upsample if count * upsample <= _LONGEST_BANDED else 0
+
     def __call__(self, traces: Tensor) -> Tensor:
         """(n, `count` x `upsample`)."""
         if self._matrix is not None:

@@ -11,9 +11,10 @@ from seisnet.kernels.banded_product import BandedMatrix
 from seisnet.kernels.cosine import cosine_basis
 from seisnet.kernels.exponentials import largest_sizes, logarithm, restore
 from seisnet.physics.noise import require_finite
-from seisnet.solvers.base import Solver, volume_bytes
+from seisnet.solvers.base import Solver
 from seisnet.solvers.coloured import design
 from seisnet.solvers.coloured.filtering import TraceFilter
+from seisnet.solvers.memory import volume_bytes
 from seisnet.solvers.problem import as_intercept, checked_background
 from seisnet.solvers.settings import as_tuples
 
@@ -80,6 +81,10 @@ class ColouredInversion(Solver):
     def bytes_per_trace(self, survey: Survey) -> int:
         """An upper estimate of the working memory of `solve`, for each cell of the grid."""
         return volume_bytes(survey, 12)
+
+    def fixed_bytes(self, survey: Survey) -> int:
+        """An upper estimate of the memory for the filter's matrix, which all traces share."""
+        return TraceFilter.bytes_for(survey.axis.count, survey.upsample)
 
     def calibrated(self, survey: Survey) -> Self:
         """These settings with the operator designed, from the wells and a sample of traces."""

@@ -10,7 +10,7 @@ from torch import Tensor
 
 from seisnet.core import InputError, Progress, Result, Survey
 from seisnet.physics import convolve, reflectivity
-from seisnet.solvers.base import mismatch_damping, volume_bytes
+from seisnet.solvers.base import mismatch_damping
 from seisnet.solvers.classes import (
     class_confidence,
     class_names,
@@ -22,6 +22,7 @@ from seisnet.solvers.classes import (
 from seisnet.solvers.clustering import Clustering, Clusters
 from seisnet.solvers.fuzzy.fit import FuzzyFit
 from seisnet.solvers.fuzzy.settings import FuzzySettings
+from seisnet.solvers.memory import volume_bytes
 from seisnet.solvers.operators.data_term import DataTerm
 from seisnet.solvers.operators.iteration import Monitor
 from seisnet.solvers.problem import Problem, invertible
@@ -74,7 +75,7 @@ class FuzzyInversion(FuzzySettings):
 
     def bytes_per_trace(self, survey: Survey) -> int:
         count = len(self.classes or self.calibrated(survey).classes or ())
-        return volume_bytes(survey, 32 + count * (9 + 6 * self.use_time), 8)
+        return volume_bytes(survey, 40 + count * (11 + 4 * self.use_time), 4)
 
     def weighted(self, survey: Survey, noise: float, contrast: float) -> Self:
         if survey.channels > 1 or survey.target.name == "elastic":

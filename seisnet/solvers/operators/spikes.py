@@ -76,16 +76,17 @@ class SpikeSplitting:
         def split_rows(rows: Tensor) -> Tensor:
             return self._split(rows.reshape(len(rows), 1, -1, self._count)).view(len(rows), -1)
 
-        split = split_rows(torch.eye(root.shape[1], dtype=torch.float64))
-        hessian = torch.addmm(split.to_sparse() @ split.T, root.T, root, beta=penalty)
+        # One name serves all these matrices, so that each makes room for the next.
+        matrix = split_rows(torch.eye(root.shape[1], dtype=torch.float64))
+        matrix = torch.addmm(matrix.to_sparse() @ matrix.T, root.T, root, beta=penalty)
         # Without a tie to the background nothing else fixes the level.
-        hessian.diagonal().add_(self._term.damping + 1e-10 * penalty)
-        inverse = torch.cholesky_inverse(torch.linalg.cholesky(hessian))
-        solved = split_rows(inverse)
-        product = product_by((penalty * split_rows(solved.T)).to(self._state), _NEGLIGIBLE)
+        matrix.diagonal().add_(self._term.damping + 1e-10 * penalty)
+        matrix = split_rows(torch.cholesky_inverse(torch.linalg.cholesky(matrix)))
         where = slice(None) if part.traces is None else part.traces
         start, pull = rows_of(self._state, part)[where], rows_of(self._term.pull, part)[where]
-        moved = BandedMatrix(solved.to(pull))(pull, start)
+        moved = BandedMatrix(matrix.to(pull))(pull, start)
+        matrix = split_rows(matrix.T).mul_(penalty).to(self._state)
+        product = product_by(matrix, _NEGLIGIBLE)
         product(-start, moved, offset := torch.empty_like(moved))
         rows_of(self._offset, part)[where] = offset
         return product

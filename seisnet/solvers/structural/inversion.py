@@ -12,7 +12,8 @@ from seisnet.core.time_axis import interpolate
 from seisnet.kernels.layered_variation import layer_gradient, layered_sweep
 from seisnet.kernels.total_variation import gradient_axes, magnitude
 from seisnet.physics.noise import dominant_period
-from seisnet.solvers.base import trust_of, volume_bytes
+from seisnet.solvers.base import trust_of
+from seisnet.solvers.memory import volume_bytes
 from seisnet.solvers.operators.data_term import DataProx, DataTerm
 from seisnet.solvers.operators.iteration import STEP_MARGIN, Monitor
 from seisnet.solvers.problem import Problem, fill_grid, invertible

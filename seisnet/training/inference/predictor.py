@@ -27,7 +27,7 @@ from seisnet.training.inference.workers import in_parallel
 from seisnet.training.scaling import is_logarithmic
 
 _CHUNK_SAMPLES = 2**17
-_WORKING_COPIES = 8
+_WORKING_COPIES = 11
 _LARGE_SURVEY = 50_000  # traces, from which speed counts for more than the last digits
 _BACKGROUND_BANDS = 2  # the blend's lowest
 
