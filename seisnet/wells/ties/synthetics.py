@@ -1,7 +1,8 @@
 """A well's reflectivity beside its seismic trace: what ties and wavelet estimates work on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import torch
@@ -12,13 +13,13 @@ from seisnet.core import Array, Survey, TimeAxis, Wavelet, Well
 from seisnet.core.target import ELASTIC_CURVES
 from seisnet.physics import reflectivity, zoeppritz
 from seisnet.physics.forward import stack_wavelets
+from seisnet.physics.mutes import is_lacking, is_muted
 from seisnet.wells.lazy_volume import bridge_gaps
 from seisnet.wells.logs.curves import DEPTH_CURVE, complete_curves, has_curves, with_elastic
 
 _MARGIN = 0.2  # s of log beyond the seismic whose reflections still reach into it
 _EDGE = 0.012  # s left out at a log's ends, where unlogged reflectors interfere
 _SHORT_GAP = 0.012  # s
-_MUTE = 5  # zero samples in a row
 _LOUDNESS_WINDOW = 0.15  # s
 _OVERSAMPLING = 5
 MIN_SAMPLES = 16
@@ -61,7 +62,7 @@ class WellTrace:
         logged = (measured if measured[inside].sum() > known[inside].sum() / 2 else known)[::step]
         gaps = binary_opening(~logged, _span(_SHORT_GAP, axis), border_value=1)
         used = binary_erosion(~gaps, _span(2 * _EDGE, axis))[margin:-margin]
-        used &= ~binary_opening(~seismic.any(axis=0), np.ones(_MUTE))
+        used &= ~is_muted(np.abs(seismic).max(axis=0))
         if window is not None:
             used &= (axis.times >= window[0] - 1e-9) & (axis.times <= window[1] + 1e-9)
         if used.sum() < MIN_SAMPLES:
@@ -77,6 +78,16 @@ class WellTrace:
             return None
         return cls(survey, series, seismic, used, margin, DEPTH_CURVE in well.curves)
 
+    @cached_property
+    def heard(self) -> Array:
+        """(channels, samples) False where a stack is dead or muted, though another is not."""
+        return ~is_lacking(self.seismic)
+
+    @property
+    def live_channels(self) -> Array:
+        """(channels,) which stacks have data in the tie window."""
+        return np.asarray(self.heard[:, self.used].any(axis=1))
+
     def convolved(self, wavelets: Array, channel: int | slice = slice(None)) -> Array:
         """(n, samples) synthetics for (n, odd length) wavelets at the output interval."""
         step, half = self.survey.upsample, wavelets.shape[-1] // 2
@@ -84,15 +95,15 @@ class WellTrace:
         return full[:, half + self.margin * step :: step][:, : self.survey.axis.count]
 
     def synthetic(self, wavelets: Sequence[Wavelet]) -> Array:
-        """(channels, samples), as the survey's forward model gives it."""
+        """(channels, samples), as the survey's forward model gives it, with each stack's mute."""
         interval = self.survey.output_axis.interval
-        return self.convolved(stack_wavelets(wavelets[: len(self.seismic)], interval))
+        return self.convolved(stack_wavelets(wavelets[: len(self.seismic)], interval)) * self.heard
 
     def correlation(self, wavelets: Sequence[Wavelet]) -> float:
-        """Pearson's correlation in the tie window, averaged over the channels."""
+        """Pearson's correlation in the tie window, averaged over the live channels."""
         pair = (self.synthetic(wavelets)[:, self.used], self.seismic[:, self.used])
         a, b = (unit_rows(x - x.mean(axis=1, keepdims=True)) for x in pair)
-        return float((a * b).sum(axis=1).mean())
+        return float((a * b).sum(axis=1)[self.live_channels].mean())
 
     def weights(self, synthetic: Array) -> Array:
         """(samples,) weights that keep a loud stretch of bad log from ruling the fit."""
@@ -101,6 +112,12 @@ class WellTrace:
         heard = (unit_rows(self.seismic * self.used) ** 2).mean(axis=0) * self.used.sum()
         power, heard = (uniform_filter1d(x, length) for x in (power, heard))
         return self.used / np.maximum(power / (heard + 0.5), 1)
+
+
+def heard_in(traces: Sequence[WellTrace], channel: int) -> list[WellTrace]:
+    """`traces` with their windows cut to where one stack has data; without those left too short."""
+    cut = (replace(trace, used=trace.used & trace.heard[channel]) for trace in traces)
+    return [trace for trace in cut if trace.used.sum() >= MIN_SAMPLES]
 
 
 def unit_rows(rows: Array) -> Array:

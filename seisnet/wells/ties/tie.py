@@ -8,7 +8,7 @@ import numpy as np
 
 from seisnet.core import Array, InputError, Survey, Tie, Wavelet, Well
 from seisnet.wells.logs.curves import complete_curves
-from seisnet.wells.ties.synthetics import WellTrace
+from seisnet.wells.ties.synthetics import WellTrace, heard_in
 from seisnet.wells.ties.warping import Aligner, Warp
 from seisnet.wells.wavelets.choice import WaveletChoice
 
@@ -87,7 +87,10 @@ def tie_wells(
     choices = WaveletChoice.with_shapes(choices, survey, list(traces.values()), length)
 
     def fit(using: Sequence[WellTrace]) -> tuple[Wavelet, ...]:
-        return tuple(choice.fit(using, channel) for channel, choice in enumerate(choices))
+        return tuple(
+            choice.fit(heard_in(using, channel) or list(traces.values()), channel)
+            for channel, choice in enumerate(choices)
+        )
 
     def move(proposed: dict[int, Warp]) -> bool:
         changed = False

@@ -126,8 +126,9 @@ class Aligner:
     def _products(self, wavelets: Sequence[Wavelet], weights: Array) -> tuple[Array, Array]:
         """(samples, lags) terms of the correlation's numerator and of its squared denominator."""
         root = np.sqrt(weights[self.samples])
-        synthetic = unit_rows(self.trace.synthetic(wavelets)[:, self.samples] * root)
-        seismic = self.shifted * root[:, None]
+        live = self.trace.live_channels
+        synthetic = unit_rows(self.trace.synthetic(wavelets)[live][:, self.samples] * root)
+        seismic = self.shifted[live] * root[:, None]
         return (synthetic[..., None] * seismic).mean(axis=0), (seismic**2).mean(axis=0) + 1e-30
 
     def _likelihood(self, correlation: Array) -> Array:

@@ -7,7 +7,7 @@ from pathlib import Path
 from seisnet.core import InputError, Note, Survey, Wavelet
 from seisnet.io.tables.wavelets.read import wavelet_and_notes
 from seisnet.physics import ormsby, ricker
-from seisnet.wells.ties.synthetics import WellTrace
+from seisnet.wells.ties.synthetics import WellTrace, heard_in
 from seisnet.wells.wavelets.fit import least_squares_wavelet, scaled_wavelet
 from seisnet.wells.wavelets.spectra import statistical_wavelets
 
@@ -95,8 +95,11 @@ class WaveletChoice:
         assert self.shape is not None
         if self.kind == "fixed":
             return self.shape
-        if not any(trace.seismic[channel, trace.used].any() for trace in traces):
-            raise InputError(f"Stack {channel + 1} is dead at every well. Give wavelet= a file.")
+        if not (traces := heard_in(traces, channel)):
+            raise InputError(
+                f"Stack {channel + 1} is dead at every well, or muted over its logs. Give wavelet= "
+                "a file, or leave the stack out."
+            )
         if self.kind == "least_squares":
             return least_squares_wavelet(traces, channel, self.shape)
         return scaled_wavelet(traces, channel, self.shape, rotate=self.kind == "statistical")

@@ -10,7 +10,7 @@ from scipy.signal.windows import tukey
 from seisnet.core import Array, Wavelet
 from seisnet.core.numerics import sinc_basis
 from seisnet.physics import rotate_phase
-from seisnet.wells.ties.synthetics import WellTrace, independent_share, unit_rows
+from seisnet.wells.ties.synthetics import WellTrace, heard_in, independent_share, unit_rows
 
 _DECAYS = (0.1, 0.2, 0.4, 0.8)  # of the half length
 _DEPARTURES = (1e-3, 1e-2, 0.1, 1.0, 10.0)  # energy, relative to the statistical wavelet's
@@ -75,13 +75,13 @@ def scaled_wavelet(
 
 
 def amplitude_ratio(traces: Sequence[WellTrace], channel: int, wavelet: Wavelet) -> float:
-    """RMS of the seismic over RMS of the synthetic, the median over the wells."""
+    """RMS of the seismic over RMS of the synthetic, the median over the wells; 1 with none."""
     samples = wavelet.resampled(traces[0].survey.output_axis.interval).samples[None]
     ratios = [
         np.std(t.seismic[channel, t.used]) / (np.std(t.convolved(samples, channel)[0, t.used]))
-        for t in traces
+        for t in heard_in(traces, channel)
     ]
-    return float(np.median(ratios))
+    return float(np.median(ratios or 1))
 
 
 def gain_over(wavelet: Wavelet, shape: Wavelet) -> float:
