@@ -110,4 +110,7 @@ class TrainSettings:
         if unknown := sorted(set(overrides) - {field.name for field in fields(cls)}):
             raise InputError(f"trainer.{unknown[0]} is not a training setting.")
         given = {name: value for name, value in overrides.items() if value is not None}
-        return cls(**(networks()[model].recipe | given))
+        recipe = networks()[model].recipe
+        if given.get("pseudo_wells") == 0 == recipe.get("wells"):  # real wells take their place
+            recipe = recipe | {"wells": cls.wells}
+        return cls(**(recipe | given))

@@ -270,3 +270,8 @@ def test_a_hard_bed_leaves_little_in_the_trend():
     # Half the wells, times the share of a Gaussian that lies within half a σ.
     assert _trend(bedded, axis, carried=False).max() - 8 == pytest.approx(0.19, abs=0.01)
     assert np.abs(_trend(bedded, axis, carried=True) - 8).max() < 0.06
+
+
+def test_real_wells_take_the_place_of_pseudo_wells_that_are_turned_off():
+    assert TrainSettings.for_model("default").wells == 0
+    assert TrainSettings.for_model("default", pseudo_wells=0).wells == 2
