@@ -9,6 +9,7 @@ from torch import Generator, Tensor
 from torch.nn.functional import avg_pool1d
 
 from seisnet.core import Array, Survey
+from seisnet.physics.mutes import is_lacking
 from seisnet.training.carried_logs import CarriedLogs
 from seisnet.training.patches import gather_patches, symmetries
 from seisnet.training.scaling import Scaling
@@ -16,6 +17,7 @@ from seisnet.training.settings import TrainSettings
 from seisnet.training.simulation.backgrounds import Backgrounds
 from seisnet.training.simulation.noise_model import NoiseModel
 from seisnet.training.simulation.pseudo_wells import PseudoWells
+from seisnet.training.simulation.stack_gaps import StackGaps
 from seisnet.training.well_data import WellData
 
 Batch = dict[str, Tensor]
@@ -35,12 +37,15 @@ class Simulator:
     modelling: Callable[[Tensor], Tensor]
     noise: NoiseModel
     backgrounds: Backgrounds | None = None
+    gaps: StackGaps | None = None
 
     @torch.no_grad()
     def draw(self, batch: int, random: Generator) -> Drawn:
         """Seismic, logs and, if there are any, their `backgrounds` on the seismic axis."""
         logs, plain = self.logs.draw(batch, random)
         seismic = self.noise.record(self.modelling(logs), random)
+        if self.gaps:
+            seismic = self.gaps.cut_into(seismic, random)
         if self.backgrounds is None:
             return seismic, logs, None
         step = logs.shape[-1] // seismic.shape[-1]
@@ -168,7 +173,8 @@ class Batches:
         patches, live = gather_patches(self.survey, traces, self.offsets)
         seismic = torch.from_numpy(patches / self.scaling.rms[:, None, None]).float()
         weights = torch.from_numpy(live[:, self.wells.centre]).float()[:, None, None]
-        known = {"seismic_weights": weights.expand(-1, 1, seismic.shape[-1])}
+        lacking = torch.from_numpy(is_lacking(patches.swapaxes(1, 2)).swapaxes(1, 2))
+        known = {"seismic_weights": weights * ~lacking[:, :, self.wells.centre].any(1, True)}
         if self.taught is None:
             backgrounds = torch.from_numpy(self.carried(traces)) if self.carried else None
             return self._rows(seismic, backgrounds, **known)
@@ -176,6 +182,7 @@ class Batches:
         known |= {"recorded": seismic[:, :, self.wells.centre], "nodes": drawn[:, None, None]}
         if self.simulator:
             seismic = seismic + _STUDENT_NOISE * self.simulator.noise.draw(count, random)
+            seismic = seismic.masked_fill(lacking, 0)
         if self.carried is None:
             return self._rows(seismic, None, **known)
         if self._taught_logs is None:

@@ -37,6 +37,7 @@ from seisnet.training.simulation.forward_models import (
 )
 from seisnet.training.simulation.noise_model import NoiseModel
 from seisnet.training.simulation.pseudo_wells import PseudoWells
+from seisnet.training.simulation.stack_gaps import StackGaps
 from seisnet.training.simulation.wavelet_refinement import refine_wavelets
 from seisnet.training.well_data import WellData
 from seisnet.training.well_sites import WellSites
@@ -106,6 +107,7 @@ class Setup:
         )
         if self.modelling is not None:
             self.noise = self._noise_model(self.modelling)
+            self._gaps = StackGaps.of(survey, self.network.offsets)
 
     def batches(self, held: Array, first_step: int) -> Batches:
         """The batches of a fit that must not see the `held` wells."""
@@ -123,7 +125,7 @@ class Setup:
             others = replace(survey, wells=tuple(survey.wells[k] for k in kept))
             logs = PseudoWells(others, self.scaling, self.scarcity, self.frequency)
             backgrounds = Backgrounds.of(others, carried) if carried else None
-            simulator = Simulator(logs, self.modelling, self.noise, backgrounds)
+            simulator = Simulator(logs, self.modelling, self.noise, backgrounds, self._gaps)
         return Batches(
             survey,
             self.scaling,

@@ -8,6 +8,7 @@ from scipy.ndimage import binary_erosion
 from torch import Tensor
 
 from seisnet.core import Array, Survey
+from seisnet.physics.mutes import is_muted
 from seisnet.training.patches import well_patch
 from seisnet.training.scaling import Scaling
 from seisnet.wells.lazy_volume import bridge_gaps
@@ -23,7 +24,7 @@ class WellData:
         patches: (wells, channels, offsets, samples) seismic.
         logs: (wells, curves, output samples), with gaps bridged so that they can be modelled.
         known: like `logs`, True where it was measured.
-        modelled: (wells, samples), True where the logs can explain live seismic.
+        modelled: (wells, samples), True where the logs can explain seismic that no stack lacks.
         backgrounds: (wells, curves, samples) the other wells' logs, if the network reads them.
     """
 
@@ -48,7 +49,8 @@ class WellData:
         live = patches[:, :, centre].any(axis=(1, 2))
         logged = known[:, :drivers, :: survey.upsample].all(axis=1) & live[:, None]
         edge = np.ones((1, 2 * round(_EDGE_SECONDS / survey.axis.interval) + 1))
-        inside = binary_erosion(logged, edge, border_value=1)
+        recorded = logged & ~is_muted(patches[:, :, centre]).any(axis=1)
+        inside = binary_erosion(recorded, edge, border_value=1)
         return cls(
             torch.from_numpy(patches),
             centre,
