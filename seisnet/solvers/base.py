@@ -74,7 +74,7 @@ class Solver(CheckedSettings, ABC):
             if not np.isfinite(volume[:]).all():
                 raise DivergenceError(
                     f"The solver's {name} left the range of finite numbers. Check that the "
-                    "wavelet's amplitude matches the seismic."
+                    "wavelet's amplitude matches the seismic, and that the seismic has no spikes."
                 )
         diagnostics = {
             **result.diagnostics,

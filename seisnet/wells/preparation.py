@@ -8,6 +8,7 @@ import numpy as np
 
 from seisnet.core import Horizon, InputError, Note, Survey, Wavelet
 from seisnet.core.provenance import Preparation, as_read
+from seisnet.wells.amplitude_checks import amplitude_warnings
 from seisnet.wells.background.build import is_from_wells
 from seisnet.wells.background.choice import BackgroundSpec, with_background
 from seisnet.wells.background.origin import origin_notes
@@ -85,7 +86,7 @@ def prepare(
     given = given.noted(*(note for horizon in given.horizons for note in horizon.notes))
     given = given.noted(*(note for choice in choices for note in choice.notes))
     survey, traces = tie_wells(given, choices[: max(len(survey.angles), 1)], tie)
-    survey = _completed(survey)
+    survey = _completed(survey).noted(*amplitude_warnings(survey))
     survey = survey.noted(*(Note.of(note).about(w.name) for w in survey.wells for note in w.notes))
     survey = _judged(_with_wavelets(survey, choices, traces, tie), tie)
     survey = _recorded(survey, given, choices, wavelet, tie)
@@ -190,7 +191,7 @@ def _check_target(survey: Survey) -> None:
     for curve in target.curves if survey.wells else ():
         logged = [well for well in survey.wells if has_curves(well, (curve,))]
         if not logged:
-            found = sorted({name for well in survey.wells for name in well.curves})
+            found = sorted({n for w in survey.wells for n in w.curves if has_curves(w, (n,))})
             raise InputError(
                 f"No training well has {curve}; they have {', '.join(found) or 'no curves'}. "
                 "Set target= to one of these, or name the curves with the logs. keys."

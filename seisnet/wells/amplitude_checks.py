@@ -1,0 +1,32 @@
+"""Signs, in a sample of the traces, that the amplitudes are not plain reflections."""
+
+import numpy as np
+
+from seisnet.core import Note, Survey
+from seisnet.physics.mutes import is_muted
+
+_SAMPLED_TRACES = 400
+_OFFSET = 0.3  # of the RMS; one strong reflector in a short window gives less
+_WILD = 8.0  # times the peak that nine traces in ten stay under; a bright spot gives less
+
+
+def amplitude_warnings(survey: Survey) -> list[Note]:
+    """Of an offset, as in a file of unsigned numbers, and of a trace that is far too loud."""
+    traces, texts = survey.sample_traces(_SAMPLED_TRACES), []
+    for channel, stack in enumerate(survey.seismic[traces].astype(np.float64).swapaxes(0, 1)):
+        name = f"stack {channel + 1}" if survey.channels > 1 else "the seismic"
+        if not len(recorded := stack[~is_muted(stack)]):
+            continue
+        if abs(mean := recorded.mean()) > _OFFSET * np.sqrt(np.mean(recorded**2)):
+            texts.append(
+                f"the mean of {name} is {mean:.3g}, beside a deviation of {recorded.std():.3g}, "
+                "but reflections average zero. Subtract the offset, or check that the file holds "
+                "amplitudes."
+            )
+        peaks = np.abs(stack).max(axis=1)
+        if (ratio := peaks.max() / np.quantile(peaks[peaks > 0], 0.9, method="lower")) > _WILD:
+            texts.append(
+                f"trace {traces[peaks.argmax()] + 1} of {name} peaks {ratio:.0f} times as high as "
+                "most. The result will be wrong around any such spike; set those traces to zero."
+            )
+    return [Note(f"Warning: {text}", "warning", "seismic") for text in texts]
