@@ -123,7 +123,8 @@ class FuzzyInversion(FuzzySettings):
         values, seconds = rock_samples(survey)
         solver, features = self, [values]
         if self.use_time:  # time spreads a third as wide as impedance, so that rocks still lead
-            solver = self.filled(time_scale=float(max(values.std(), 1e-3) / (3e3 * seconds.std())))
+            spread = 3e3 * max(seconds.std(), survey.axis.interval)
+            solver = self.filled(time_scale=float(max(values.std(), 1e-3) / spread))
             features.append(1e3 * seconds * solver.time_scale)
         if not self.classes:
             clustering, points = Clustering(self.clustering, self.fuzziness), np.stack(features)
