@@ -6,7 +6,7 @@ from seisnet.core import Note, Survey
 from seisnet.physics.mutes import is_muted
 
 _SAMPLED_TRACES = 400
-_OFFSET = 0.3  # of the RMS; one strong reflector in a short window gives less
+_OFFSET = 0.15  # of the RMS; from about here the solvers make false trends of it
 _WILD = 8.0  # times the peak that nine traces in ten stay under; a bright spot gives less
 
 
@@ -15,9 +15,12 @@ def amplitude_warnings(survey: Survey) -> list[Note]:
     traces, texts = survey.sample_traces(_SAMPLED_TRACES), []
     for channel, stack in enumerate(survey.seismic[traces].astype(np.float64).swapaxes(0, 1)):
         name = f"stack {channel + 1}" if survey.channels > 1 else "the seismic"
-        if not len(recorded := stack[~is_muted(stack)]):
+        heard = ~is_muted(stack)
+        if not (recorded := stack[heard]).any():
             continue
-        if abs(mean := recorded.mean()) > _OFFSET * np.sqrt(np.mean(recorded**2)):
+        # Tapered, since a reflection that the window cuts in half has a mean of its own.
+        mean = np.average(stack, weights=heard * np.hanning(stack.shape[1] + 2)[1:-1])
+        if abs(mean) > _OFFSET * np.sqrt(np.mean(recorded**2)):
             texts.append(
                 f"the mean of {name} is {mean:.3g}, beside a deviation of {recorded.std():.3g}, "
                 "but reflections average zero. Subtract the offset, or check that the file holds "
