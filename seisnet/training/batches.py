@@ -18,6 +18,7 @@ from seisnet.training.simulation.backgrounds import Backgrounds
 from seisnet.training.simulation.noise_model import NoiseModel
 from seisnet.training.simulation.pseudo_wells import PseudoWells
 from seisnet.training.simulation.stack_gaps import StackGaps
+from seisnet.training.spikes import without_spikes
 from seisnet.training.well_data import WellData
 
 Batch = dict[str, Tensor]
@@ -83,7 +84,8 @@ class Batches:
         self.carried, self.taught, self.unlabelled_from = carried, taught, 0
         self._taught_logs: Tensor | None = None
         self._stock: tuple[int, Drawn] | None = None
-        self.survey, self.scaling, self.offsets = survey, scaling, offsets
+        self.survey = without_spikes(survey, scaling.rms)
+        self.scaling, self.offsets = scaling, offsets
         self.wells, self.simulator, self.settings, self.seed = wells, simulator, settings, seed
         self._context = torch.from_numpy(scaling.context(survey.axis))
         self._orders = torch.from_numpy(symmetries(offsets))

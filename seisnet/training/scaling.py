@@ -8,6 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 from seisnet.core import Array, Survey, Target, TimeAxis
 from seisnet.core.numerics import line_through
 from seisnet.core.time_axis import interpolate
+from seisnet.training.spikes import has_spike
 from seisnet.wells.background.baseline import logs_of
 from seisnet.wells.background.compaction import Compaction
 
@@ -88,8 +89,11 @@ def well_values(survey: Survey, curves: tuple[str, ...], axis: TimeAxis) -> Arra
 
 
 def seismic_rms(seismic: Array) -> Array:
-    """(traces, channels, samples) to (channels,); 1 for a silent channel."""
-    rms = np.sqrt(np.mean(np.square(seismic, dtype=np.float64), axis=(0, 2)))
+    """(traces, channels, samples) to (channels,), without spikes; 1 for a silent channel."""
+    squares = np.square(seismic, dtype=np.float64)
+    usual = np.sqrt(np.quantile(squares.mean(axis=2), 0.9, axis=0, method="lower"))
+    spiked = has_spike(seismic, np.where(usual > 0, usual, np.inf))
+    rms = np.sqrt(np.mean(squares[~spiked] if spiked.any() else squares, axis=(0, 2)))
     return np.where(rms > 0, rms, 1.0)
 
 

@@ -30,6 +30,6 @@ def amplitude_warnings(survey: Survey) -> list[Note]:
         if (ratio := peaks.max() / np.quantile(peaks[peaks > 0], 0.9, method="lower")) > _WILD:
             texts.append(
                 f"trace {traces[peaks.argmax()] + 1} of {name} peaks {ratio:.0f} times as high as "
-                "most. The result will be wrong around any such spike; set those traces to zero."
+                "most. The result may be wrong around any such spike; set those traces to zero."
             )
     return [Note(f"Warning: {text}", "warning", "seismic") for text in texts]

@@ -123,3 +123,26 @@ def test_bfloat16_on_a_large_survey_changes_little(model, survey, expected, monk
     monkeypatch.setattr(predictor, "_LARGE_SURVEY", 1)
     rounded = seisnet.predict(model, survey).volumes["impedance"]
     assert 0 < np.abs(rounded / expected - 1).max() < 0.002
+
+
+@pytest.mark.parametrize("size", [1e3, -1e12])
+def test_a_trace_with_a_spike_is_taken_as_dead_and_named(model, survey, size):
+    spiked, dead = survey.seismic.copy(), survey.seismic.copy()
+    spiked[31, 0, 50], dead[31] = size * survey.seismic.std(), 0
+    found, wanted = (
+        seisnet.predict(model, replace(survey, seismic=each), amplitude_scale=1)
+        for each in (spiked, dead)
+    )
+    for name, volume in wanted.volumes.items():
+        np.testing.assert_array_equal(found.volumes[name], volume)
+    assert said(found, "taken as dead") and not said(wanted, "taken as dead")
+
+
+def test_a_spike_neither_sets_the_scale_nor_stops_training(model, survey, expected):
+    spiked = survey.seismic.copy()
+    spiked[31, 0, 50] = 1e4 * survey.seismic.std()
+    survey = replace(survey, seismic=spiked)
+    trained = seisnet.train(survey, max_steps=60, pseudo_wells=6)
+    assert trained.scaling.rms == pytest.approx(model.scaling.rms, rel=0.02)
+    found = seisnet.predict(trained, survey).volumes["impedance"]
+    assert np.sqrt(np.mean(np.log(found / expected) ** 2)) < 0.03

@@ -17,6 +17,7 @@ from seisnet.core import Array, TimeAxis
 from seisnet.core.time_axis import interpolate
 from seisnet.physics import ForwardModel, convolve
 from seisnet.training.scaling import Scaling
+from seisnet.training.spikes import has_spike
 
 _GAIN_PERIODS = 6  # of the seismic's mean frequency, between the times at which g is measured
 
@@ -77,6 +78,7 @@ class DataFitter:
 
     def step(self, values: Array, seismic: Array) -> Array:
         """The change of (n, curves, output samples) `values`, given their normalised traces."""
+        seismic = seismic * ~has_spike(seismic, np.ones(1))[:, None, None]
         traces = torch.from_numpy(np.ascontiguousarray(seismic, np.float32))
         synthetic = self.synthetic(torch.from_numpy(np.ascontiguousarray(values, np.float32)))
         recorded = _not_muted(traces)

@@ -17,6 +17,7 @@ from seisnet.nets.unet import UNet
 from seisnet.training.inference.workers import in_parallel
 from seisnet.training.patches import patch_traces
 from seisnet.training.scaling import Scaling
+from seisnet.training.spikes import without_spikes
 
 _BATCH_SAMPLES = 2**15  # a batch's features then stay in the processor's cache
 _GPU_BATCHES, _FUSED_BATCHES = 16, 4
@@ -60,6 +61,7 @@ def run_network(
     """
     device, curves = next(network.parameters()).device, network.layout.outputs
     network.eval()
+    survey = without_spikes(survey, scaling.rms)
     context, gain = scaling.context(survey.axis), (1 / scaling.rms[:, None]).astype(np.float32)
     values = np.zeros((len(traces), curves, survey.axis.count * scaling.upsample), np.float32)
     spread = np.ones_like(values) if network.gives_spread else None

@@ -1,6 +1,7 @@
 """Applying a trained model to a survey, or to any block of one."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 import torch
@@ -25,6 +26,7 @@ from seisnet.training.inference.survey_match import Location
 from seisnet.training.inference.trained_model import TrainedModel
 from seisnet.training.inference.workers import in_parallel
 from seisnet.training.scaling import is_logarithmic
+from seisnet.training.spikes import SPIKE_NOTE, WithoutSpikes
 
 _CHUNK_SAMPLES = 2**17
 _WORKING_COPIES = 11
@@ -78,6 +80,8 @@ class Predictor:
         """The result of `survey`. With `kept`, it is right only at those traces."""
         started, model, axis = time.perf_counter(), self.model, survey.output_axis
         anchor, count = model.anchor, survey.geometry.count
+        seismic = WithoutSpikes(survey.seismic, model.scaling.rms)
+        survey = replace(survey, seismic=seismic)
         near = self._near(survey, kept)
         estimate = self._estimate(survey, near, progress)
         if anchor and anchor.low_frequency:
@@ -98,7 +102,8 @@ class Predictor:
         list(in_parallel(finish, [kept[k : k + size] for k in range(0, len(kept), size)]))
         seconds = {**model.diagnostics.get("seconds", {}), "predict": time.perf_counter() - started}
         diagnostics = {**model.diagnostics, "seconds": seconds}
-        return Result(volumes, axis, diagnostics, model.history, notes=model.notes)
+        notes = (*model.notes, *[SPIKE_NOTE] * seismic.found)
+        return Result(volumes, axis, diagnostics, model.history, notes=notes)
 
     def _near(self, survey: Survey, kept: Array | None) -> Array:
         """The traces within the smoothing's reach of `kept`: the rest of a halo is only input."""
