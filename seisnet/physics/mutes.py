@@ -15,9 +15,9 @@ def is_muted(seismic: Array) -> Array:
     return np.asarray(binary_opening(silent, run)) if silent.any() else silent
 
 
-def is_lacking(stacks: Array) -> Array:
-    """Like (..., channels, samples) `stacks`: True where one is muted and another is not."""
-    if stacks.shape[-2] == 1:
+def is_lacking(stacks: Array, axis: int = 0) -> Array:
+    """Like (..., samples) `stacks` along `axis`: True where one is muted and another is not."""
+    if stacks.shape[axis] == 1:
         return np.zeros(stacks.shape, bool)
     muted = is_muted(stacks)
-    return np.asarray(muted & ~muted.all(axis=-2, keepdims=True))
+    return np.asarray(muted & ~muted.all(axis=axis, keepdims=True))

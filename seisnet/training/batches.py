@@ -175,7 +175,7 @@ class Batches:
         patches, live = gather_patches(self.survey, traces, self.offsets)
         seismic = torch.from_numpy(patches / self.scaling.rms[:, None, None]).float()
         weights = torch.from_numpy(live[:, self.wells.centre]).float()[:, None, None]
-        lacking = torch.from_numpy(is_lacking(patches.swapaxes(1, 2)).swapaxes(1, 2))
+        lacking = torch.from_numpy(is_lacking(patches, axis=1))
         known = {"seismic_weights": weights * ~lacking[:, :, self.wells.centre].any(1, True)}
         if self.taught is None:
             backgrounds = torch.from_numpy(self.carried(traces)) if self.carried else None

@@ -25,7 +25,7 @@ class Step:
         estimate: (rows, curves, output samples) the network's answer.
         logs, log_weights: like `estimate`; the weight is 0 where nothing was measured.
         seismic: (rows, channels, samples) the traces being inverted.
-        seismic_weights: (rows, 1, samples), 0 but at live unlabelled traces that lack no stack.
+        seismic_weights: (rows, 1, samples), 0 but where a live unlabelled trace lacks no stack.
         unlabelled, real: rows that hold every unlabelled trace, and every real well.
         log_spread: like `estimate`, the ln of the error that the network expects; or None.
         reconstruction: the network's copy of `batch["seismic"]`, or None.

@@ -31,7 +31,7 @@ class StackGaps:
         if survey.channels == 1:
             return None
         patches = gather_patches(survey, survey.sample_traces(_SAMPLED_TRACES), offsets)[0]
-        lacking = is_lacking(patches.swapaxes(1, 2)).swapaxes(1, 2)
+        lacking = is_lacking(patches, axis=1)
         if not (found := lacking.any(axis=(1, 2, 3))).any():
             return None
         return cls(torch.from_numpy(lacking[found]), max(float(found.mean()), _LEAST_SHARE))

@@ -1,6 +1,6 @@
 """A well's reflectivity beside its seismic trace: what ties and wavelet estimates work on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -114,7 +114,7 @@ class WellTrace:
         return self.used / np.maximum(power / (heard + 0.5), 1)
 
 
-def heard_in(traces: Sequence[WellTrace], channel: int) -> list[WellTrace]:
+def heard_in(traces: Iterable[WellTrace], channel: int) -> list[WellTrace]:
     """`traces` with their windows cut to where one stack has data; without those left too short."""
     cut = (replace(trace, used=trace.used & trace.heard[channel]) for trace in traces)
     return [trace for trace in cut if trace.used.sum() >= MIN_SAMPLES]

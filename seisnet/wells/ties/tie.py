@@ -88,7 +88,7 @@ def tie_wells(
 
     def fit(using: Sequence[WellTrace]) -> tuple[Wavelet, ...]:
         return tuple(
-            choice.fit(heard_in(using, channel) or list(traces.values()), channel)
+            choice.fit(heard_in(using, channel) or heard_in(traces.values(), channel), channel)
             for channel, choice in enumerate(choices)
         )
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from seisnet.core import InputError, Note, Survey, Wavelet
 from seisnet.io.tables.wavelets.read import wavelet_and_notes
 from seisnet.physics import ormsby, ricker
-from seisnet.wells.ties.synthetics import WellTrace, heard_in
+from seisnet.wells.ties.synthetics import WellTrace
 from seisnet.wells.wavelets.fit import least_squares_wavelet, scaled_wavelet
 from seisnet.wells.wavelets.spectra import statistical_wavelets
 
@@ -91,11 +91,11 @@ class WaveletChoice:
         return [replace(choice, shape=choice.shape or shape) for choice, shape in pairs]
 
     def fit(self, traces: Sequence[WellTrace], channel: int) -> Wavelet:
-        """The wavelet for these wells."""
+        """The wavelet for these wells, which `heard_in` has cut to this channel."""
         assert self.shape is not None
         if self.kind == "fixed":
             return self.shape
-        if not (traces := heard_in(traces, channel)):
+        if not traces:
             raise InputError(
                 f"Stack {channel + 1} is dead at every well, or muted over its logs. Give wavelet= "
                 "a file, or leave the stack out."
