@@ -95,7 +95,7 @@ def run_ties(session: Session, case: Case, preparation: Preparation) -> None:
         raise InputError(" ".join(n for n in survey.notes if Note.of(n).topic == "tie"))
     rows: list[dict[str, Any]] = [
         {
-            "well": tie.well,
+            "well": tie.well + " (set aside)" * tie.set_aside,
             "correlation before": tie.correlation_before,
             "after": tie.correlation,
             "shift (ms)": 1e3 * tie.shift,

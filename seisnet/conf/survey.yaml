@@ -43,3 +43,4 @@ tie:
   knot_spacing: 30.0
   wavelet_length: null
   window: null
+  set_aside: true

@@ -93,6 +93,7 @@ class Tie:
         seismic: (samples,) the first channel along the well, on the seismic's axis.
         synthetic: (samples,) the same modelled from the tied logs; NaN outside the tie window.
         shifts: (samples,) seconds by which the logs moved; NaN outside the tie window.
+        set_aside: it tied far worse than the others, so it stays unmoved and no method uses it.
     """
 
     well: str
@@ -103,3 +104,4 @@ class Tie:
     seismic: Array = field(repr=False)
     synthetic: Array = field(repr=False)
     shifts: Array = field(repr=False)
+    set_aside: bool = False

@@ -10,8 +10,11 @@ from seisnet.core import Note, Result, Survey
 from seisnet.evaluation.blind_verdict import blind_scores, judge_blind_wells, judge_intervals
 from seisnet.evaluation.findings import Advice, Finding, Grade, Metrics, Parts, listed
 from seisnet.evaluation.tie_control import wrong_trace_ties
+from seisnet.wells.ties.far_shifts import is_far_shift
+from seisnet.wells.ties.judgement import POOR_TIE
+from seisnet.wells.ties.strays import names_set_aside
 
-_POOR_TIE, _GOOD_TIE = 0.5, 0.7
+_GOOD_TIE = 0.7
 _CHANCE_LEAD, _CLEAR_LEAD = 0.05, 0.15  # of the ties' correlation over that at wrong traces
 _POOR_MATCH, _GOOD_MATCH, _LARGE_MISFIT = 0.6, 0.8, 0.8
 
@@ -93,8 +96,8 @@ def _ties(survey: Survey, control: Metrics) -> Parts:
         wrong = "wrong or time-reversed traces" if control["reversed"] else "wrong traces"
         text += f"; the same procedure reaches {chance:.2f} on {wrong}"
     grade: Grade = "good"
-    poor = [tie.well for tie in survey.ties if tie.correlation < _POOR_TIE]
-    if mean < _POOR_TIE or mean - chance < _CHANCE_LEAD:
+    poor = [tie.well for tie in survey.ties if tie.correlation < POOR_TIE]
+    if mean < POOR_TIE or mean - chance < _CHANCE_LEAD:
         grade = "poor"
         text += ". That does not show that the wells are in the right place"
         yield Advice(
@@ -115,8 +118,16 @@ def _ties(survey: Survey, control: Metrics) -> Parts:
         yield Advice(
             2,
             f"Check the logs, position and time-depth table of {listed(poor)} (tie below "
-            f"{_POOR_TIE}). tie.window=[start,end] ties on the good part of the logs alone.",
+            f"{POOR_TIE}). tie.window=[start,end] ties on the good part of the logs alone.",
         )
+    if aside := names_set_aside(survey):
+        grade = "poor" if grade == "poor" else "mixed"
+        text += f". Set aside for tying far worse than the rest: {listed(sorted(aside))}"
+    for note in filter(is_far_shift, survey.notes):
+        grade = "mixed" if Note.of(note).well and grade != "poor" else "poor"
+        advice = note.removeprefix("Warning: ")
+        text += f". {Note.of(note).well or 'All'} may be mistimed beyond tie.max_shift"
+        yield Advice(-1, advice[0].upper() + advice[1:])
     yield Finding("Ties", grade, text + ".")
 
 

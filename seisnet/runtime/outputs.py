@@ -133,6 +133,7 @@ def _ties(survey: Survey) -> list[dict[str, Any]]:
             "correlation": tie.correlation,
             "shift_ms": 1e3 * tie.shift,
             "max_stretch": tie.max_stretch,
+            "set_aside": tie.set_aside,
         }
         for tie in survey.ties
     ]

@@ -13,6 +13,7 @@ from seisnet.solvers.clustering import Clustering
 from seisnet.solvers.least_squares import LeastSquares
 from seisnet.solvers.problem import checked_background
 from seisnet.solvers.settings import as_tuples
+from seisnet.wells.ties.strays import wells_in_use
 
 Classes = tuple[Any, ...]
 """One value for each class, or one row of the target's curves, such as Vp, Vs and density."""
@@ -72,8 +73,8 @@ def class_confidence(survey: Survey, classes: Classes, given: bool) -> float:
 
 def logged_samples(survey: Survey) -> Array:
     """(curves + 1, n): the logarithm of the wells' target curves, then the time in seconds."""
-    axis, curves = survey.axis, survey.target.curves
-    logs = np.array([[well.log(curve, axis) for curve in curves] for well in survey.wells])
+    axis, curves, wells = survey.axis, survey.target.curves, wells_in_use(survey).wells
+    logs = np.array([[well.log(curve, axis) for curve in curves] for well in wells])
     return _samples(logs.reshape(-1, len(curves), axis.count), axis.times)
 
 

@@ -14,6 +14,7 @@ from seisnet.physics.noise import require_finite
 from seisnet.physics.reflectivity import aki_richards_weights
 from seisnet.solvers.memory import MatrixSizes
 from seisnet.solvers.operators.linear import TraceMatrix, modelling_matrix
+from seisnet.wells.ties.strays import wells_in_use
 
 # Keeps the intercept from amplifying noise when the angles span little.
 _GRADIENT_RIDGE = 0.01
@@ -163,7 +164,7 @@ def has_vintages(survey: Survey) -> bool:
 
 
 def invertible(survey: Survey) -> Survey:
-    """Check that a survey can be inverted; angle stacks for impedance become their intercept."""
+    """A survey checked, with the wells in use, and angle stacks for impedance as one intercept."""
     if not survey.target.reflects:
         raise InputError(
             f"target={survey.target.name} cannot be inverted for by a solver. Choose impedance, "
@@ -177,7 +178,7 @@ def invertible(survey: Survey) -> Survey:
             f"Traces of {survey.axis.count} samples at upsample={survey.upsample} need a matrix "
             f"past the limit of {MAX_MATRIX_ENTRIES} entries. Set window= or lower upsample=."
         )
-    return as_intercept(survey)
+    return as_intercept(wells_in_use(survey))
 
 
 def as_intercept(survey: Survey) -> Survey:

@@ -41,6 +41,7 @@ from seisnet.training.simulation.stack_gaps import StackGaps
 from seisnet.training.simulation.wavelet_refinement import refine_wavelets
 from seisnet.training.well_data import WellData
 from seisnet.training.well_sites import WellSites
+from seisnet.wells.ties.strays import wells_in_use
 
 ModelSpec = str | type[Network] | Network
 ForwardSpec = str | type[nn.Module] | nn.Module
@@ -284,7 +285,7 @@ def with_usable_wells(survey: Survey) -> Survey:
             "Several seismic files need angles=[...] to be trained on. For vintages, train on one "
             "and predict the others, or use `seisnet invert solver=tvflow`."
         )
-    curves, axis = survey.target.curves, survey.axis
+    survey, curves, axis = wells_in_use(survey), survey.target.curves, survey.axis
     wells = tuple(w for w in survey.wells if any(w.valid(curve, axis).any() for curve in curves))
     if not wells:
         raise InputError(

@@ -16,14 +16,15 @@ from seisnet.wells.background.renewal import without_outdated
 from seisnet.wells.background.velocity import with_velocity
 from seisnet.wells.logs.curves import complete_curves, has_curves, with_elastic
 from seisnet.wells.structure.geological_time import with_geological_time
-from seisnet.wells.ties.synthetics import MIN_SAMPLES, WellTrace
+from seisnet.wells.ties.judgement import judged
+from seisnet.wells.ties.strays import for_another_try, names_set_aside
+from seisnet.wells.ties.synthetics import WellTrace
 from seisnet.wells.ties.tie import DEFAULT_TIE, TieSettings, tie_wells
 from seisnet.wells.wavelets.choice import WaveletChoice, WaveletSpec
 from seisnet.wells.wavelets.fit import amplitude_ratio, gain_over, phase_of, restored_amplitude
 from seisnet.wells.wavelets.scale import with_arbitrary_scales
 from seisnet.wells.wavelets.spectra import matched_to_vintage, sampled_seismic, scaled_without_wells
 
-_POOR_TIE = 0.5
 _DESCRIPTIONS = {
     "fixed": "was given, and is used as it is",
     "scaled": "has the shape given, scaled to the wells",
@@ -77,7 +78,7 @@ def prepare(
         wavelet = before.wavelet
     if tie is DEFAULT_TIE:
         tie = before.tie or tie
-    given = replace(survey, horizons=tuple(horizons) or survey.horizons)
+    given = replace(for_another_try(survey), horizons=tuple(horizons) or survey.horizons)
     if velocity:
         given = with_velocity(given, velocity, velocity_kind)
     choices = WaveletChoice.parse(wavelet, given)
@@ -86,9 +87,11 @@ def prepare(
     given = given.noted(*(note for horizon in given.horizons for note in horizon.notes))
     given = given.noted(*(note for choice in choices for note in choice.notes))
     survey, traces = tie_wells(given, choices[: max(len(survey.angles), 1)], tie)
+    if names_set_aside(survey) != names_set_aside(given):
+        survey = without_outdated(survey, (), False, False)
     survey = _completed(survey).noted(*amplitude_warnings(survey))
     survey = survey.noted(*(Note.of(note).about(w.name) for w in survey.wells for note in w.notes))
-    survey = _judged(_with_wavelets(survey, choices, traces, tie), tie)
+    survey = judged(_with_wavelets(survey, choices, traces, tie), tie)
     survey = _recorded(survey, given, choices, wavelet, tie)
     if not survey.wells and any(choice.kind != "fixed" for choice in choices):
         survey = replace(survey, relative=True)
@@ -212,6 +215,8 @@ def _with_wavelets(
     length = tie.wavelet_length and tie.wavelet_length / 1e3
     wavelets: list[Wavelet] = []
     notes = []
+    pairs = list(zip(survey.ties if traces else (), traces, strict=True))
+    traces = [trace for record, trace in pairs if not record.set_aside]
     shaped = choices if traces else WaveletChoice.with_shapes(choices[:stacks], survey, (), length)
     for channel, choice in enumerate(choices):
         subject = "The wavelet" + f" of stack {channel + 1}" * (survey.channels > 1)
@@ -248,42 +253,6 @@ def _with_wavelets(
         notes.append(Note(f"{subject} {note}.", "warning" if doubtful else "info", "wavelet"))
     ties = tuple(
         replace(record, synthetic=np.where(trace.used, trace.synthetic(wavelets)[0], np.nan))
-        for record, trace in zip(survey.ties if traces else (), traces, strict=True)
+        for record, trace in pairs
     )
     return replace(survey, wavelets=tuple(wavelets), ties=ties).noted(*notes)
-
-
-def _judged(survey: Survey, settings: TieSettings) -> Survey:
-    """The survey with its trust in the physics, and notes on the ties."""
-    tied = {tie.well for tie in survey.ties}
-    notes = [
-        Note(
-            f"Warning: well {well.name} is not tied; that needs {MIN_SAMPLES} samples of "
-            "impedance beside live seismic.",
-            "warning",
-            "tie",
-            well.name,
-        )
-        for well in survey.wells
-        if well.name not in tied
-    ]
-    for tie in survey.ties:
-        furthest = np.nanmax(np.abs(tie.shifts)) * 1e3
-        if furthest:
-            text = (
-                f"Well {tie.well} was moved by {tie.shift * 1e3:+.1f} ms on average, with interval "
-                f"velocities changed by up to {tie.max_stretch:.0%}"
-                + ("; it reached tie.max_shift." if furthest > 0.97 * settings.max_shift else ".")
-            )
-            notes.append(Note(text, "info", "tie", tie.well))
-        if tie.correlation < _POOR_TIE:
-            text = (
-                f"Warning: well {tie.well} ties poorly (correlation {tie.correlation:.2f}). Check "
-                "its position, time-depth table and logs, and the wavelet's polarity."
-            )
-            notes.append(Note(text, "warning", "tie", tie.well))
-    if not survey.ties:
-        return survey.noted(*notes)
-    explained = np.mean([max(tie.correlation, 0) ** 2 for tie in survey.ties])
-    trust = float(np.clip((explained - 0.1) / 0.6, 0.05, 1))
-    return replace(survey, physics_trust=trust).noted(*notes)

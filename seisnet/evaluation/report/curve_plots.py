@@ -30,7 +30,7 @@ from seisnet.evaluation.report.lettering import shortened
 class LogComparison:
     """One curve at one well, each series (samples,) on the result's axis.
 
-    `role` is `training`, `blind`, or `left out` when the estimate was made without this well.
+    `role` is `training`, `set-aside`, `blind`, or `left out` if the estimate was made without it.
     """
 
     well: str

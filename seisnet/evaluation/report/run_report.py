@@ -15,6 +15,7 @@ from seisnet.evaluation.report.page import Chapter, Tables, write_page
 from seisnet.evaluation.report.section_plots import SectionPlotter, gallery
 from seisnet.evaluation.report.time_lapse_chapter import time_lapse
 from seisnet.evaluation.report.volumes import Volumes, channel_names
+from seisnet.wells.ties.strays import names_set_aside, wells_in_use
 
 _NO_TRUTH = Truth()
 _SHAPING = "coloured"  # the diagnostics that hold a coloured inversion's spectra and operator
@@ -111,7 +112,8 @@ def _facts(survey: Survey, truth: Truth) -> dict[str, str]:
         "Time": f"{1e3 * axis.start:g} to {1e3 * axis.end:g} ms, every {1e3 * axis.interval:g} ms",
         "Angles": ", ".join(f"{angle:g}°" for angle in survey.angles),
         "Vintages": str(survey.channels) if survey.channels > 1 and not survey.angles else "",
-        "Training wells": ", ".join(well.name for well in survey.wells),
+        "Training wells": ", ".join(well.name for well in wells_in_use(survey).wells),
+        "Wells set aside": ", ".join(sorted(names_set_aside(survey))),
         "Blind wells": ", ".join(well.name for well in truth.wells),
         "Level": "Relative: no well or model fixes it" if survey.relative else "",
     }

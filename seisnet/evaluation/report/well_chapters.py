@@ -9,6 +9,7 @@ from seisnet.core.time_axis import interpolate
 from seisnet.evaluation.report import curve_plots
 from seisnet.evaluation.report.curve_plots import LogComparison
 from seisnet.evaluation.report.page import Chapter
+from seisnet.wells.ties.strays import names_set_aside
 
 _MAX_TIES, _MAX_LOGS = 12, 24  # wells drawn; the tables hold them all
 _Well = TypeVar("_Well")
@@ -17,7 +18,7 @@ _Well = TypeVar("_Well")
 def ties(survey: Survey) -> Chapter:
     rows = [
         {
-            "Well": tie.well,
+            "Well": tie.well + " (set aside)" * tie.set_aside,
             "Correlation before": tie.correlation_before,
             "Correlation after": tie.correlation,
             "Bulk shift (ms)": f"{1e3 * tie.shift:+.1f}",
@@ -36,7 +37,7 @@ def ties(survey: Survey) -> Chapter:
 def logs(
     survey: Survey, result: Result, truth: Truth, blind_logs: Mapping[str, Mapping[str, Array]]
 ) -> Chapter:
-    axis = result.axis
+    axis, aside = result.axis, names_set_aside(survey)
 
     def compare(well: Well, role: str, curve: str, name: str) -> LogComparison:
         log, path = well.log(curve, axis), well.traces_on(axis)
@@ -60,7 +61,7 @@ def logs(
         curve = "impedance" if name == "impedance_1" else name  # logs go with the first vintage
         roles = [(well, "blind") for well in truth.wells]
         roles += [(w, "left out") for w in survey.wells if curve in blind_logs.get(w.name, {})]
-        roles += [(well, "training") for well in survey.wells]
+        roles += [(w, "set-aside" if w.name in aside else "training") for w in survey.wells]
         if logged := [(well, role) for well, role in roles if well.valid(curve, axis).any()]:
             curves[curve] = [compare(well, role, curve, name) for well, role in logged]
     pictures = [

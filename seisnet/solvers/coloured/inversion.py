@@ -17,6 +17,7 @@ from seisnet.solvers.coloured.filtering import TraceFilter
 from seisnet.solvers.memory import volume_bytes
 from seisnet.solvers.problem import as_intercept, checked_background
 from seisnet.solvers.settings import as_tuples
+from seisnet.wells.ties.strays import wells_in_use
 
 _BLOCK_SAMPLES = 2**19  # of the traces that the CPU takes at once, so that they stay in its cache
 _POOR_FIT = 0.4
@@ -213,7 +214,7 @@ class ColouredInversion(Solver):
 
 
 def _one_stack(survey: Survey) -> Survey:
-    target, stack = survey.target, as_intercept(survey)
+    target, stack = survey.target, as_intercept(wells_in_use(survey))
     if not target.reflects or len(target.curves) > 1 or stack.channels > 1:
         raise InputError(
             "solver=coloured turns one stack into impedance or elastic impedance. Give one file "

@@ -23,6 +23,7 @@ from seisnet.wells.lazy_volume import LazyVolume, blurred_rows, bridge_gaps, loo
 from seisnet.wells.structure.geological_time import structure_of
 from seisnet.wells.structure.model import Structure
 from seisnet.wells.structure.nodes import mean_spectrum
+from seisnet.wells.ties.strays import wells_in_use
 
 _CUTOFFS = (6.0, 15.0)  # Hz
 _OVERLAP = 0.75  # of the seismic's mean frequency, up to which the wells still know more than it
@@ -69,8 +70,8 @@ def build_background(
     """A lazy (traces, samples) low-frequency model on `survey.axis` for each target curve.
 
     Args:
-        survey: with wells that have the target's curves, best after they are tied. Its processing
-            velocities are used if it has any.
+        survey: with wells that have the target's curves, best after they are tied; those that the
+            tie set aside are left out. Its processing velocities are used if it has any.
         horizons: surfaces that constrain the layers; by default the survey's own.
         cutoff: Hz; by default a little way into the seismic's own band, and at most 15.
         structure: this survey's, if it has been built already.
@@ -85,6 +86,7 @@ def build_background(
         >>> build_background(survey, cutoff=8.0)["impedance"][:2].shape == (2, survey.axis.count)
         True
     """
+    survey = survey if structure else wells_in_use(survey)
     models = well_models(survey, horizons, cutoff=cutoff, structure=structure)
     return {curve: model.volume for curve, model in models.items()}
 

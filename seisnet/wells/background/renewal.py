@@ -6,12 +6,13 @@ from dataclasses import replace
 from seisnet.core import Horizon, Note, Survey
 from seisnet.wells.background.choice import is_automatic
 from seisnet.wells.structure.geological_time import source_of
+from seisnet.wells.ties.strays import wells_in_use
 
 
 def without_outdated(
     survey: Survey, horizons: Sequence[Horizon], new_velocity: bool, new_background: bool
 ) -> Survey:
-    """`survey` without the background and notes that other guides, or further wells, outdate.
+    """`survey` without the background and notes that other guides, or other wells, outdate.
 
     A background that the user gave stays.
     """
@@ -19,7 +20,7 @@ def without_outdated(
     if record is None or not record.done:
         return survey
     new_horizons = (tuple(horizons) or survey.horizons) != then.horizons
-    new_wells = {well.name for well in survey.wells} - {well.name for well in then.wells}
+    new_wells = _names_in_use(survey) != _names_in_use(then)
     new_guides = new_horizons or new_velocity or survey.velocity is not then.velocity
     if not (new_guides or new_wells or new_background):
         return survey
@@ -39,3 +40,7 @@ def without_outdated(
     survey = replace(survey, background=kept, notes=notes)
     # Without wells, the level that was assumed has also made the survey relative.
     return survey if then.wells or kept else survey.unprepared()
+
+
+def _names_in_use(survey: Survey) -> set[str]:
+    return {well.name for well in wells_in_use(survey).wells}

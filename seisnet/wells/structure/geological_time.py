@@ -6,6 +6,7 @@ from functools import cached_property
 from seisnet.core import Array, Survey, Traces
 from seisnet.wells.lazy_volume import LazyVolume
 from seisnet.wells.structure.model import Structure
+from seisnet.wells.ties.strays import wells_in_use
 
 
 def with_geological_time(survey: Survey) -> Survey:
@@ -19,8 +20,9 @@ def with_geological_time(survey: Survey) -> Survey:
     Returns:
         The survey with `geological_time`, (traces, samples) in seconds.
     """
-    deferred = _Deferred(replace(survey, geological_time=None, background={}, preparation=None))
-    guided = bool(survey.horizons) or sum(bool(well.tops) for well in survey.wells) > 1
+    used = replace(wells_in_use(survey), geological_time=None, background={}, preparation=None)
+    deferred = _Deferred(used)
+    guided = bool(survey.horizons) or sum(bool(well.tops) for well in used.wells) > 1
     names = tuple(sorted(survey.derived_from | {w.name for w in survey.wells})) if guided else ()
     volume = LazyVolume((survey.geometry.count, survey.axis.count), deferred, names)
     survey = replace(survey, geological_time=volume)

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 
 from seisnet.core import Array, InputError, Survey, Tie, Wavelet, Well
 from seisnet.wells.logs.curves import complete_curves
+from seisnet.wells.ties.far_shifts import far_shift_notes
+from seisnet.wells.ties.strays import stray_wells
 from seisnet.wells.ties.synthetics import WellTrace, heard_in
 from seisnet.wells.ties.warping import Aligner, Warp
 from seisnet.wells.wavelets.choice import WaveletChoice
@@ -31,6 +34,7 @@ class TieSettings:
         knot_spacing: the length of the intervals that stretch or squeeze as one.
         wavelet_length: of an estimated wavelet; by default it follows the seismic's band.
         window: [start, end] to tie in; by default wherever there are logs.
+        set_aside: keep a well from every method, if it ties far worse than the others.
 
     Example:
         >>> TieSettings(max_shift=20, max_stretch=0).knot_spacing  # bulk shifts only
@@ -42,6 +46,7 @@ class TieSettings:
     knot_spacing: float = 30.0
     wavelet_length: float | None = None
     window: tuple[float, float] | None = None
+    set_aside: bool = True
 
     def __post_init__(self) -> None:
         ranges = {"max_shift": (0, 1000), "max_stretch": (0, 0.5), "knot_spacing": (1, 10_000)}
@@ -52,6 +57,8 @@ class TieSettings:
             if not isinstance(value, Real) or not low <= float(value) <= high:
                 unit = "a fraction" if key == "max_stretch" else "milliseconds"
                 raise InputError(f"tie.{key}={value}: give {unit} from {low} to {high}.")
+        if not isinstance(self.set_aside, bool):
+            raise InputError(f"tie.set_aside={self.set_aside}: give true or false.")
         if self.window is not None:
             try:
                 start, end = map(float, self.window)
@@ -65,10 +72,23 @@ class TieSettings:
 DEFAULT_TIE = TieSettings()
 
 
+class _Alignment(NamedTuple):
+    """All of a survey's wells after a tie, and by index the traces and warps of those tied.
+
+    `shapes` are the `wavelets` before any fit to the wells.
+    """
+
+    wells: list[Well]
+    traces: dict[int, WellTrace]
+    warps: dict[int, Warp]
+    wavelets: tuple[Wavelet, ...]
+    shapes: list[Wavelet]
+
+
 def tie_wells(
     survey: Survey, choices: Sequence[WaveletChoice], settings: TieSettings
 ) -> tuple[Survey, list[WellTrace]]:
-    """The survey with moved wells, ties and a wavelet for each of `choices`, and the wells' traces.
+    """The survey with moved wells, ties and a wavelet for each of `choices`, and each tie's trace.
 
     With no well to tie, it is returned as it is.
     """
@@ -76,15 +96,44 @@ def tie_wells(
     unmoved = {k: trace for k, trace in found if trace}
     if not unmoved:
         return survey, []
+    wells, traces, warps, wavelets, shapes = _aligned(survey, unmoved, choices, settings)
+    strays = stray_wells(survey, traces, wavelets) if settings.set_aside else []
+    if strays:
+        rest = {k: trace for k, trace in unmoved.items() if k not in strays}
+        wells, traces, warps, wavelets, shapes = _aligned(survey, rest, choices, settings)
+    # With nothing left to fit, it was prepared before: keep that record.
+    earlier = {t.well: t for t in survey.ties if all(choice.kind == "fixed" for choice in choices)}
+    traces, ties = unmoved | traces, []
+    for k, trace in traces.items():
+        tie = _record(wells[k].name, unmoved[k], trace, warps.get(k, Warp.bulk()), wavelets)
+        if not _may_move(survey.wells[k], settings):
+            tie = earlier.get(tie.well, tie)
+        ties.append(replace(tie, set_aside=k in strays))
+    stacks = wavelets if survey.angles else wavelets[:1] * survey.channels
+    tied = replace(survey, wells=tuple(wells), wavelets=stacks, ties=tuple(ties))
+    if any(_may_move(survey.wells[k], settings) for k in unmoved):
+        named = {wells[k].name: trace for k, trace in unmoved.items()}
+        phases = _phases(choices[0].kind)
+        tied = tied.noted(*far_shift_notes(named, shapes, phases, settings.max_shift))
+    return tied, list(traces.values())
+
+
+def _aligned(
+    survey: Survey,
+    unmoved: dict[int, WellTrace],
+    choices: Sequence[WaveletChoice],
+    settings: TieSettings,
+) -> _Alignment:
     wells, traces = list(survey.wells), dict(unmoved)
     warps = {k: Warp.bulk() for k in unmoved}
     aligners = {
         k: Aligner(trace, settings.max_shift / 1e3)
         for k, trace in unmoved.items()
-        if settings.max_shift and not wells[k].aligned
+        if _may_move(wells[k], settings)
     }
     length = settings.wavelet_length and settings.wavelet_length / 1e3
     choices = WaveletChoice.with_shapes(choices, survey, list(traces.values()), length)
+    shapes = [choice.shape for choice in choices if choice.shape]
 
     def fit(using: Sequence[WellTrace]) -> tuple[Wavelet, ...]:
         return tuple(
@@ -103,7 +152,7 @@ def tie_wells(
 
     fixed = [trace for k, trace in unmoved.items() if k not in aligners]
     if not fixed:
-        shifts = _first_shifts(list(aligners.values()), choices)
+        shifts = _first_shifts(list(aligners.values()), shapes, choices[0].kind)
         move(dict(zip(aligners, map(Warp.bulk, shifts), strict=True)))
     wavelets = fit(fixed or list(traces.values()))
     for round_ in range(_ROUNDS if aligners else 0):
@@ -111,18 +160,13 @@ def tie_wells(
         if not move({k: one.align(wavelets, *limits) for k, one in aligners.items()}) and round_:
             break
         wavelets = fit(list(traces.values()))
-    ties = [_record(wells[k].name, unmoved[k], traces[k], warps[k], wavelets) for k in traces]
-    if all(choice.kind == "fixed" for choice in choices):  # prepared before: keep that record
-        earlier = {tie.well: tie for tie in survey.ties}
-        ties = [
-            tie if k in aligners else earlier.get(tie.well, tie)
-            for k, tie in zip(traces, ties, strict=True)
-        ]
     for k in aligners:  # or a second tie would stretch it past the bound
         wells[k] = replace(wells[k], aligned=True)
-    stacks = wavelets if survey.angles else wavelets[:1] * survey.channels
-    tied = replace(survey, wells=tuple(wells), wavelets=stacks, ties=tuple(ties))
-    return tied, list(traces.values())
+    return _Alignment(wells, traces, warps, wavelets, shapes)
+
+
+def _may_move(well: Well, settings: TieSettings) -> bool:
+    return bool(settings.max_shift) and not well.aligned
 
 
 def tie_blind(well: Well, survey: Survey, tie: TieSettings = DEFAULT_TIE) -> Well:
@@ -152,23 +196,26 @@ def _trace(well: Well, survey: Survey, settings: TieSettings) -> WellTrace | Non
     return WellTrace.of(well, survey, settings.window and [t / 1e3 for t in settings.window])
 
 
-def _first_shifts(aligners: Sequence[Aligner], choices: Sequence[WaveletChoice]) -> Array:
+def _phases(kind: str) -> Array:
+    return np.arange(0, 360, _PHASES[kind])
+
+
+def _first_shifts(aligners: Sequence[Aligner], shapes: Sequence[Wavelet], kind: str) -> Array:
     """Each well's bulk shift, for the one constant phase that suits all the wells best.
 
     A free wavelet could absorb any shift that the wells share; constant phase settles that.
     """
-    phases = np.arange(0, 360, _PHASES[choices[0].kind])
-    shapes = [choice.shape for choice in choices if choice.shape]
+    phases = _phases(kind)
     scans = np.stack([aligner.phase_scan(shapes, phases) for aligner in aligners])
     totals = scans.max(axis=2).sum(axis=0)
-    if choices[0].kind == "scaled":
+    if kind == "scaled":
         totals[1] -= _POLARITY_EVIDENCE
     each = aligners[0].lags[scans.argmax(axis=2)]
     shifts = each[:, _likeliest_phase(phases, totals, each)]
     # Less than a sample that most wells agree on is the wavelet's delay, not their error.
     common, interval = np.median(shifts), aligners[0].axis.interval
     agree = np.abs(shifts - common) <= 0.26 * interval
-    if choices[0].kind == "least_squares" and abs(common) < 0.8 * interval and agree.mean() > 0.5:
+    if kind == "least_squares" and abs(common) < 0.8 * interval and agree.mean() > 0.5:
         return np.where(agree, 0, shifts - common)
     return shifts
 
