@@ -85,3 +85,12 @@ def test_an_offset_and_a_spike_are_warned_of(small_case):
     assert not warnings(survey.seismic)
     assert "mean of the seismic is 128" in warnings(np.rint(128 + 30 * survey.seismic / size))
     assert "trace 7 of the seismic peaks" in warnings(spiked)
+
+
+@pytest.mark.parametrize(("traces", "warned"), [(slice(30, 31), True), (slice(30, 33), False)])
+def test_a_burst_in_one_trace_is_told_from_a_bright_spot(small_case, traces, warned):
+    survey = small_case().survey
+    seismic = survey.seismic.copy()
+    seismic[traces, 0, 40:45] = 5 * np.abs(seismic).max() * np.array([-0.3, 0.4, 1, 0.4, -0.3])
+    notes = prepare(replace(survey, seismic=seismic), background="none").notes
+    assert any("trace 31 of the seismic peaks" in note for note in notes) == warned
