@@ -7,6 +7,7 @@ from seisnet.training import TrainedModel
 from seisnet.training.setup import with_usable_wells
 from seisnet.wells.background.build import background_record, build_background
 from seisnet.wells.background.choice import how_it_was_built
+from seisnet.wells.background.odd_level import odd_level_notes
 
 _SUBJECT = "In training, the network's background {} started from the logs"
 _WEIGHED = (
@@ -27,5 +28,6 @@ def with_background_record(model: TrainedModel, survey: Survey) -> TrainedModel:
         Note(note + _WEIGHED * weighed, note.level, note.topic)
         for note in how_it_was_built(built, _SUBJECT)
     ]
+    notes += [note for note in odd_level_notes(survey) if note not in survey.notes]
     diagnostics = {**model.diagnostics, "background_model": background_record(built)}
     return replace(model, diagnostics=diagnostics, notes=(*model.notes, *notes))

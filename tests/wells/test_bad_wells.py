@@ -155,3 +155,23 @@ def test_the_verdict_names_a_well_that_is_set_aside(with_and_without):
     ties = judge({}, with_and_without[0])["verdict"][0]
     assert ties["grade"] == "mixed"
     assert f"worse than the rest: {with_and_without[0].wells[1].name}" in ties["text"]
+
+
+def odd_levels(notes):
+    return {note.well: note for note in notes if "in the same layers" in note}
+
+
+@pytest.mark.parametrize(("factor", "way"), [(1.25, "higher"), (0.7, "lower")])
+def test_a_log_at_another_level_ties_and_is_named(survey, factor, way):
+    flawed = changed(survey, [2], with_logs(lambda log: factor * log))
+    prepared, name = prepare(flawed), survey.wells[2].name
+    found = odd_levels(prepared.notes)
+    assert not aside(prepared) and list(found) == [name]
+    per_cent = int(re.search(rf"(\d+)% {way}", found[name])[1])
+    assert per_cent == pytest.approx(100 * abs(factor - 1), abs=4)
+    assert list(odd_levels(seisnet.train(flawed, max_steps=2).notes)) == [name]
+
+
+def test_a_level_that_changes_steadily_across_the_survey_is_not_odd(survey):
+    wells = (with_logs(lambda log, k=k: 1.15**k * log)(w) for k, w in enumerate(survey.wells))
+    assert not odd_levels(prepare(replace(survey, wells=tuple(wells))).notes)

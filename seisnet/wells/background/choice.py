@@ -12,6 +12,7 @@ from seisnet.physics import gardner_density, mudrock_vs
 from seisnet.wells.background.baseline import logs_of
 from seisnet.wells.background.build import background_record, build_background
 from seisnet.wells.background.given_velocity import check_velocity, velocity_at
+from seisnet.wells.background.odd_level import odd_level_notes
 from seisnet.wells.lazy_volume import LazyVolume, bridge_gaps
 from seisnet.wells.ties.strays import wells_in_use
 
@@ -44,7 +45,8 @@ def with_background(
         built = replace(
             survey, background={**build_background(survey, horizons), **survey.background}
         )
-        return built.noted(*how_it_was_built(wells_in_use(built)))
+        used = wells_in_use(built)
+        return built.noted(*how_it_was_built(used), *odd_level_notes(used))
     if keyword == "auto" and survey.velocity is not None:
         check_velocity(survey, survey.velocity)
         shape = (survey.geometry.count, survey.axis.count)
