@@ -12,10 +12,13 @@ from seisnet.evaluation import judge
 from seisnet.wells import TieSettings, build_background, prepare
 from seisnet.wells.ties.far_shifts import is_far_shift
 
+RIGID = TieSettings(max_stretch=0)  # on traces so short, a stretch can tie mere noise
+
 
 @pytest.fixture(scope="module")
 def survey(small_case):
-    return small_case(wells=4, samples=200, snr_db=15, wavelet_given=False).survey
+    survey = small_case(wells=4, samples=200, snr_db=15, wavelet_given=False).survey
+    return changed(survey, range(4), lambda well: replace(well, aligned=False))
 
 
 def changed(survey, indices, change):
@@ -24,7 +27,7 @@ def changed(survey, indices, change):
 
 
 def late(seconds):
-    return lambda w: replace(w, axis=replace(w.axis, start=w.axis.start + seconds), aligned=False)
+    return lambda w: replace(w, axis=replace(w.axis, start=w.axis.start + seconds))
 
 
 def with_logs(edit):
@@ -104,14 +107,23 @@ def test_a_second_preparation_changes_nothing(with_and_without):
 
 
 def test_it_takes_two_good_wells_and_half_of_all(survey):
-    assert aside(prepare(changed(survey, [1, 2], noisy))) == [1, 2]
-    assert not aside(prepare(changed(survey, [0, 1, 2], noisy)))
-    assert not aside(prepare(changed(replace(survey, wells=survey.wells[:2]), [1], noisy)))
+    assert aside(prepare(changed(survey, [1, 2], noisy), tie=RIGID)) == [1, 2]
+    assert not aside(prepare(changed(survey, [0, 1, 2], noisy), tie=RIGID))
+    pair = replace(survey, wells=survey.wells[:2])
+    assert not aside(prepare(changed(pair, [1], noisy), tie=RIGID))
+
+
+def test_a_well_that_may_not_move_is_kept(survey):
+    flawed = changed(survey, [1], late(0.08))
+    vouched_for = changed(flawed, [1], lambda well: replace(well, aligned=True))
+    for prepared in (prepare(vouched_for), prepare(flawed, tie=TieSettings(max_shift=0))):
+        assert not aside(prepared) and not far_shifts(prepared)
+        assert any("ties poorly" in note for note in prepared.notes)
 
 
 def test_the_only_well_at_a_depth_is_kept(survey):
     shallow = with_logs(lambda log: np.where(np.arange(len(log)) < len(log) // 2, log, np.nan))
-    prepared = prepare(changed(changed(survey, [1], noisy), [0, 2, 3], shallow))
+    prepared = prepare(changed(changed(survey, [1], noisy), [0, 2, 3], shallow), tie=RIGID)
     assert not aside(prepared) and prepared.ties[1].correlation < 0.5
 
 

@@ -43,9 +43,12 @@ def for_another_try(survey: Survey) -> Survey:
 
 
 def stray_wells(
-    survey: Survey, traces: Mapping[int, WellTrace], wavelets: Sequence[Wavelet]
+    survey: Survey, traces: Mapping[int, WellTrace], wavelets: Sequence[Wavelet], free: set[int]
 ) -> list[int]:
-    """The indices of such wells, of those with `traces`; the better half are the standard."""
+    """The indices of such wells; the better half of those with `traces` are the standard.
+
+    Only those that were `free` to move count: a few milliseconds spoil the tie of any other.
+    """
     fits = {k: max(trace.correlation(wavelets), 0) for k, trace in traces.items()}
     misfits = {k: (1 - fits[k] ** 2) * t.seismic[:, t.used].var() for k, t in traces.items()}
     ranked, half = sorted(traces, key=fits.__getitem__), len(traces) // 2
@@ -53,7 +56,7 @@ def stray_wells(
     strays: list[int] = []
     for k in ranked[:half] if len(ranked) - half >= _WITNESSES and fit >= _GOOD_TIE else ():
         far_worse = fits[k] ** 2 < _EXPLAINED * fit**2 and misfits[k] > _MISFIT * misfit
-        if far_worse and _can_be_spared(survey, k, strays):
+        if k in free and far_worse and _can_be_spared(survey, k, strays):
             strays.append(k)
     return strays
 

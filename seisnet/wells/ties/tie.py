@@ -34,7 +34,7 @@ class TieSettings:
         knot_spacing: the length of the intervals that stretch or squeeze as one.
         wavelet_length: of an estimated wavelet; by default it follows the seismic's band.
         window: [start, end] to tie in; by default wherever there are logs.
-        set_aside: keep a well from every method, if it ties far worse than the others.
+        set_aside: keep a well from every method, if no move ties it nearly as well as the others.
 
     Example:
         >>> TieSettings(max_shift=20, max_stretch=0).knot_spacing  # bulk shifts only
@@ -97,7 +97,8 @@ def tie_wells(
     if not unmoved:
         return survey, []
     wells, traces, warps, wavelets, shapes = _aligned(survey, unmoved, choices, settings)
-    strays = stray_wells(survey, traces, wavelets) if settings.set_aside else []
+    free = {k for k in unmoved if _may_move(survey.wells[k], settings)}
+    strays = stray_wells(survey, traces, wavelets, free) if settings.set_aside else []
     if strays:
         rest = {k: trace for k, trace in unmoved.items() if k not in strays}
         wells, traces, warps, wavelets, shapes = _aligned(survey, rest, choices, settings)
@@ -106,15 +107,15 @@ def tie_wells(
     traces, ties = unmoved | traces, []
     for k, trace in traces.items():
         tie = _record(wells[k].name, unmoved[k], trace, warps.get(k, Warp.bulk()), wavelets)
-        if not _may_move(survey.wells[k], settings):
-            tie = earlier.get(tie.well, tie)
+        tie = tie if k in free else earlier.get(tie.well, tie)
         ties.append(replace(tie, set_aside=k in strays))
     stacks = wavelets if survey.angles else wavelets[:1] * survey.channels
     tied = replace(survey, wells=tuple(wells), wavelets=stacks, ties=tuple(ties))
-    if any(_may_move(survey.wells[k], settings) for k in unmoved):
+    if free:
         named = {wells[k].name: trace for k, trace in unmoved.items()}
-        phases = _phases(choices[0].kind)
-        tied = tied.noted(*far_shift_notes(named, shapes, phases, settings.max_shift))
+        notes = far_shift_notes(named, shapes, _phases(choices[0].kind), settings.max_shift)
+        held = {wells[k].name for k in unmoved if k not in free}
+        tied = tied.noted(*(note for note in notes if note.well not in held))
     return tied, list(traces.values())
 
 
