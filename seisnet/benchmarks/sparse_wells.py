@@ -21,7 +21,7 @@ def rough_with_fewer_wells() -> list[Row]:
     """Medians over five choices of the wells, each with its own seed, and the intervals' range."""
     rows: list[Row] = []
     for count, logs in _LAYOUTS:
-        turns = [_scores(_with_wells(turn, count, logs)) for turn in range(_TURNS)]
+        turns = [scores_by_method(_with_wells(turn, count, logs)) for turn in range(_TURNS)]
         for method in turns[0]:
             errors = [turn[method]["rmse"] for turn in turns]
             row: Row = {"wells": count, "logs": logs, "method": method}
@@ -49,7 +49,7 @@ def _cut(well: Well, top: float) -> Well:
     return replace(well, curves=curves)
 
 
-def _scores(case: Case) -> dict[str, Row]:
+def scores_by_method(case: Case) -> dict[str, Row]:
     results = {"default": predict(train(case), case)}
     results |= {name: invert(case, name) for name in ("tv", "bayesian")}
     return {name: score(result, case)["scores"]["impedance"] for name, result in results.items()}

@@ -35,3 +35,4 @@ cases:
     methods: *every_method
 studies:
   - sparse_wells.rough_with_fewer_wells
+  - bad_wells.rough_with_a_bad_well
