@@ -18,12 +18,16 @@ RIGID = TieSettings(max_stretch=0)  # on traces so short, a stretch can tie mere
 @pytest.fixture(scope="module")
 def survey(small_case):
     survey = small_case(wells=4, samples=200, snr_db=15, wavelet_given=False).survey
-    return changed(survey, range(4), lambda well: replace(well, aligned=False))
+    return changed(survey, range(4), free)
 
 
 def changed(survey, indices, change):
     wells = (change(well) if k in indices else well for k, well in enumerate(survey.wells))
     return replace(survey, wells=tuple(wells))
+
+
+def free(well):
+    return replace(well, aligned=False)
 
 
 def late(seconds):
@@ -125,6 +129,20 @@ def test_the_only_well_at_a_depth_is_kept(survey):
     shallow = with_logs(lambda log: np.where(np.arange(len(log)) < len(log) // 2, log, np.nan))
     prepared = prepare(changed(changed(survey, [1], noisy), [0, 2, 3], shallow), tie=RIGID)
     assert not aside(prepared) and prepared.ties[1].correlation < 0.5
+
+
+def test_a_short_log_is_too_little_evidence(survey):
+    short = with_logs(lambda log: np.where(abs(np.arange(len(log)) - 120) < 22, log, np.nan))
+    prepared = prepare(changed(changed(survey, [1], noisy), range(4), short), tie=RIGID)
+    assert not aside(prepared) and prepared.ties[1].correlation < 0.65
+
+
+def test_weak_ties_are_no_standard(small_case):
+    survey = small_case(wells=3, samples=1200, snr_db=-6, wavelet_given=False).survey
+    seismic, trace = survey.seismic.copy(), survey.wells[1].trace
+    seismic[trace] = 2 * seismic[trace, :, ::-1]
+    prepared = prepare(changed(replace(survey, seismic=seismic), [1], free), tie=RIGID)
+    assert not aside(prepared) and prepared.ties[1].correlation < 0.2
 
 
 def test_a_well_in_quiet_rock_is_kept(survey):

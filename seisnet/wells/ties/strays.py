@@ -11,11 +11,12 @@ import numpy as np
 
 from seisnet.core import Note, Survey, Wavelet
 from seisnet.wells.logs.curves import complete_curves
-from seisnet.wells.ties.synthetics import WellTrace
+from seisnet.wells.ties.synthetics import WellTrace, independent_share
 
 _WITNESSES = 2  # one well may tie by luck
 _GOOD_TIE = 0.7  # their median; stretching takes a wrong trace to about 0.5
 _EXPLAINED = 0.5  # of the share of the seismic's variance that the others explain
+_DEVIATIONS = 7.0  # of Fisher's z; over a short log, the rock alone moves a tie by about 6
 _MISFIT = 1.5  # times their unexplained power; quiet or dimmed seismic ties poorly to a good log
 _COVERED = 2 / 3  # of each of its logs, by those of the others
 
@@ -54,11 +55,21 @@ def stray_wells(
     ranked, half = sorted(traces, key=fits.__getitem__), len(traces) // 2
     fit, misfit = (np.median([each[k] for k in ranked[half:]]) for each in (fits, misfits))
     strays: list[int] = []
-    for k in ranked[:half] if len(ranked) - half >= _WITNESSES and fit >= _GOOD_TIE else ():
+    if len(ranked) - half < _WITNESSES or fit < _GOOD_TIE:
+        return strays
+    for k in ranked[:half]:
         far_worse = fits[k] ** 2 < _EXPLAINED * fit**2 and misfits[k] > _MISFIT * misfit
-        if k in free and far_worse and _can_be_spared(survey, k, strays):
+        sure = _deviations(fits[k], fit, traces[k]) > _DEVIATIONS
+        if k in free and far_worse and sure and _can_be_spared(survey, k, strays):
             strays.append(k)
     return strays
+
+
+def _deviations(own: float, others: float, trace: WellTrace) -> float:
+    """By how many standard errors the correlation of `trace` lies below the `others`."""
+    independent = trace.used.sum() * independent_share(trace.seismic[:, trace.used])
+    low, high = np.arctanh(np.minimum([own, others], 0.999))
+    return float((high - low) * np.sqrt(independent))
 
 
 def _can_be_spared(survey: Survey, index: int, strays: Sequence[int]) -> bool:
