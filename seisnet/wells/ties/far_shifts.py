@@ -33,9 +33,11 @@ def far_shift_notes(
     """
     if max_shift >= _REACH:
         return []
-    aligners = [Aligner(trace, _REACH / 1e3) for trace in traces.values()]
-    scans = np.stack([aligner.phase_scan(shapes, phases) for aligner in aligners])
-    lags = 1e3 * aligners[0].lags
+    found = []
+    for trace in traces.values():  # one at a time, since each holds its seismic at every lag
+        aligner = Aligner(trace, _REACH / 1e3)
+        found.append(aligner.phase_scan(shapes, phases))
+    scans, lags = np.stack(found), 1e3 * aligner.lags
     allowed = scans[..., np.abs(lags) <= max_shift].max(axis=2)
     if len(traces) > 1 and (shift := _shared_shift(scans, lags, allowed)):
         return [_note("the wells", shift, "the seismic's datum and theirs")]
