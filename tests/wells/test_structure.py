@@ -10,6 +10,7 @@ from seisnet.kernels.layer_matching import match_layers
 from seisnet.wells import with_geological_time
 from seisnet.wells.structure.model import Structure
 from seisnet.wells.structure.profiles import faded, lasting_share
+from seisnet.wells.structure.weights import lost
 from tests.wells.layered import AXIS, DOME, FOLD, INSIDE, layered, survey_of
 
 
@@ -130,8 +131,24 @@ def test_a_well_is_not_carried_across_a_break_that_cannot_be_bridged():
     structure = Structure.of(survey)
     values = structure.spread(np.array([[0.0], [1.0]]) * np.ones(AXIS.count), AXIS)[:, 80]
     assert values[65] < 0.5  # by distance alone, 0.72
-    lost = Structure.of(replace(survey, wells=survey.wells[:1])).lost(AXIS)[:, 80]
-    assert lost[:60].max() == 0 < lost[100:].min()
+    share = Structure.of(replace(survey, wells=survey.wells[:1])).lost(AXIS)[:, 80]
+    assert share[:60].max() == 0 < share[100:].min()
+
+
+@pytest.mark.parametrize("shape", [(1, 120), (15, 81)])
+def test_neither_a_lucky_link_nor_a_well_leaves_a_pillar_where_the_layers_are_lost(shape):
+    layers = Structure.of(survey_of(np.zeros(shape), [0])).layers
+    rows, columns = layers.grid.shape
+    first, inner, lucky = (rows // 2 * columns + column for column in (2, 22, 32))
+    pairs = layers.pairs[:, np.isin(np.ptp(layers.pairs, axis=0), (1, columns))]
+    broken = np.where((pairs % columns > 12).any(axis=0), 100, 1e-4)
+    breaks = np.append(broken, 1e-4)[:, None] * np.ones(len(layers.levels))
+    layers = replace(layers, pairs=np.column_stack([pairs, [first, lucky]]), breaks=breaks)
+    sites = np.repeat(layers.grid.cells.ravel()[[[first], [inner]]], len(layers.levels), axis=1)
+    from_first, from_inner = lost(layers.separations(sites)[:, 0]).T
+    assert from_first[first + 10] == 0  # the edge of its block stays sharp
+    assert from_first[lucky] == 1
+    assert from_inner[inner] == 0 and from_inner[inner + 1] < 0.9 and from_inner[inner + 4] == 1
 
 
 def test_two_wells_side_by_side_count_as_one():
@@ -171,9 +188,9 @@ def test_a_ragged_edge_is_no_fault_and_no_way_around_one(broken):
     if broken:
         survey.seismic[column > 15] = np.random.default_rng(1).permutation(survey.seismic[0, 0])
     survey.seismic[row + column // 4 < 9] = 0
-    lost = Structure.of(survey).lost(AXIS)[:][:, INSIDE]
-    assert lost[column < 6].mean() < 0.05
-    beyond = lost[column > 22].mean()
+    share = Structure.of(survey).lost(AXIS)[:][:, INSIDE]
+    assert share[column < 6].mean() < 0.05
+    beyond = share[column > 22].mean()
     assert beyond > 0.8 if broken else beyond < 0.05
 
 

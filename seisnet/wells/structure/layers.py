@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 from scipy import sparse
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import gaussian_filter, grey_closing
 from scipy.sparse.csgraph import dijkstra
 
 from seisnet.core import Array, Horizon, Survey, TimeAxis
@@ -101,18 +101,28 @@ class Layers:
         size = nodes * len(offsets)
         graph = sparse.csr_array((np.tile(self.breaks.ravel(), 2), edges), (size, size), np.float64)
         found = np.empty((nodes, len(offsets), len(sites)), np.float16)
-        blur = max(1.5, 0.01 * max(self.grid.shape))
         for well, cells in enumerate(sites):
             around, shares = np.array(self.grid.corners(cells)).swapaxes(0, 1)
             nearest = around[shares.argmax(axis=0), np.arange(len(cells))].astype(int)
             distances = dijkstra(graph, indices=nearest + offsets, min_only=True)
-            # A path through noise wanders, which would show as streaks.
             sheets = np.log1p(np.minimum(distances, 1e4)).reshape(-1, *self.grid.shape)
-            sheets = np.minimum(
-                gaussian_filter(sheets, (0, blur, blur), mode="nearest"), 3 * sheets
-            )
-            found[..., well] = np.expm1(sheets).reshape(-1, nodes).T
+            found[..., well] = np.expm1(_without_pillars(sheets, nearest)).reshape(-1, nodes).T
         return found
+
+
+def _without_pillars(sheets: Array, nearest: Array) -> Array:
+    """(levels, rows, columns) `sheets` smoothed, and zero at the well's (levels,) `nearest` nodes.
+
+    A path through noise wanders, and a long link may join a lone node by luck. So only a block
+    that is wider than the blur keeps its sharp edge.
+    """
+    blur = max(1.5, 0.01 * max(sheets.shape[1:]))
+    width = 2 * round(blur) + 1
+    blocks = grey_closing(sheets, (1, width, width), mode="nearest")
+    smooth = np.minimum(gaussian_filter(sheets, (0, blur, blur), mode="nearest"), 3 * blocks)
+    wells = np.array(np.unravel_index(nearest, sheets.shape[1:]))[..., None, None]
+    apart = ((np.indices(sheets.shape[1:])[:, None] - wells) ** 2).sum(axis=0)
+    return np.asarray(smooth * -np.expm1(-apart / blur**2))
 
 
 def forget_layers() -> None:
