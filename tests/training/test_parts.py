@@ -188,6 +188,16 @@ def test_levelling_follows_a_deviated_well_and_stops_where_the_layers_are_lost()
     assert free > 0.2 > 5 * cut
 
 
+@pytest.mark.parametrize("rows", [1, 2, 31])
+def test_levelling_moves_the_traces_around_a_well_with_it(rows):
+    grid = np.arange(rows * 41).reshape(rows, 41)
+    values = np.random.default_rng(0).normal(0, 0.01, (grid.size, 40)).astype("f4")
+    path, misfit = np.full((1, 40), grid[rows // 2, 20]), np.full((1, 40), 0.3, "f4")
+    across = level(values, grid, 0 * values, path, misfit, 8, 2).mean(axis=1)[grid[rows // 2]]
+    assert across[20] > 0.15
+    assert across[21] > 0.8 * across[20] > 2 * across[40]
+
+
 def test_twins_share_a_fold_and_do_not_set_the_spacing(survey):
     def sites(*traces):
         wells = tuple(replace(survey.wells[0], name=f"W{trace}", trace=trace) for trace in traces)

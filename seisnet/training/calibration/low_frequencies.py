@@ -3,15 +3,17 @@
 A network's error is nearly constant down a trace, and changes from trace to trace in a way that
 rock does not. So a correction c, smooth in time, is found that minimises
 
-    reach² Σ ρ(change of (m + c) along the layers) + Σ c² + 10 reach Σ (m + c - log)² at wells,
+    reach² Σ ρ(change of (m + c) along the layers) + Σ c² + 15 reach Σ (m + c - log)² at wells,
 
 where ρ is quadratic for small changes and linear for large ones, such as faults. It fades where
-the layers are lost, since there a change cannot be told from geology.
+the layers are lost, since there a change cannot be told from geology. A well pulls on the nodes
+around it too: on a map, one node alone would tear loose and stand as a pillar.
 """
 
 import numpy as np
 from scipy import sparse
 from scipy.ndimage import gaussian_filter1d
+from scipy.signal import fftconvolve
 from scipy.sparse.linalg import splu
 
 from seisnet.core import Array
@@ -20,7 +22,8 @@ from seisnet.training.inference.data_fit import hat_basis
 REACH = 0.5  # in well spacings
 KNOT_PERIODS = 6  # of the seismic's mean frequency, between the knots of the correction
 _ITERATIONS = 5
-_WELL_WEIGHT = 10
+_WELL_WEIGHT = 15
+_GRIP, _LEAST_GRIP = 0.2, 1.5  # the σ over which a well pulls: in reaches, and the least in nodes
 _LOST_POWER, _LEAST_FLATNESS = 2, 0.005
 _ROBUST = 3.0  # ρ turns linear at this many median changes
 
@@ -58,7 +61,8 @@ def level(
     def from_wells(series: Array) -> Array:
         """(wells, samples) to (nodes, knots)."""
         where = along[0].ravel(), along[1].ravel()
-        return np.asarray(sparse.csr_array((series.ravel(), where), values.shape) @ basis.T)
+        at_wells = sparse.csr_array((series.ravel(), where), values.shape) @ basis.T
+        return _shared(at_wells, grid, max(_GRIP * reach, _LEAST_GRIP))
 
     held = basis.sum(axis=1) + from_wells(logged)
     correction = np.zeros((nodes, samples), np.float32)
@@ -82,6 +86,18 @@ def level(
         ]
         correction += np.array(steps, np.float32).T @ basis
     return correction
+
+
+def _shared(pulls: Array, grid: Array, sigma: float) -> Array:
+    """(nodes, knots) `pulls` spread over a Gaussian of `sigma` nodes, of unit sum along a line."""
+    present = grid >= 0
+    field = pulls[grid] * present[..., None]
+    for axis, count in enumerate(grid.shape):
+        bell = np.exp(-0.5 * (np.arange(1 - count, count) / sigma) ** 2)
+        field = fftconvolve(field, np.expand_dims(bell, (1 - axis, 2)), "same", axis)
+    shared = np.zeros(pulls.shape)
+    shared[grid[present]] = field[present] / (np.sqrt(2 * np.pi) * sigma)
+    return shared
 
 
 def _differences(grid: Array, nodes: int) -> sparse.csr_array:
