@@ -47,7 +47,7 @@ def prepare(
 
     A survey remembers how it was prepared, and an argument left at its default keeps that choice.
     Whatever derives from wells that the survey no longer has is dropped, and made again. So is
-    a background that it built, once there are other horizons or velocities, or further wells.
+    a background that it built, once there are other horizons or velocities, or other wells.
 
     Args:
         survey: as it was read, or prepared before.
@@ -56,7 +56,7 @@ def prepare(
         background: `auto`, `none`, a SEG-Y file or a constant; or one for each of the target's
             curves. `auto` keeps the survey's own, or builds one from the wells.
         horizons: surfaces that constrain the layers; by default the survey's own.
-        tie: how far the wells may be moved.
+        tie: how far the wells may be moved, and whether one that fails to tie is set aside.
         velocity: a SEG-Y of processing velocities, on any grid that covers the survey.
         velocity_kind: `interval` or `rms`.
 
