@@ -27,6 +27,7 @@ class CarriedLogs:
         volumes: one for each curve, in its own units; None where no well logged it.
         left_out: (wells, curves, samples) along each of those wells, from the others.
         level: like `volumes`, but interpolated at constant time.
+        ends: (curves, samples) from 1 at the times where a log begins or ends, to 0 far from them.
         ages: geological time.
         compaction: (curves, samples) the part of each value that is due to burial.
         means: for each curve, a table of ages, the wells' total there less that part, and
@@ -38,6 +39,7 @@ class CarriedLogs:
     volumes: tuple[Traces | None, ...]
     left_out: Array
     level: tuple[Traces | None, ...]
+    ends: Array
     ages: Traces
     compaction: Array
     means: tuple[tuple[Array, Array, Array] | None, ...]
@@ -52,7 +54,7 @@ class CarriedLogs:
         volumes: list[Traces | None] = []
         left_out = np.repeat(scaling.trend_on(axis)[None], len(wells), axis=0)
         means: list[tuple[Array, Array, Array] | None] = []
-        compaction = np.zeros(left_out.shape[1:])
+        compaction, ends = np.zeros((2, *left_out.shape[1:]))
         for k, curve in enumerate(scaling.curves):
             if not any(well.valid(curve, axis).any() for well in survey.wells):
                 volumes.append(None)
@@ -63,14 +65,14 @@ class CarriedLogs:
             volumes.append(model.volume)
             left_out[:, k] = to_value(curve, model.left_out)
             values = well_values(survey, (curve,), axis)[:, 0]
-            line = line_through(values, room=1 / 3)
+            ends[k], line = _near_ends(values), line_through(values, room=1 / 3)
             line = Compaction.of(survey, curve).continued(line, values, axis.times)
             compaction[k] = model.burial * line
             means.append(_totals(values - compaction[k], structure.ages(axis), axis.interval))
         held, ages = scaling.encode(left_out, axis), structure.geological_time(axis)
         lost, pairs = structure.lost(axis), zip(scaling.curves, volumes, strict=True)
         level = tuple(None if v is None else wells_only(survey, curve, axis) for curve, v in pairs)
-        return cls(scaling, tuple(volumes), held, level, ages, compaction, tuple(means), lost)
+        return cls(scaling, tuple(volumes), held, level, ends, ages, compaction, tuple(means), lost)
 
     def averaged(self, traces: Array, carried: Array) -> Array:
         """Like `carried`, the logs at `traces`, but with every well counting alike in its layer.
@@ -105,8 +107,13 @@ class CarriedLogs:
         return self._read(self.volumes, traces)
 
     def at_constant_time(self, traces: Array) -> Array:
-        """(traces, curves, samples), as if the layers were flat."""
-        return self._read(self.level, traces)
+        """(traces, curves, samples), as if the layers were flat.
+
+        Where a log ends, the others take over at once. That step is no bed, so it is blurred.
+        """
+        values = self._read(self.level, traces)
+        values += self.ends * (gaussian_filter1d(values, _RAMP / 2) - values)
+        return values
 
     def _read(self, volumes: tuple[Traces | None, ...], traces: Array) -> Array:
         scaling = self.scaling
@@ -115,6 +122,13 @@ class CarriedLogs:
             if volume is not None:
                 values[:, k] = to_value(curve, volume[traces])
         return scaling.encode(values, scaling.axis)
+
+
+def _near_ends(logs: Array) -> Array:
+    """(samples,) as in `CarriedLogs.ends`, of (wells, samples) `logs`."""
+    known = np.isfinite(logs)
+    changes = np.diff(known, prepend=known[:, :1]).any(axis=0).astype(float)
+    return np.asarray(gaussian_filter1d(maximum_filter1d(changes, 2 * _RAMP + 1), _RAMP / 4))
 
 
 def _totals(logs: Array, ages: Array, step: float) -> tuple[Array, Array, Array]:

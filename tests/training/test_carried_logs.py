@@ -8,7 +8,7 @@ import pytest
 import torch
 
 import seisnet
-from seisnet.core import TimeAxis
+from seisnet.core import TimeAxis, Well
 from seisnet.training.calibration.calibrate import Calibration
 from seisnet.training.calibration.held_out import NO_WELLS, Trial
 from seisnet.training.data import InversionData
@@ -120,6 +120,25 @@ def test_a_lone_wells_beds_are_not_laid_flat_across_the_layers(small_case, wells
     flat = logs.at_constant_time(traces) - carried
     assert flat.std() > 0.1
     assert (np.sum((level - carried) * flat) / np.sum(flat**2) > 0.05) == laid_flat
+
+
+def test_the_end_of_a_log_is_no_flat_bed_but_a_real_one_stays_sharp(small_case):
+    survey = small_case(wavelet_given=True).survey
+    first, samples = survey.wells[0], np.arange(survey.axis.count)
+    logs = np.where(samples < 20, 5000.0, 6000), np.where(samples < 60, 7200, np.nan)
+    wells = tuple(
+        Well(f"W{trace}", survey.axis, {"impedance": log}, trace)
+        for trace, log in zip((first.trace, 59), logs, strict=True)
+    )
+    setup = InversionData(replace(survey, wells=wells))._setup
+    scaling, flat = setup.scaling, setup.carried(NO_WELLS).at_constant_time
+    values = flat(np.array([first.trace, 59]))[:, 0] * scaling.spread + scaling.trend_on(
+        survey.axis
+    )
+    steps = np.diff(values) / np.log(1.2)
+    assert steps[0, 19] == pytest.approx(1, abs=0.01)
+    assert steps[1].sum() == pytest.approx(-1, abs=0.02)
+    assert steps[1].min() > -0.15
 
 
 def test_a_well_that_reads_high_leaves_no_pillar_in_the_mean_of_the_wells(small_case):
