@@ -1,4 +1,4 @@
-# Field data, and synthetic data that our forward model did not make. About an hour of one core.
+# Field data, and synthetic data that our forward model did not make. About 90 minutes of one core.
 # A method whose keys hold {seed} runs once for each seed, as every network does.
 name: realistic
 seeds: [0, 1, 2]
