@@ -65,7 +65,8 @@ class CarriedLogs:
             volumes.append(model.volume)
             left_out[:, k] = to_value(curve, model.left_out)
             values = well_values(survey, (curve,), axis)[:, 0]
-            ends[k], line = _near_ends(values), line_through(values, room=1 / 3)
+            ends[k] = _near_ends(values)
+            line = line_through(values, room=1 / 3)
             line = Compaction.of(survey, curve).continued(line, values, axis.times)
             compaction[k] = model.burial * line
             means.append(_totals(values - compaction[k], structure.ages(axis), axis.interval))
@@ -93,8 +94,7 @@ class CarriedLogs:
         covered = np.zeros((len(ages), len(self.means), ages.shape[1]), np.float32)
         for k, table in enumerate(self.means):
             if table is not None:
-                logged = maximum_filter1d(table[2], 2 * _RAMP - 1).clip(0, 1)
-                covered[:, k] = np.interp(ages, table[0], gaussian_filter1d(logged, _RAMP / 4))
+                covered[:, k] = np.interp(ages, table[0], _widened(table[2].clip(0, 1), _RAMP - 1))
         return covered
 
     def along(self, well: Well) -> Array:
@@ -128,7 +128,12 @@ def _near_ends(logs: Array) -> Array:
     """(samples,) as in `CarriedLogs.ends`, of (wells, samples) `logs`."""
     known = np.isfinite(logs)
     changes = np.diff(known, prepend=known[:, :1]).any(axis=0).astype(float)
-    return np.asarray(gaussian_filter1d(maximum_filter1d(changes, 2 * _RAMP + 1), _RAMP / 4))
+    return _widened(changes, _RAMP)
+
+
+def _widened(shares: Array, reach: int) -> Array:
+    """(samples,) `shares` held for `reach` samples to each side, with soft edges."""
+    return np.asarray(gaussian_filter1d(maximum_filter1d(shares, 2 * reach + 1), _RAMP / 4))
 
 
 def _totals(logs: Array, ages: Array, step: float) -> tuple[Array, Array, Array]:
